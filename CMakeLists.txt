@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.21)
+project(voxemi VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Cell-by-cell simulation of excitable tissue on a voxel grid")
+
+option(VOXEMI_MPI "Run on several processes with MPI" ON)
+option(VOXEMI_NATIVE "Tune for this machine's processor; the program may not run on others" ON)
+option(VOXEMI_ALLOW_SERIAL "Accept a Kokkos that runs on one core only" OFF)
+option(VOXEMI_TESTS "Build the tests" OFF)
+option(VOXEMI_BENCHMARKS "Build the benchmarks, which need hypre" OFF)
+option(VOXEMI_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+if(NOT CMAKE_CXX_STANDARD)
+  set(CMAKE_CXX_STANDARD 17)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+
+include(cmake/Dependencies.cmake)
+include(cmake/CompileOptions.cmake)
+
+add_subdirectory(src)
+if(VOXEMI_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(VOXEMI_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

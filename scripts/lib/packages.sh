@@ -1,0 +1,48 @@
+# shellcheck shell=bash disable=SC2034
+# Debian packages: which ones each job needs, and how they are installed.
+
+BUILD_PACKAGES=(g++ make cmake ninja-build pkg-config xz-utils libtomlplusplus-dev libcli11-dev
+  libfmt-dev libmuparser-dev nlohmann-json3-dev libpugixml-dev libopenmpi-dev openmpi-bin
+  libhdf5-openmpi-dev)
+TEST_PACKAGES=(catch2 python3-pytest python3-h5py)
+BENCHMARK_PACKAGES=(libhypre-dev)
+PARAVIEW_PACKAGES=(python3-paraview)
+LINT_PACKAGES=(git clang-format clang-tidy libomp-dev shellcheck python3-venv)
+
+say() { printf 'voxemi: %s\n' "$*" >&2; }
+
+die() {
+  say "$*"
+  exit 1
+}
+
+has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then
+    "$@"
+  elif command -v sudo >/dev/null; then
+    sudo "$@"
+  else
+    die "this step needs root and sudo is missing. As root, run: $*"
+  fi
+}
+
+# Installs those of the named packages that are missing. Without apt it names them and goes on,
+# since they may well be present; CMake stops at the first one that is not.
+need_packages() {
+  if ! has_apt; then
+    say "there is no apt here, so nothing is installed for you. Needed, by their Debian names: $*"
+    return
+  fi
+  local missing=() package
+  for package in "$@"; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+      missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  say "installing with apt: ${missing[*]}"
+  as_root apt-get update -qq >&2
+  as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}

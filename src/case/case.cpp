@@ -1,0 +1,132 @@
+#include "case/case.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "case/document.hpp"
+#include "case/readers.hpp"
+#include "case/text_file.hpp"
+
+namespace voxemi {
+namespace {
+
+constexpr std::int64_t most_steps = 1000000000;
+
+Conductivity read_conductivity(const Section& top, UnitSystem units) {
+  const Section table = top.table("conductivity").allow({"intracellular", "extracellular"});
+  const auto read = [&](const char* key) {
+    return units.conductivity_factor() * table.number(key, quantity::conductivity, Limit::positive);
+  };
+  return {read("intracellular"), read("extracellular")};
+}
+
+TimeSpec read_time(const Section& top) {
+  const Section table = top.table("time").allow({"start", "end", "step", "steps", "scheme"});
+  TimeSpec time;
+  time.start = table.number("start", quantity::time, Limit::finite, 0);
+  time.end = table.number("end", quantity::time, Limit::finite);
+  const double span = time.end - time.start;
+  if (span <= 0)
+    table.origin("end").refuse(fmt::format("give a time after the start, {:g}", time.start));
+  const std::string key = table.one_of("step", "steps");
+  time.step_origin = table.origin(key);
+  time.step = key == "step" ? table.number(key, quantity::time, Limit::positive)
+                            : span / static_cast<double>(table.integer(key, most_steps));
+  if (std::max({span, std::abs(time.start), std::abs(time.end)}) / time.step > 1.001 * most_steps)
+    time.step_origin.refuse(
+        "the step is under a billionth of the times that it spans; lengthen it");
+  if (table.choice("scheme", {"second-order", "godunov"}, "second-order") == "godunov")
+    time.scheme = Scheme::godunov;
+  return time;
+}
+
+SolverSpec read_solver(const Section& top) {
+  const Section table = top.table("solver").allow({"tolerance", "max_iterations"});
+  const double tolerance = table.number("tolerance", quantity::number, Limit::positive, 1e-8);
+  if (tolerance >= 1 || tolerance < 1e-15)
+    table.origin("tolerance").refuse("this is a relative error; give one from 1e-15 to below 1");
+  return {tolerance, static_cast<int>(table.integer("max_iterations", 1000000, 200))};
+}
+
+OutputSpec read_output(const Section& top, const Case& c) {
+  const Section table = top.table("output").allow({"every", "fields", "activation_threshold"});
+  OutputSpec output;
+  if (table.has("every")) {
+    output.every = table.number("every", quantity::time, Limit::positive);
+    if ((c.time.end - c.time.start) / *output.every > 999998)
+      table.origin("every").refuse("this makes a million frames or more; lengthen it");
+  }
+  Section::Keys fields{"u", "v", "w", "current"};
+  if (c.exact) fields.insert(fields.end(), {"u_error", "v_error", "w_error"});
+  output.fields = table.choices("fields", fields, fields);
+  output.activation_threshold =
+      table.number("activation_threshold", quantity::potential, Limit::finite, -20);
+  return output;
+}
+
+Probe read_probe(const Section& table, const Case& c) {
+  table.allow({"name", "at", "quantity"});
+  const GeometrySpec& geometry = c.geometry;
+  Probe probe;
+  probe.origin = table.origin("at");
+  probe.name = table.text("name");
+  const auto same_name = [&](const Probe& other) { return other.name == probe.name; };
+  if (probe.name.empty() || probe.name == "time" ||
+      std::any_of(c.probes.begin(), c.probes.end(), same_name))
+    table.origin("name").refuse(
+        fmt::format("\"{}\" is empty or names another column; choose a new name", probe.name));
+
+  const Section::Keys names{"v", "current", "w", "u"};
+  const std::string name = table.choice("quantity", names);
+  probe.reads =
+      static_cast<Probe::Reads>(std::find(names.begin(), names.end(), name) - names.begin());
+
+  probe.at = table.vector("at", quantity::length, Limit::finite, geometry.dimension);
+  for (int axis = 0; axis < geometry.dimension; ++axis) {
+    const double lower = geometry.lower[axis], upper = geometry.upper[axis];
+    const double slack = 1e-12 * (upper - lower);
+    if (probe.at[axis] < lower - slack || probe.at[axis] > upper + slack)
+      probe.origin.refuse(
+          fmt::format("probe \"{}\" at {} is outside the box; keep {} from {:g} to {:g}",
+                      probe.name, c.describe_point(probe.at), axis_names[axis], lower, upper));
+  }
+  return probe;
+}
+
+}  // namespace
+
+std::string Case::describe_point(const Vec3& at) const {
+  return fmt::format("({:g}){}", fmt::join(at.begin(), at.begin() + geometry.dimension, ", "),
+                     units.suffix(quantity::length.unit));
+}
+
+Case parse_case(const std::string& text, const std::string& file,
+                const std::vector<std::string>& settings) {
+  toml::table document = parse_document(text, file, settings);
+  Case c;
+  const Section top(document, file, c.units);
+  top.allow({"title", "units", "grid", "geometry", "conductivity", "membrane", "gap", "boundary",
+             "probe", "time", "solver", "output", "exact"});
+  c.file = file;
+  c.title = top.text("title", "");
+  c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
+  c.geometry = read_geometry(top);
+  c.conductivity = read_conductivity(top, c.units);
+  c.exact = read_exact(top, c.geometry.dimension);
+  c.membrane = read_membrane(top, c.exact.has_value());
+  c.gap = read_gap(top, c.exact.has_value());
+  c.boundary = read_boundary(top, c.geometry.dimension, c.exact.has_value());
+  for (const Section& probe : top.tables("probe")) c.probes.push_back(read_probe(probe, c));
+  c.time = read_time(top);
+  c.solver = read_solver(top);
+  c.output = read_output(top, c);
+  c.resolved = format_document(document);
+  return c;
+}
+
+Case load_case(const std::string& file, const std::vector<std::string>& settings) {
+  return parse_case(read_text_file(file), file, settings);
+}
+
+}  // namespace voxemi

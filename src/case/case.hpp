@@ -1,0 +1,132 @@
+#pragma once
+
+// A case as plain, validated values, in the units of `UnitSystem`.
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "case/formula.hpp"
+#include "case/origin.hpp"
+#include "case/units.hpp"
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+struct Lattice {
+  Index3 cells{1, 1, 1};
+  Vec3 body, connector_length, connector_width, margin;
+
+  Vec3 pitch() const { return body + 2 * connector_length; }
+};
+
+struct GeometrySpec {
+  int dimension = 3;
+  Vec3 spacing;
+  Vec3 lower, upper;  // the box
+  Lattice lattice;
+  Origin origin, spacing_origin;
+};
+
+/// As it enters the equations: see UnitSystem::conductivity_factor.
+struct Conductivity {
+  double intracellular = 1, extracellular = 1;
+
+  double of(int region) const { return region == 0 ? extracellular : intracellular; }
+};
+
+/// Part of the membranes or junctions. With neither key it is all of them.
+struct Selection {
+  std::optional<std::vector<std::int64_t>> cells;
+  std::optional<Formula> where;
+  Origin origin;
+};
+
+/// `[membrane]`, `[gap]`, or one of their regions. What it leaves unset stays as earlier ones set
+/// it.
+struct InterfaceLayer {
+  Selection selection;
+  std::optional<double> capacitance, resistance, rest;
+  std::optional<Formula> initial;
+};
+
+/// A held potential, or a current into the bath.
+struct Drive {
+  enum class Kind { potential, current };
+  Kind kind = Kind::current;
+  std::optional<Formula> value;  // none: the exact solution's
+  Origin origin;
+};
+
+/// The box's sides in the order x_min, x_max, y_min and so on; none where no current crosses.
+using Boundary = std::array<std::optional<Drive>, 6>;
+
+struct Probe {
+  enum class Reads { v, current, w, u };
+  std::string name;
+  Vec3 at;
+  Reads reads = Reads::v;
+  Origin origin;
+};
+
+enum class Scheme { second_order, godunov };
+
+struct TimeSpec {
+  double start = 0, end = 0, step = 0;
+  Scheme scheme = Scheme::second_order;
+  Origin step_origin;
+};
+
+struct SolverSpec {
+  double tolerance = 0;
+  int max_iterations = 0;
+};
+
+struct OutputSpec {
+  std::optional<double> every;
+  std::vector<std::string> fields;
+  double activation_threshold = 0;
+};
+
+struct ManufacturedSpec {
+  Formula a;
+  double b = 0;
+  Vec3 period;
+};
+
+struct ExactSpec {
+  std::variant<ManufacturedSpec> solution;
+  std::optional<Formula> where;
+  Origin origin;
+};
+
+struct Case {
+  std::string file, title;
+  UnitSystem units;
+  GeometrySpec geometry;
+  Conductivity conductivity;
+  /// The table itself, then its regions.
+  std::vector<InterfaceLayer> membrane, gap;
+  Boundary boundary;
+  std::vector<Probe> probes;
+  TimeSpec time;
+  SolverSpec solver;
+  OutputSpec output;
+  std::optional<ExactSpec> exact;
+  /// TOML with every default and setting filled in.
+  std::string resolved;
+
+  /// For example "(1, 2.5) µm".
+  std::string describe_point(const Vec3& at) const;
+};
+
+/// Reads TOML text, with each `KEY=VALUE` of `settings` applied. `file` is its name in messages.
+Case parse_case(const std::string& text, const std::string& file,
+                const std::vector<std::string>& settings = {});
+
+Case load_case(const std::string& file, const std::vector<std::string>& settings = {});
+
+}  // namespace voxemi

@@ -1,0 +1,157 @@
+#include "case/formula.hpp"
+
+// muparser does the parsing. Its byte code is then restated as Instructions, because its own
+// evaluator runs neither on a device nor on several threads.
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+#include <regex>
+
+#include "case/units.hpp"
+
+namespace voxemi {
+namespace {
+
+using Functions = std::map<std::string, Op>;
+
+Functions known_functions() {
+  return {{"sin", Op::sin},     {"cos", Op::cos},     {"tan", Op::tan},   {"asin", Op::asin},
+          {"acos", Op::acos},   {"atan", Op::atan},   {"sinh", Op::sinh}, {"cosh", Op::cosh},
+          {"tanh", Op::tanh},   {"exp", Op::exp},     {"ln", Op::ln},     {"log", Op::ln},
+          {"log10", Op::log10}, {"log2", Op::log2},   {"sqrt", Op::sqrt}, {"abs", Op::abs},
+          {"sign", Op::sign},   {"floor", Op::floor}, {"ceil", Op::ceil}, {"round", Op::round},
+          {"min", Op::min},     {"max", Op::max},     {"mod", Op::mod},   {"atan2", Op::atan2},
+          {"pow", Op::power}};
+}
+
+double call_with_one(void* op, double x) { return apply(*static_cast<Op*>(op), &x); }
+double call_with_two(void* op, double x, double y) {
+  const double operands[] = {x, y};
+  return apply(*static_cast<Op*>(op), operands);
+}
+double negative(double x) { return -x; }
+double positive(double x) { return x; }
+
+void define_language(mu::Parser& parser, Functions& functions) {
+  parser.EnableOptimizer(false);
+  parser.ClearFun();
+  parser.ClearConst();
+  parser.ClearInfixOprt();
+  parser.DefineConst("pi", pi);
+  parser.DefineInfixOprt("-", negative);
+  parser.DefineInfixOprt("+", positive);
+  for (auto& [name, op] : functions) {
+    if (operand_count(op) == 1) parser.DefineFunUserData(name, call_with_one, &op);
+    if (operand_count(op) == 2) parser.DefineFunUserData(name, call_with_two, &op);
+  }
+}
+
+std::vector<Instruction> restate(const mu::SToken* token, const FormulaInputs& inputs) {
+  static const std::map<mu::ECmdCode, Op> operators{
+      {mu::cmADD, Op::add},          {mu::cmSUB, Op::subtract},  {mu::cmMUL, Op::multiply},
+      {mu::cmDIV, Op::divide},       {mu::cmPOW, Op::power},     {mu::cmLAND, Op::both},
+      {mu::cmLOR, Op::either},       {mu::cmEQ, Op::equal},      {mu::cmNEQ, Op::unequal},
+      {mu::cmLT, Op::less},          {mu::cmLE, Op::less_equal}, {mu::cmGT, Op::greater},
+      {mu::cmGE, Op::greater_equal}, {mu::cmENDIF, Op::choose}};
+  std::vector<Instruction> program;
+  for (; token->Cmd != mu::cmEND; ++token) {
+    if (token->Cmd == mu::cmVAL) {
+      program.push_back({Op::constant, token->Val.data2});
+    } else if (token->Cmd == mu::cmVAR) {
+      program.push_back({Op::variable, static_cast<double>(token->Val.ptr - inputs.values)});
+    } else if (token->Cmd == mu::cmFUNC && token->Fun.cb._pUserData != nullptr) {
+      program.push_back({*static_cast<Op*>(token->Fun.cb._pUserData), 0});
+    } else if (token->Cmd == mu::cmFUNC) {
+      if (token->Fun.cb.call_fun<1>(1.0) < 0) program.push_back({Op::negate, 0});
+    } else if (const auto found = operators.find(token->Cmd); found != operators.end()) {
+      program.push_back({found->second, 0});
+    } else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE) {
+      throw mu::ParserError("`=` assigns; write `==` to compare");
+    }
+  }
+  return program;
+}
+
+/// Refuses what parses but does not mean what it seems to, or is too deep for the interpreter.
+void check_program(const std::vector<Instruction>& program) {
+  std::vector<Op> stack;
+  for (const Instruction& step : program) {
+    const auto orders = [](Op op) { return op >= Op::less && op <= Op::greater_equal; };
+    const auto operands = stack.end() - operand_count(step.op);
+    if (orders(step.op) && std::any_of(operands, stack.end(), orders))
+      throw mu::ParserError("comparisons do not chain; write `a < x && x < b`");
+    stack.erase(operands, stack.end());
+    stack.push_back(step.op);
+    if (count(stack) > formula_stack_limit)
+      throw mu::ParserError("it nests too deeply; simplify it");
+  }
+  if (stack.size() != 1)
+    throw mu::ParserError("a comma splits it in two; write numbers with a decimal point");
+}
+
+std::string explain(const mu::ParserError& error, const std::string& variables) {
+  std::vector<std::string> names{"pi"};
+  for (const char letter : variables) names.emplace_back(1, letter);
+  for (const auto& function : known_functions()) names.push_back(function.first);
+  const std::string token = error.GetToken().substr(0, error.GetToken().find(' '));
+  if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
+    return fmt::format("`{}` has no meaning here; {}", token, suggest(token, names));
+  if (error.GetCode() == mu::ecGENERIC || error.GetCode() == mu::ecUNDEFINED) return error.GetMsg();
+  std::string message = error.GetMsg();
+  message.erase(message.find_last_not_of(". ") + 1);
+  return message + "; check its brackets and operators, and write `*` in every product";
+}
+
+}  // namespace
+
+Formula::Formula(double constant, Origin origin)
+    : program_{{Op::constant, constant}}, origin_(std::move(origin)) {}
+
+Formula::Formula(const std::string& text, const std::string& variables, Origin origin)
+    : origin_(std::move(origin)) {
+  Functions functions = known_functions();
+  FormulaInputs inputs{};
+  try {
+    mu::Parser parser;
+    define_language(parser, functions);
+    for (const char letter : variables)
+      parser.DefineVar({letter}, inputs.values + std::string(formula_variables).find(letter));
+    if (text.size() > 4000) throw mu::ParserError("it is over 4,000 characters long; shorten it");
+    std::string plain = plain_signs(text);
+    plain = std::regex_replace(plain, std::regex(R"(\band\b)"), "&&");
+    plain = std::regex_replace(plain, std::regex(R"(\bor\b)"), "||");
+    parser.SetExpr(std::regex_replace(plain, std::regex(R"( +\()"), "("));
+    parser.Eval();
+    program_ = restate(parser.GetByteCode().GetBase(), inputs);
+    check_program(program_);
+  } catch (const mu::ParserError& error) {
+    origin_.refuse(fmt::format("broken formula \"{}\": {}", text, explain(error, variables)));
+  }
+  if (std::none_of(variables.begin(), variables.end(), [&](char v) { return uses(v); }))
+    program_ = {{Op::constant, (*this)({}, 0)}};
+}
+
+double Formula::operator()(const Vec3& at, double t, double k, double l) const {
+  const FormulaInputs inputs{{at[0], at[1], at[2], t, k, l}};
+  const double value = evaluate(program_.data(), count(program_), inputs);
+  if (std::isfinite(value)) return value;
+  std::string place;
+  for (int n = 0; formula_variables[n] != '\0'; ++n)
+    if (uses(formula_variables[n]))
+      place += fmt::format("{} {} = {:g}", place.empty() ? " at" : ",", formula_variables[n],
+                           inputs.values[n]);
+  origin_.refuse(fmt::format("the formula gives {}{}; it must be finite wherever it is used",
+                             std::isnan(value) ? "NaN" : "infinity", place));
+}
+
+bool Formula::uses(char variable) const {
+  return std::any_of(program_.begin(), program_.end(), [&](const Instruction& step) {
+    return step.op == Op::variable && formula_variables[static_cast<int>(step.value)] == variable;
+  });
+}
+
+}  // namespace voxemi

@@ -1,0 +1,61 @@
+#include "case/origin.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+namespace {
+
+/// Edits that turn one name into the other, with a swap of neighbours as one and case ignored.
+std::size_t edit_distance(const std::string& a, const std::string& b) {
+  const auto same = [&](std::size_t i, std::size_t j) {
+    return std::tolower(static_cast<unsigned char>(a[i - 1])) ==
+           std::tolower(static_cast<unsigned char>(b[j - 1]));
+  };
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i)
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      if (i == 0 || j == 0) {
+        d[i][j] = i + j;
+        continue;
+      }
+      d[i][j] =
+          std::min({d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (same(i, j) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(i, j - 1) && same(i - 1, j))
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+    }
+  return d[a.size()][b.size()];
+}
+
+}  // namespace
+
+std::string Origin::describe(const std::string& problem) const {
+  const std::string place = line > 0 ? fmt::format("{}:{}", file, line) : file;
+  if (key.empty()) return fmt::format("{}: {}", place, problem);
+  return fmt::format("{}: {}{}: {}", place, from_command_line ? "--set " : "", key, problem);
+}
+
+void Origin::refuse(const std::string& problem) const { throw InputError(describe(problem)); }
+
+std::string suggest(const std::string& name, const std::vector<std::string>& known) {
+  const std::string start = name.substr(0, 100);
+  const std::string* nearest = nullptr;
+  std::size_t least = std::max<std::size_t>(1, (start.size() + 1) / 3) + 1;
+  for (const std::string& candidate : known) {
+    std::size_t distance = edit_distance(start, candidate);
+    if (start.size() >= 4 && edit_distance(start, candidate.substr(0, start.size())) == 0)
+      distance = std::min<std::size_t>(distance, 1);
+    if (distance < least && distance < start.size()) {
+      least = distance;
+      nearest = &candidate;
+    }
+  }
+  if (nearest != nullptr) return fmt::format("did you mean `{}`?", *nearest);
+  return fmt::format("use one of {}", fmt::join(known, ", "));
+}
+
+}  // namespace voxemi

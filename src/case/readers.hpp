@@ -1,0 +1,17 @@
+#pragma once
+
+// The readers of the case's larger tables.
+
+#include "case/case.hpp"
+#include "case/section.hpp"
+
+namespace voxemi {
+
+GeometrySpec read_geometry(const Section& top);
+
+std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact);
+std::vector<InterfaceLayer> read_gap(const Section& top, bool has_exact);
+Boundary read_boundary(const Section& top, int dimension, bool has_exact);
+std::optional<ExactSpec> read_exact(const Section& top, int dimension);
+
+}  // namespace voxemi

@@ -1,0 +1,216 @@
+#include "case/section.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace voxemi {
+namespace {
+
+bool contains(const Section::Keys& keys, std::string_view key) {
+  return std::find(keys.begin(), keys.end(), key) != keys.end();
+}
+
+/// What `value` would have to be, or null if it is within the limit.
+const char* breach(double value, Limit limit) {
+  const bool finite = std::isfinite(value);
+  switch (limit) {
+    case Limit::finite: return finite ? nullptr : "a finite number";
+    case Limit::positive: return finite && value > 0 ? nullptr : "a positive, finite number";
+    case Limit::not_negative:
+      return finite && value >= 0 ? nullptr : "zero or a positive, finite number";
+    case Limit::positive_or_infinite: return value > 0 ? nullptr : "a positive number, or inf";
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Section::Section(toml::table& table, std::string file, const UnitSystem& units)
+    : table_(&table), file_(std::move(file)), units_(&units) {}
+
+Section::Section(const Section& parent, toml::table& table, std::string path)
+    : table_(&table), file_(parent.file_), path_(std::move(path)), units_(parent.units_) {}
+
+const Section& Section::allow(const Keys& keys) const {
+  for (const auto& entry : *table_) {
+    const std::string key(entry.first.str());
+    if (!contains(keys, key)) origin(key).refuse("unknown key; " + suggest(key, keys));
+  }
+  return *this;
+}
+
+bool Section::is_text(const std::string& key, const std::string& text) const {
+  return (*table_)[key].value_exact<std::string>() == text;
+}
+
+Origin Section::origin(const std::string& key) const {
+  const toml::node* node = table_->get(key);
+  const toml::source_region& source = node != nullptr ? node->source() : table_->source();
+  const bool in_file = source.path != nullptr && (node != nullptr || !path_.empty());
+  const std::string name = path_.empty() || key.empty() ? path_ + key : path_ + "." + key;
+  // A setting is parsed without a path; a default is not parsed at all, and so has no line.
+  const bool is_setting = source.path == nullptr && source.begin.line > 0;
+  return {file_, in_file ? static_cast<int>(source.begin.line) : 0, name, is_setting};
+}
+
+Section Section::table(const std::string& key) const {
+  toml::table* inner = table_->insert(key, toml::table{}).first->second.as_table();
+  if (inner == nullptr)
+    origin(key).refuse(
+        fmt::format("this must be one table; write [{}] above its keys, or "
+                    "{} = {{ key = value }}",
+                    origin(key).key, key));
+  return {*this, *inner, origin(key).key};
+}
+
+std::vector<Section> Section::tables(const std::string& key) const {
+  std::vector<Section> sections;
+  if (!has(key)) return sections;
+  const std::string name = origin(key).key;
+  toml::array* items = table_->get(key)->as_array();
+  if (items == nullptr || (!items->empty() && !items->is_array_of_tables()))
+    origin(key).refuse(fmt::format("this is a list of tables; write [[{}]] above each", name));
+  for (toml::node& item : *items)
+    sections.push_back({*this, *item.as_table(), fmt::format("{}[{}]", name, sections.size() + 1)});
+  return sections;
+}
+
+const toml::node& Section::require(const std::string& key) const {
+  if (!has(key))
+    origin(key).refuse(fmt::format("this key is missing; add `{} = ...`{}", key,
+                                   path_.empty() ? "" : " under [" + path_ + "]"));
+  return *table_->get(key);
+}
+
+template <class T>
+const toml::node& Section::require(const std::string& key, const std::optional<T>& fallback) const {
+  if (fallback) table_->insert(key, *fallback);
+  return require(key);
+}
+
+const toml::array& Section::list(const std::string& key) const {
+  const toml::array* items = require(key).as_array();
+  if (items == nullptr) origin(key).refuse("this must be a list; write its entries in [ ]");
+  return *items;
+}
+
+double Section::to_number(const toml::node& node, const std::string& key, const Quantity& quantity,
+                          Limit limit) const {
+  double value = 0;
+  if (const auto* text = node.as_string()) {
+    value = parse_quantity(text->get(), quantity, *units_, origin(key));
+  } else if (const auto* whole = node.as_integer()) {
+    value = static_cast<double>(whole->get());
+  } else if (const auto* real = node.as_floating_point()) {
+    value = real->get();
+  } else {
+    origin(key).refuse(fmt::format("this must be a {}; write one number", quantity.name));
+  }
+  if (const char* wanted = breach(value, limit))
+    origin(key).refuse(fmt::format("{} is not allowed; give {}",
+                                   std::isnan(value) ? "NaN" : fmt::format("{:g}", value), wanted));
+  return value;
+}
+
+double Section::number(const std::string& key, const Quantity& quantity, Limit limit,
+                       std::optional<double> fallback) const {
+  return to_number(require(key, fallback), key, quantity, limit);
+}
+
+std::vector<double> Section::numbers(const std::string& key, const Quantity& quantity,
+                                     Limit limit) const {
+  std::vector<double> values;
+  for (const toml::node& item : list(key)) values.push_back(to_number(item, key, quantity, limit));
+  return values;
+}
+
+Vec3 Section::vector(const std::string& key, const Quantity& quantity, Limit limit,
+                     int dimension) const {
+  const std::vector<double> values = numbers(key, quantity, limit);
+  if (count(values) != dimension)
+    origin(key).refuse(fmt::format("this has {0} entries, but the case is {1}D; give {1}",
+                                   values.size(), dimension));
+  return {values[0], values[1], dimension == 3 ? values[2] : 0};
+}
+
+Vec3 Section::per_axis(const std::string& key, const Quantity& quantity, Limit limit, int dimension,
+                       std::optional<double> fallback) const {
+  if (require(key, fallback).is_array()) return vector(key, quantity, limit, dimension);
+  const double value = number(key, quantity, limit);
+  return {value, value, dimension == 3 ? value : 0};
+}
+
+std::int64_t Section::to_integer(const toml::node& node, const std::string& key,
+                                 std::int64_t most) const {
+  const auto value = node.is_number() ? node.value<std::int64_t>() : std::nullopt;
+  if (!value || *value < 1 || *value > most)
+    origin(key).refuse(fmt::format("this takes whole numbers; give one from 1 to {}", most));
+  return *value;
+}
+
+std::int64_t Section::integer(const std::string& key, std::int64_t most,
+                              std::optional<std::int64_t> fallback) const {
+  return to_integer(require(key, fallback), key, most);
+}
+
+std::vector<std::int64_t> Section::integers(const std::string& key, std::int64_t most) const {
+  std::vector<std::int64_t> values;
+  for (const toml::node& item : list(key)) values.push_back(to_integer(item, key, most));
+  return values;
+}
+
+bool Section::flag(const std::string& key, bool fallback) const {
+  const auto value = require(key, std::optional(fallback)).value_exact<bool>();
+  if (!value) origin(key).refuse("this is a switch; write true or false, without quotes");
+  return *value;
+}
+
+std::string Section::text(const std::string& key,
+                          const std::optional<std::string>& fallback) const {
+  const auto value = require(key, fallback).value_exact<std::string>();
+  if (!value) origin(key).refuse("this must be text; put it in quotes");
+  return *value;
+}
+
+std::string Section::to_choice(const toml::node& node, const std::string& key,
+                               const Keys& options) const {
+  const auto value = node.value_exact<std::string>();
+  if (!value) origin(key).refuse("this must be a name in quotes; " + suggest("", options));
+  if (!contains(options, *value))
+    origin(key).refuse(fmt::format("\"{}\" is unknown; {}", *value, suggest(*value, options)));
+  return *value;
+}
+
+std::string Section::choice(const std::string& key, const Keys& options,
+                            const std::optional<std::string>& fallback) const {
+  return to_choice(require(key, fallback), key, options);
+}
+
+Section::Keys Section::choices(const std::string& key, const Keys& options,
+                               const Keys& fallback) const {
+  toml::array defaults;
+  for (const std::string& name : fallback) defaults.push_back(name);
+  table_->insert(key, std::move(defaults));
+  Keys chosen;
+  for (const toml::node& item : list(key)) chosen.push_back(to_choice(item, key, options));
+  return chosen;
+}
+
+Formula Section::formula(const std::string& key, const Quantity& quantity,
+                         const std::string& variables, std::optional<double> fallback) const {
+  const auto text = require(key, fallback).value_exact<std::string>();
+  if (text && !is_number_with_unit(*text)) return {*text, variables, origin(key)};
+  return Formula(number(key, quantity, Limit::finite), origin(key));
+}
+
+std::string Section::one_of(const std::string& key, const std::string& other) const {
+  if (has(key) == has(other))
+    origin(has(other) ? other : "")
+        .refuse(
+            fmt::format("give either `{}` or `{}`{}", key, other, has(key) ? ", not both" : ""));
+  return has(key) ? key : other;
+}
+
+}  // namespace voxemi

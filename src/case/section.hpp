@@ -1,0 +1,78 @@
+#pragma once
+
+#include <toml++/toml.h>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "case/formula.hpp"
+#include "case/origin.hpp"
+#include "case/units.hpp"
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+enum class Limit { finite, positive, not_negative, positive_or_infinite };
+
+/// One table of the case, read key by key. Each read checks type, unit and range. A default that
+/// is used is written into the table, so that the document ends up as the resolved case.
+class Section {
+ public:
+  using Keys = std::vector<std::string>;
+
+  /// The top level. `units` may be set after construction, and holds for all sections below.
+  Section(toml::table& table, std::string file, const UnitSystem& units);
+
+  /// Refuses any other key. Call it first: a misspelt key then is not reported as a missing one.
+  const Section& allow(const Keys& keys) const;
+
+  bool has(const std::string& key) const { return table_->contains(key); }
+  bool is_text(const std::string& key, const std::string& text) const;
+  Origin origin(const std::string& key = "") const;
+
+  /// A table below this one; an empty one where it is absent.
+  Section table(const std::string& key) const;
+  std::vector<Section> tables(const std::string& key) const;
+
+  double number(const std::string& key, const Quantity& quantity, Limit limit,
+                std::optional<double> fallback = {}) const;
+  std::vector<double> numbers(const std::string& key, const Quantity& quantity, Limit limit) const;
+  /// A list with one entry per axis.
+  Vec3 vector(const std::string& key, const Quantity& quantity, Limit limit, int dimension) const;
+  /// The same, or one number for all axes.
+  Vec3 per_axis(const std::string& key, const Quantity& quantity, Limit limit, int dimension,
+                std::optional<double> fallback = {}) const;
+  std::int64_t integer(const std::string& key, std::int64_t most,
+                       std::optional<std::int64_t> fallback = {}) const;
+  std::vector<std::int64_t> integers(const std::string& key, std::int64_t most) const;
+  bool flag(const std::string& key, bool fallback) const;
+  std::string text(const std::string& key, const std::optional<std::string>& fallback = {}) const;
+  std::string choice(const std::string& key, const Keys& options,
+                     const std::optional<std::string>& fallback = {}) const;
+  /// A list drawn from `options`.
+  Keys choices(const std::string& key, const Keys& options, const Keys& fallback) const;
+  Formula formula(const std::string& key, const Quantity& quantity, const std::string& variables,
+                  std::optional<double> fallback = {}) const;
+
+  /// The one of two keys that is given; refuses both and neither.
+  std::string one_of(const std::string& key, const std::string& other) const;
+
+ private:
+  Section(const Section& parent, toml::table& table, std::string path);
+  template <class T>
+  const toml::node& require(const std::string& key, const std::optional<T>& fallback) const;
+  const toml::node& require(const std::string& key) const;
+  const toml::array& list(const std::string& key) const;
+  double to_number(const toml::node& node, const std::string& key, const Quantity& quantity,
+                   Limit limit) const;
+  std::int64_t to_integer(const toml::node& node, const std::string& key, std::int64_t most) const;
+  std::string to_choice(const toml::node& node, const std::string& key, const Keys& options) const;
+
+  toml::table* table_;
+  std::string file_, path_;
+  const UnitSystem* units_;
+};
+
+}  // namespace voxemi

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+namespace voxemi {
+
+/// A file's bytes as UTF-8 with plain line feeds. Reads UTF-8, UTF-16 and UTF-32, with or without
+/// a byte-order mark; anything else is refused with its line.
+std::string decode_text(const std::string& bytes, const std::string& file);
+
+std::string read_text_file(const std::string& file);
+
+/// `text` with every `from` replaced by `to`.
+std::string replace_all(std::string text, const std::string& from, const std::string& to);
+
+}  // namespace voxemi

@@ -1,0 +1,149 @@
+#include "case/units.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <cmath>
+#include <string_view>
+
+#include "case/text_file.hpp"
+
+namespace voxemi {
+namespace {
+
+/// A power of ten times powers of metre, second, volt and ampere.
+struct Unit {
+  int decade = 0;
+  std::array<int, 4> powers{};
+
+  void multiply(const Unit& other, int exponent) {
+    decade += exponent * other.decade;
+    for (std::size_t n = 0; n < powers.size(); ++n) powers[n] += exponent * other.powers[n];
+  }
+};
+
+std::optional<Unit> find_base(std::string_view name) {
+  static const std::pair<std::string_view, std::array<int, 4>> bases[] = {
+      {"m", {1, 0, 0, 0}},     {"s", {0, 1, 0, 0}},    {"sec", {0, 1, 0, 0}},
+      {"V", {0, 0, 1, 0}},     {"A", {0, 0, 0, 1}},    {"S", {0, 0, -1, 1}},
+      {"F", {0, 1, -1, 1}},    {"Ohm", {0, 0, 1, -1}}, {"ohm", {0, 0, 1, -1}},
+      {"Ohms", {0, 0, 1, -1}}, {"ohms", {0, 0, 1, -1}}};
+  for (const auto& [symbol, powers] : bases)
+    if (name == symbol) return Unit{0, powers};
+  return std::nullopt;
+}
+
+std::optional<Unit> find_symbol(std::string_view name) {
+  if (name == "micron" || name == "microns") name = "um";
+  if (const auto unit = find_base(name)) return unit;
+  static const std::pair<char, int> prefixes[] = {{'f', -15}, {'p', -12}, {'n', -9}, {'u', -6},
+                                                  {'m', -3},  {'c', -2},  {'d', -1}, {'k', 3},
+                                                  {'K', 3},   {'M', 6},   {'G', 9}};
+  for (const auto& [prefix, decade] : prefixes)
+    if (auto unit = name.size() > 1 && name[0] == prefix ? find_base(name.substr(1)) : std::nullopt)
+      return Unit{decade, unit->powers};
+  return std::nullopt;
+}
+
+bool is_letter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; }
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Symbols with optional exponents, joined by spaces, `*` or `.`. All after a `/` divides.
+std::optional<Unit> parse_unit(std::string text) {
+  for (const char* micro : {"\u00B5", "\u03BC"}) text = replace_all(text, micro, "u");
+  for (const char* ohm : {"\u03A9", "\u2126"}) text = replace_all(text, ohm, "Ohm ");
+  text = plain_signs(text);
+  Unit unit;
+  int sign = 1;
+  const char *at = text.data(), *end = at + text.size();
+  for (bool expects_symbol = false; at != end || expects_symbol;) {
+    if (at != end && std::string_view(" *./").find(*at) != std::string_view::npos) {
+      if (*at == '/') sign = -1;
+      expects_symbol = expects_symbol || *at != ' ';
+      ++at;
+      continue;
+    }
+    const char* first = at;
+    at = std::find_if_not(at, end, is_letter);
+    const auto symbol = find_symbol({first, static_cast<std::size_t>(at - first)});
+    if (!symbol) return std::nullopt;
+    int exponent = 1;
+    if (at != end && (*at == '^' || *at == '-' || is_digit(*at))) {
+      const auto read = std::from_chars(*at == '^' ? at + 1 : at, end, exponent);
+      if (read.ec != std::errc() || exponent < -9 || exponent > 9) return std::nullopt;
+      at = read.ptr;
+    }
+    unit.multiply(*symbol, sign * exponent);
+    expects_symbol = false;
+  }
+  return unit;
+}
+
+struct NumberAndRest {
+  double number;
+  std::string rest;
+};
+
+std::optional<NumberAndRest> split_number(const std::string& raw) {
+  const std::string text = plain_signs(raw);
+  const std::size_t first = text.find_first_not_of(" +");
+  if (first == std::string::npos || text.size() > 200) return std::nullopt;
+  double number = 0;
+  const auto read = std::from_chars(text.data() + first, text.data() + text.size(), number);
+  if (read.ec != std::errc()) return std::nullopt;
+  std::string rest = read.ptr;
+  rest.erase(0, rest.find_first_not_of(' '));
+  rest.erase(rest.find_last_not_of(' ') + 1);
+  return NumberAndRest{number, rest};
+}
+
+}  // namespace
+
+std::string plain_signs(std::string text) {
+  static const std::pair<const char*, const char*> signs[] = {
+      {"\u2212", "-"},  {"\u2013", "-"},  {"\u00B7", "*"},  {"\u22C5", "*"}, {"\u00D7", "*"},
+      {"⁻¹", "^-1"},    {"⁻²", "^-2"},    {"²", "^2"},      {"³", "^3"},     {"**", "^"},
+      {"\u2264", "<="}, {"\u2265", ">="}, {"\u03C0", "pi"}, {"\u00A0", " "}, {"\u2009", " "},
+      {"\u202F", " "},  {"\t", " "},      {"\n", " "}};
+  for (const auto& [from, to] : signs) text = replace_all(text, from, to);
+  return text;
+}
+
+bool is_number_with_unit(const std::string& text) {
+  const auto parts = split_number(text);
+  return parts && !parts->rest.empty() && parse_unit(parts->rest);
+}
+
+double parse_quantity(const std::string& text, const Quantity& quantity, UnitSystem units,
+                      const Origin& origin) {
+  const bool plain = !units.physical || *quantity.unit == '\0';
+  const std::string remedy =
+      plain ? "write a plain number"
+            : fmt::format("write a {} such as \"2 {}\", or a plain number in {}", quantity.name,
+                          quantity.unit, quantity.unit);
+  const auto parts = split_number(text);
+  if (!parts) origin.refuse(fmt::format("\"{}\" is not a number; {}", text, remedy));
+  if (parts->rest.empty()) return parts->number;
+  if (parts->rest[0] == ',')
+    origin.refuse(
+        fmt::format("\"{}\" has a comma; write numbers with a decimal point alone", text));
+  const auto given = parse_unit(parts->rest);
+  if (!given)
+    origin.refuse(
+        fmt::format("the unit in \"{}\" is unknown (letter case matters); {}", text, remedy));
+  if (!units.physical)
+    origin.refuse(
+        fmt::format(R"("{}" has a unit, but the case has units = "none"; {})", text, remedy));
+  const Unit wanted = parse_unit(quantity.unit).value_or(Unit{});
+  if (given->powers != wanted.powers)
+    origin.refuse(
+        fmt::format("the unit in \"{}\" is not that of a {}; {}", text, quantity.name, remedy));
+  // Dividing keeps "10 us" equal to 0.01 to the last bit.
+  const int decades = given->decade - wanted.decade;
+  const double power = std::pow(10.0, std::abs(decades));
+  return decades < 0 ? parts->number / power : parts->number * power;
+}
+
+}  // namespace voxemi

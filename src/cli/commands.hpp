@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "output/results_folder.hpp"
+
+namespace voxemi {
+
+struct Arguments {
+  std::string case_file;
+  std::vector<std::string> settings;
+  Destination destination;
+  bool quiet = false;
+  int levels = 3;
+  std::string refine = "both";
+};
+
+// Each returns the exit status.
+int run_command(const Arguments& arguments);
+int check_command(const Arguments& arguments);
+int converge_command(const Arguments& arguments);
+
+}  // namespace voxemi

@@ -1,0 +1,79 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/report.hpp"
+#include "cli/study.hpp"
+#include "cli/table.hpp"
+
+namespace voxemi {
+namespace {
+
+std::vector<Case> refine(const Arguments& arguments) {
+  Case c = load_case(arguments.case_file, arguments.settings);
+  if (!c.exact)
+    Origin{c.file, 0, "exact"}.refuse(
+        "`converge` measures errors against an exact solution; add an [exact] table");
+  // Start from the spacing and step that a run would really take, so that each level halves them.
+  c.output.every.reset();
+  c.time.step = Schedule(c).mean_step();
+  for (int axis = 0; axis < c.geometry.dimension; ++axis)
+    c.geometry.spacing[axis] =
+        (c.geometry.upper[axis] - c.geometry.lower[axis]) / voxels_along(c.geometry, axis);
+  std::vector<Case> levels;
+  for (int level = 0; level < arguments.levels; ++level) {
+    levels.push_back(c);
+    if (arguments.refine != "time") c.geometry.spacing = 0.5 * c.geometry.spacing;
+    if (arguments.refine != "space") c.time.step /= 2;
+  }
+  return levels;
+}
+
+/// The norms over all cells, and then each cell's own if there are few.
+NamedValues listed_errors(const ErrorNorms& errors) {
+  NamedValues listed = errors.totals();
+  const NamedValues each = errors.each();
+  if (errors.u_i.size() > 1 && errors.u_i.size() <= 16)
+    listed.insert(listed.end(), each.begin() + 1, each.end());
+  return listed;
+}
+
+double order_from(const NamedValues& coarser, const std::string& name, double error) {
+  for (const auto& [other, before] : coarser)
+    if (other == name && before > 0 && error > 0) return std::log2(before / error);
+  return NAN;
+}
+
+}  // namespace
+
+int converge_command(const Arguments& arguments) {
+  const std::vector<Case> levels = refine(arguments);
+  StudyFile file(arguments, "converge", "convergence.csv", levels);
+  Table table{{"spacing"}, {"steps"}, {"iterations"}};
+  NamedValues coarser;
+  for (const Case& c : levels) {
+    if (!arguments.quiet)
+      print_aside(fmt::format("spacing {:g}, step {:g}\n", c.geometry.spacing[0], c.time.step));
+    const Summary summary = run_with_progress(c, {}, arguments.quiet).summary;
+    const NamedValues errors = listed_errors(summary.errors.value());
+    NamedValues row{{"spacing", c.geometry.spacing[0]},
+                    {"steps", summary.steps},
+                    {"iterations", summary.max_iterations}};
+    for (int n = 0; n < 3; ++n) table[n].push_back(fmt::format("{:g}", row[n].second));
+    table.resize(std::max(table.size(), 3 + errors.size()));
+    for (int n = 0; n < count(errors); ++n) {
+      const auto& [name, error] = errors[n];
+      const double order = order_from(coarser, name, error);
+      row.insert(row.end(), {{name, error}, {"order " + name, order}});
+      if (table[3 + n].empty()) table[3 + n].push_back(name);
+      table[3 + n].push_back(
+          fmt::format("{:.4e}{}", error, std::isnan(order) ? "" : fmt::format(" ({:.2f})", order)));
+    }
+    file.add_row(row);
+    coarser = errors;
+  }
+  print(fmt::format("L2 errors at the end time (observed order)\n{}saved in {}\n",
+                    format_table(table), file.path().string()));
+  return 0;
+}
+
+}  // namespace voxemi

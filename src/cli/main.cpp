@@ -1,0 +1,100 @@
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/table.hpp"
+#include "platform/hdf5.hpp"
+#include "platform/system.hpp"
+#include "voxemi/error.hpp"
+#include "voxemi/runtime.hpp"
+
+namespace voxemi {
+namespace {
+
+std::string version_text() {
+  return fmt::format("voxemi {}\nKokkos {}, back end {}\nMPI {}\nHDF5 {}", VOXEMI_VERSION,
+                     kokkos_version(), backend_name(), mpi_version(), hdf5::version());
+}
+
+CLI::App* add_case_command(CLI::App& app, const char* name, const char* job, Arguments& arguments) {
+  CLI::App* command = app.add_subcommand(name, job);
+  command->add_option("CASE", arguments.case_file, "The case file")->required();
+  command->add_option("--set", arguments.settings, "Change a key of the case; may be repeated")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  return command;
+}
+
+CLI::App* with_output(CLI::App* command, Arguments& arguments) {
+  const auto set_folder = [&](const std::string& folder) { arguments.destination.folder = folder; };
+  command
+      ->add_option_function<std::string>("--out", set_folder,
+                                         "The results folder (default: results/<case name>)")
+      ->type_name("DIR");
+  command->add_flag("--overwrite", arguments.destination.overwrite, "Replace the results in --out");
+  command->add_flag("--quiet", arguments.quiet, "Show no progress");
+  return command;
+}
+
+int dispatch(int argc, char** argv) {
+  CLI::App app("voxemi simulates excitable tissue cell by cell, on a voxel grid.", "voxemi");
+  app.set_version_flag("--version", version_text);
+  app.require_subcommand(0, 1);
+  Arguments arguments;
+  const CLI::App* run =
+      with_output(add_case_command(app, "run", "Simulate a case", arguments), arguments);
+  const CLI::App* check =
+      add_case_command(app, "check", "Validate a case, and say what a run would take", arguments);
+  CLI::App* converge = with_output(
+      add_case_command(app, "converge", "Measure the order of convergence to an exact solution",
+                       arguments),
+      arguments);
+  converge->add_option("--levels", arguments.levels, "Runs, each twice as fine as the last")
+      ->check(CLI::Range(1, 20))
+      ->capture_default_str();
+  converge->add_option("--refine", arguments.refine, "What each level halves")
+      ->check(CLI::IsMember({"both", "space", "time"}))
+      ->capture_default_str();
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    std::ostringstream text;
+    app.exit(request, text, text);
+    print(text.str());
+    return 0;
+  } catch (const CLI::ParseError& error) {
+    throw InputError(fmt::format("{}; see voxemi --help", error.what()));
+  }
+  arguments.destination.name = Path(arguments.case_file).stem();
+  if (run->parsed()) return run_command(arguments);
+  if (check->parsed()) return check_command(arguments);
+  if (converge->parsed()) return converge_command(arguments);
+  throw InputError("name a command\n" + app.help());
+}
+
+int report(const std::string& message, int status) {
+  print_aside(fmt::format("voxemi: {}\n", message));
+  return status;
+}
+
+}  // namespace
+}  // namespace voxemi
+
+int main(int argc, char** argv) {
+  // A file that passes its size limit then fails like any other write.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const voxemi::Runtime runtime;
+  try {
+    return voxemi::dispatch(argc, argv);
+  } catch (const voxemi::Error& error) {
+    return voxemi::report(error.what(), error.exit_status());
+  } catch (const std::bad_alloc&) {
+    return voxemi::report("out of memory; use a larger spacing or a smaller box", 2);
+  } catch (const std::exception& error) {
+    return voxemi::report(error.what(), 1);
+  }
+}

@@ -1,0 +1,85 @@
+#include "cli/report.hpp"
+
+#include <fmt/format.h>
+
+#include "cli/progress.hpp"
+#include "cli/table.hpp"
+#include "platform/memory.hpp"
+#include "simulation/memory_estimate.hpp"
+
+namespace voxemi {
+namespace {
+
+std::string optional_number(double value) {
+  return std::isnan(value) ? "-" : fmt::format("{:.6g}", value);
+}
+
+std::string describe_errors(const ErrorNorms& errors, double t) {
+  const bool few = errors.u_i.size() <= 8;
+  Table rows;
+  for (const auto& [name, value] : few ? errors.each() : errors.totals())
+    rows.push_back({"", name, fmt::format("{:.4e}", value)});
+  return fmt::format("L2 errors at t = {:g}{}\n{}", t,
+                     few ? "" : ", over all cells (each is in summary.json)", format_table(rows));
+}
+
+}  // namespace
+
+std::string describe_problem(const Problem& problem) {
+  const Case& c = problem.c;
+  const Grid& grid = problem.mesh.grid;
+  const Measures& m = problem.measures;
+  const auto axes = [&](const auto& values) {
+    return fmt::join(values.begin(), values.begin() + grid.dimension, " × ");
+  };
+  const std::string area = c.units.suffix(grid.dimension == 3 ? "µm²" : "µm");
+  return format_table(
+      {{"grid", fmt::format("{} = {} voxels of {:g}{}", axes(grid.size), grid.voxels(),
+                            axes(grid.spacing), c.units.suffix("µm"))},
+       {"box", fmt::format("{} to {}", c.describe_point(c.geometry.lower),
+                           c.describe_point(c.geometry.upper))},
+       {"unknowns", std::to_string(m.unknowns)},
+       {"cells",
+        fmt::format("{}, with {} touching pairs", problem.mesh.cells(), m.junctions.size())},
+       {"membrane area",
+        fmt::format("{:g}{} in {} elements", m.membrane_area, area, m.membrane_elements)},
+       {"gap area", fmt::format("{:g}{} in {} elements", m.gap_area, area, m.gap_elements)},
+       {"time", fmt::format("{:g} to {:g}{} in {} steps", c.time.start, c.time.end,
+                            c.units.suffix("ms"), problem.schedule.steps())},
+       {"memory", fmt::format("about {}", format_bytes(estimate_memory(c)))}});
+}
+
+std::string describe_notes(const std::vector<std::string>& notes) {
+  std::string text;
+  for (const std::string& note : notes) text += fmt::format("note: {}\n", note);
+  return text;
+}
+
+std::string describe_result(const RunResult& result) {
+  const Summary& s = result.summary;
+  std::string text = fmt::format(
+      "{} {} steps in {:.3g} s on {} rank(s) of {} thread(s); {:.1f} iterations per solve, at most "
+      "{}\n",
+      s.status, s.steps, s.seconds.total, s.ranks, s.threads, s.mean_iterations, s.max_iterations);
+  if (s.errors) text += describe_errors(*s.errors, s.time);
+  if (!s.probes.empty()) {
+    Table rows{{"probe", "activation", "peak", "apd90", "final"}};
+    for (const ProbeSummary& p : s.probes)
+      rows.push_back({p.name, optional_number(p.activation), optional_number(p.peak),
+                      optional_number(p.apd90), optional_number(p.final)});
+    text += format_table(rows);
+  }
+  return text + fmt::format("results are in {}\n", result.folder.string());
+}
+
+RunResult run_with_progress(const Case& c, RunOptions options, bool quiet) {
+  Progress progress(c);
+  options.on_start = [&, first = options.on_start](const Problem& problem) {
+    if (first) first(problem);
+    print_aside(describe_notes(problem.notes));
+  };
+  if (!quiet) options.on_step = [&](double t) { progress.show(t); };
+  return run_case(c, options);
+}
+
+}  // namespace voxemi

@@ -1,0 +1,32 @@
+#include "cli/commands.hpp"
+#include "cli/report.hpp"
+#include "cli/table.hpp"
+
+namespace voxemi {
+namespace {
+
+void introduce(const Problem& problem) {
+  if (!problem.c.title.empty()) print(problem.c.title + "\n");
+  print(describe_problem(problem));
+}
+
+}  // namespace
+
+int run_command(const Arguments& arguments) {
+  RunOptions options;
+  options.destination = arguments.destination;
+  if (!arguments.quiet) options.on_start = introduce;
+  const RunResult result = run_with_progress(load_case(arguments.case_file, arguments.settings),
+                                             options, arguments.quiet);
+  if (!arguments.quiet) print(describe_result(result));
+  return 0;
+}
+
+int check_command(const Arguments& arguments) {
+  const Problem problem(load_case(arguments.case_file, arguments.settings));
+  introduce(problem);
+  print(describe_notes(problem.notes) + "the case is valid\n");
+  return 0;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,57 @@
+#include "geometry/measures.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace voxemi {
+namespace {
+
+void sort_and_drop_repeats(std::vector<std::pair<int, int>>& pairs) {
+  std::sort(pairs.begin(), pairs.end());
+  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
+}
+
+}  // namespace
+
+int Measures::junction_of(const Mesh& mesh, const Element& element) const {
+  const std::pair pair{mesh.region[element.a], mesh.region[element.b]};
+  return static_cast<int>(std::lower_bound(junctions.begin(), junctions.end(), pair) -
+                          junctions.begin());
+}
+
+Measures measure(const Mesh& mesh) {
+  Measures m;
+  m.volume.resize(mesh.cell_numbers.size());
+  m.cell_membrane_area.resize(mesh.cell_numbers.size());
+  mesh.unknowns.for_each_owned([&](int unknown) {
+    if (mesh.region[unknown] < 0) return;
+    m.volume[mesh.region[unknown]] += mesh.volume(unknown);
+    ++m.unknowns;
+  });
+  for (int n = 0; n < count(mesh.elements); ++n) {
+    const Element& element = mesh.elements[n];
+    if (!element.owned) continue;
+    if (mesh.is_gap(n)) {
+      ++m.gap_elements;
+      m.gap_area += element.area;
+      m.junctions.emplace_back(mesh.region[element.a], mesh.region[element.b]);
+    } else {
+      ++m.membrane_elements;
+      m.cell_membrane_area[mesh.region[element.a]] += element.area;
+    }
+  }
+
+  const Communicator& comm = mesh.unknowns.partition.comm;
+  for (std::int64_t* total : {&m.unknowns, &m.membrane_elements, &m.gap_elements})
+    *total = comm.sum(*total);
+  m.gap_area = comm.sum(m.gap_area);
+  m.volume = comm.sum(m.volume);
+  m.cell_membrane_area = comm.sum(m.cell_membrane_area);
+  m.membrane_area = std::accumulate(m.cell_membrane_area.begin(), m.cell_membrane_area.end(), 0.0);
+  sort_and_drop_repeats(m.junctions);
+  m.junctions = comm.gather(m.junctions);
+  sort_and_drop_repeats(m.junctions);
+  return m;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+
+namespace voxemi {
+
+/// Totals over all processes.
+struct Measures {
+  std::int64_t unknowns = 0, membrane_elements = 0, gap_elements = 0;
+  double membrane_area = 0, gap_area = 0;
+  /// By region.
+  std::vector<double> volume, cell_membrane_area;
+  /// The pairs of regions that share a junction, in order.
+  std::vector<std::pair<int, int>> junctions;
+
+  /// The position in `junctions` of the pair that a gap element joins.
+  int junction_of(const Mesh& mesh, const Element& element) const;
+};
+
+Measures measure(const Mesh& mesh);
+
+}  // namespace voxemi

@@ -1,0 +1,69 @@
+#include "geometry/partition.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+namespace {
+
+std::vector<int> cut_axis(int size, int slabs) {
+  // Cuts on multiples of a power of two leave multigrid whole blocks, at 3% imbalance at most.
+  int grain = 1;
+  while (grain < 8 && 32 * grain * slabs <= size) grain *= 2;
+  std::vector<int> cuts(slabs + 1, size);
+  for (int n = 0; n < slabs; ++n)
+    cuts[n] = grain * static_cast<int>(std::lround(1.0 * size * n / slabs / grain));
+  return cuts;
+}
+
+}  // namespace
+
+Index3 Partition::place() const {
+  const int rank = comm.rank();
+  return {rank % slabs(0), rank / slabs(0) % slabs(1), rank / slabs(0) / slabs(1)};
+}
+
+Index3 Partition::first() const {
+  const Index3 at = place();
+  return {cuts[0][at[0]], cuts[1][at[1]], cuts[2][at[2]]};
+}
+
+Index3 Partition::size() const {
+  const Index3 at = place();
+  Index3 size{};
+  for (int axis = 0; axis < 3; ++axis) size[axis] = cuts[axis][at[axis] + 1] - cuts[axis][at[axis]];
+  return size;
+}
+
+int Partition::neighbour(int side) const {
+  const int axis = side / 2;
+  const Index3 at = shifted(place(), axis, side % 2 == 0 ? -1 : 1);
+  if (at[axis] < 0 || at[axis] >= slabs(axis)) return -1;
+  return at[0] + slabs(0) * (at[1] + slabs(1) * at[2]);
+}
+
+Partition make_partition(const Index3& size, const Communicator& comm) {
+  const int ranks = comm.size();
+  Index3 best{};
+  double least = std::numeric_limits<double>::infinity();
+  for (int x = 1; x <= std::min(ranks, size[0]); ++x)
+    for (int y = 1; ranks % x == 0 && y <= std::min(ranks / x, size[1]); ++y) {
+      const int z = ranks / x / y;
+      if (x * y * z != ranks || z > size[2]) continue;
+      // A cut across x counts more: it shortens the SIMD rows, and its halo is strided.
+      const double area = 4.0 * (x - 1) / size[0] + (y - 1.0) / size[1] + (z - 1.0) / size[2];
+      if (area >= least) continue;
+      least = area;
+      best = {x, y, z};
+    }
+  if (best[0] == 0)
+    throw InputError(fmt::format("a grid of {} voxels cannot be split among {} ranks; use fewer",
+                                 fmt::join(size, " × "), ranks));
+  return {comm,
+          {cut_axis(size[0], best[0]), cut_axis(size[1], best[1]), cut_axis(size[2], best[2])}};
+}
+
+}  // namespace voxemi

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "platform/communicator.hpp"
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+/// A grid cut by planes into one box per process. Ranks run along x, then y, then z.
+struct Partition {
+  Communicator comm;
+  /// For each axis, the first voxel of each slab, and then the grid's size.
+  std::array<std::vector<int>, 3> cuts;
+
+  int slabs(int axis) const { return count(cuts[axis]) - 1; }
+  Index3 global_size() const { return {cuts[0].back(), cuts[1].back(), cuts[2].back()}; }
+  /// This process's box.
+  Index3 first() const;
+  Index3 size() const;
+  /// The rank beyond a side (x_min, x_max, y_min, ...), or -1 at the grid's edge.
+  int neighbour(int side) const;
+
+ private:
+  Index3 place() const;
+};
+
+/// The split with the least area between boxes.
+Partition make_partition(const Index3& size, const Communicator& comm);
+
+}  // namespace voxemi

@@ -1,0 +1,51 @@
+#include "geometry/selection.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "platform/host_loop.hpp"
+
+namespace voxemi {
+namespace {
+
+std::vector<bool> listed_regions(const Selection& selection, const Mesh& mesh) {
+  const auto& numbers = mesh.cell_numbers;
+  std::vector<bool> listed(numbers.size(), !selection.cells);
+  if (!selection.cells) return listed;
+  for (const std::int64_t cell : *selection.cells) {
+    const auto found = std::lower_bound(numbers.begin(), numbers.end(), cell);
+    if (found == numbers.end() || *found != cell)
+      selection.origin.refuse(fmt::format(
+          "`cells` names cell {}, which does not exist; the {} cells have numbers up to {}", cell,
+          mesh.cells(), numbers.back()));
+    listed[found - numbers.begin()] = true;
+  }
+  return listed;
+}
+
+}  // namespace
+
+double evaluate_on(const Formula& formula, const Mesh& mesh, const Element& element, double t) {
+  return formula(element.center, t, mesh.cell_number(element.a), mesh.cell_number(element.b));
+}
+
+std::vector<int> select(const Selection& selection, Surface surface, const Mesh& mesh) {
+  const std::vector<bool> listed = listed_regions(selection, mesh);
+  const int first = surface == Surface::gap ? mesh.membranes : 0;
+  const int last = surface == Surface::gap ? count(mesh.elements) : mesh.membranes;
+  std::vector<int> picked = collect_on_host<int>(last - first, [&](int n, std::vector<int>& list) {
+    const Element& element = mesh.elements[first + n];
+    if (!listed[mesh.region[element.a]] && !listed[mesh.region[element.b]]) return;
+    if (!selection.where || evaluate_on(*selection.where, mesh, element, 0) != 0)
+      list.push_back(first + n);
+  });
+  if ((selection.cells || selection.where) && !mesh.unknowns.partition.comm.any(!picked.empty()))
+    selection.origin.refuse(
+        fmt::format("this selection picks no {}; check `cells` and `where` against the box that "
+                    "`voxemi check` prints without it",
+                    surface == Surface::gap ? "gap junction" : "membrane"));
+  return picked;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/partition.hpp"
+#include "platform/box.hpp"
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+/// The unknowns that a process sees: one per voxel of its box and ghost layer, and extra ones
+/// where a voxel holds more than one region. Positions are relative to the box.
+struct Unknowns {
+  Partition partition;
+  Box box;
+  /// The voxel of each extra unknown: the owned ones and then the ghosts, each in rising order.
+  std::vector<int> extra_voxel;
+
+  Unknowns() = default;
+  Unknowns(int dimension, Partition split) : partition(std::move(split)) {
+    const Index3 size = partition.size();
+    box = Box(dimension, size[0], size[1], size[2]);
+  }
+
+  /// The length of an array over them.
+  int size() const { return box.voxel_entries + count(extra_voxel); }
+  int owned_count() const { return box.nx * box.rows() + box.owned_extras; }
+  Index3 box_size() const { return {box.nx, box.ny, box.nz}; }
+
+  int index(const Index3& at) const { return box.index(at[0], at[1], at[2]); }
+  bool is_extra(int unknown) const { return unknown >= box.voxel_entries; }
+  int voxel_of(int unknown) const {
+    return is_extra(unknown) ? extra_voxel[unknown - box.voxel_entries] : unknown;
+  }
+  Index3 position(int unknown) const {
+    const int offset = voxel_of(unknown) - Box::alignment + 1, row = offset / box.stride_y;
+    return {offset % box.stride_y - 1, row % (box.ny + 2) - 1,
+            box.dimension == 3 ? row / (box.ny + 2) - 1 : 0};
+  }
+  Index3 global(const Index3& at) const {
+    const Index3 first = partition.first();
+    return {first[0] + at[0], first[1] + at[1], first[2] + at[2]};
+  }
+  Index3 local(const Index3& at) const {
+    const Index3 first = partition.first();
+    return {at[0] - first[0], at[1] - first[1], at[2] - first[2]};
+  }
+
+  bool owns(const Index3& at) const {
+    return at[0] >= 0 && at[0] < box.nx && at[1] >= 0 && at[1] < box.ny && at[2] >= 0 &&
+           at[2] < box.nz;
+  }
+  bool owns(int unknown) const { return unknown != Box::ground && owns(position(unknown)); }
+  /// Whether the entry is `ground` or a ghost beyond the grid's edge, and so always zero.
+  bool is_held(int unknown) const {
+    if (unknown == Box::ground) return true;
+    const Index3 at = global(position(unknown)), size = partition.global_size();
+    for (int axis = 0; axis < 3; ++axis)
+      if (at[axis] < 0 || at[axis] >= size[axis]) return true;
+    return false;
+  }
+
+  template <class Visit>
+  void for_each_owned(const Visit& visit) const {
+    for_each_index({}, box_size(), [&](const Index3& at) { visit(index(at)); });
+    for (int n = 0; n < box.owned_extras; ++n) visit(box.voxel_entries + n);
+  }
+
+  /// Visits the positions of the box's outermost layer on a side, or of the ghosts beyond it.
+  template <class Visit>
+  void for_each_on_side(int side, bool ghosts, const Visit& visit) const {
+    const int axis = side / 2, depth = ghosts ? 1 : 0;
+    Index3 lower{}, upper = box_size();
+    lower[axis] = side % 2 == 0 ? -depth : upper[axis] - 1 + depth;
+    upper[axis] = lower[axis] + 1;
+    for_each_index(lower, upper, visit);
+  }
+};
+
+}  // namespace voxemi

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "geometry/mesh.hpp"
+#include "membrane/materials.hpp"
+#include "platform/views.hpp"
+#include "solver/scatter.hpp"
+
+namespace voxemi {
+
+/// An implicit stage: C (v − known) / length = I − leak current + applied.
+struct Stage {
+  /// 0 holds v as it is, except where there is no capacitance.
+  double length = 0;
+  /// Whether the leak and the applied current are part of the stage.
+  bool with_leak = true;
+};
+
+/// The membranes and gap junctions on the device. Over a stage each element acts as a conductance
+/// with a battery: area × I = conductance × (u_a − u_b − battery).
+class Interfaces {
+ public:
+  Interfaces(const Mesh& mesh, const Materials& materials);
+
+  const Array<double>& v() const { return v_; }
+  /// The current density from side a to side b.
+  const Array<double>& current() const { return current_; }
+  const Array<float>& conductance() const { return conductance_; }
+  /// A further inward current density, for the caller to fill before a stage.
+  const Array<double>& applied() const { return applied_; }
+
+  void set_stage(const Stage& stage);
+  /// Notes v as the start of a time step.
+  void begin_step();
+  /// Starts a stage from known = v_start + reach × (v − v_start), and adds its currents to
+  /// `source`.
+  void begin_stage(double reach, const Array<double>& source);
+  /// Takes v and the current from the solved potentials.
+  void end_stage(const Array<double>& u);
+  /// One explicit Euler step of the leak and the applied current.
+  void leak_explicitly(double step);
+
+ private:
+  Stage stage_;
+  Array<Material> materials_;
+  Array<int> a_, b_, material_;
+  Array<double> area_, resistance_;
+  Array<double> v_, v_start_, current_, battery_, applied_;
+  Array<float> conductance_;
+  Scatter scatter_;
+};
+
+}  // namespace voxemi

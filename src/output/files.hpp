@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace voxemi {
+
+using Path = std::filesystem::path;
+
+/// The version of the results' format, in every HDF5 file and in the summary.
+inline constexpr int format_version = 1;
+
+/// Throws a FileError that names the file, what was tried, and the system's reason.
+[[noreturn]] void fail_on_file(const Path& file, const std::string& action,
+                               const std::string& reason);
+
+/// The name that a file has until it is complete.
+Path partial_name(const Path& file);
+/// Gives a complete file its own name.
+void publish(const Path& file);
+
+/// Replaces a file at once: a reader sees the old content or the new.
+void write_whole(const Path& file, const std::string& text);
+/// Appends all of the text, or none.
+void append_whole(const Path& file, const std::string& text);
+
+void make_folder(const Path& folder);
+
+}  // namespace voxemi

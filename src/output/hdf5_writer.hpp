@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "output/files.hpp"
+#include "platform/communicator.hpp"
+#include "platform/hdf5.hpp"
+
+namespace voxemi {
+
+/// The box of a dataset that one process holds.
+struct Slab {
+  std::vector<hsize_t> whole, first, size;
+
+  static Slab all(const std::vector<hsize_t>& shape) {
+    return {shape, std::vector<hsize_t>(shape.size()), shape};
+  }
+};
+
+/// A new HDF5 file, which appears under its name only when `finish` is called.
+class Hdf5Writer {
+ public:
+  Hdf5Writer(Path file, const Communicator& comm);
+  ~Hdf5Writer();
+  Hdf5Writer(const Hdf5Writer&) = delete;
+  Hdf5Writer& operator=(const Hdf5Writer&) = delete;
+
+  void attribute(const std::string& name, double value);
+  void attribute(const std::string& name, const std::vector<double>& values);
+  void attribute(const std::string& name, const std::string& text, const std::string& object = "/");
+
+  /// Groups in `name` are made as needed.
+  template <class T>
+  void dataset(const std::string& name, const std::string& units, const Slab& slab,
+               const std::vector<T>& values) {
+    write_dataset(name, slab, hdf5::native_type<T>(), values.data());
+    attribute("units", units, name);
+  }
+
+  void finish();
+
+ private:
+  hid_t check(hid_t result) const;
+  void write_attribute(const std::string& object, const std::string& name, hid_t type,
+                       const std::vector<hsize_t>& shape, const void* data);
+  void write_dataset(const std::string& name, const Slab& slab, hid_t type, const void* data);
+
+  Path path_;
+  Communicator comm_;
+  hdf5::Handle file_;
+  bool finished_ = false;
+};
+
+}  // namespace voxemi

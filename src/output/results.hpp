@@ -1,0 +1,54 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "case/case.hpp"
+#include "output/summary.hpp"
+#include "output/xdmf.hpp"
+
+namespace voxemi {
+
+/// One frame's file while it is being filled.
+class Frame {
+ public:
+  Frame(Hdf5Writer& file, const MeshLayout& layout) : file_(file), layout_(layout) {}
+
+  /// From a value for each unknown.
+  void add_volume(const std::string& name, const std::string& units,
+                  const std::vector<double>& values);
+  /// From a value for each element of the mesh.
+  void add_surface(Surface surface, const std::string& name, const std::string& units,
+                   const std::vector<double>& values);
+
+  const std::vector<std::string>& datasets() const { return datasets_; }
+
+ private:
+  Hdf5Writer& file_;
+  const MeshLayout& layout_;
+  std::vector<std::string> datasets_;
+};
+
+/// The files of a run. Every call leaves the folder readable. All calls are collective.
+class Results {
+ public:
+  /// Writes the geometry and the head of probes.csv.
+  Results(Path folder, const Case& c, const Mesh& mesh);
+
+  void add_frame(double time, const std::function<void(Frame&)>& fill);
+  void add_probe_row(double time, std::vector<double> values) const;
+  void write_summary(const Summary& summary) const;
+
+ private:
+  void write_xdmf() const;
+
+  Path folder_;
+  const Mesh& mesh_;
+  Communicator comm_;
+  MeshLayout layout_;
+  std::array<SurfaceSize, 2> surfaces_;
+  FrameList frames_;
+};
+
+}  // namespace voxemi

@@ -1,0 +1,26 @@
+#pragma once
+
+// Which folder a run writes to, and which files in it are voxemi's.
+
+#include <optional>
+#include <string>
+
+#include "output/files.hpp"
+
+namespace voxemi {
+
+struct Destination {
+  /// By default `results/<name>`, or the next free `-2`, `-3`.
+  std::optional<Path> folder;
+  std::string name;
+  bool overwrite = false;
+};
+
+/// Refuses a folder that holds results, or other people's files under the names of ours. Writes
+/// nothing.
+void check_destination(const Destination& destination);
+
+/// Makes the folder, removes earlier results from it, and marks it as ours with `case.toml`.
+Path claim_folder(const Destination& destination, const std::string& resolved_case);
+
+}  // namespace voxemi

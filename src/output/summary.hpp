@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace voxemi {
+
+using NamedValues = std::vector<std::pair<std::string, double>>;
+
+/// L2 norms, not normalised. Cells are named "1", and junctions "1-2".
+struct ErrorNorms {
+  double u_e = 0;
+  NamedValues u_i, v, w;
+
+  /// Every norm, named "u_e", "u_i[1]", "w[1-2]" and so on.
+  NamedValues each() const;
+  /// One norm over all cells for each of u_e, u_i, v and w.
+  NamedValues totals() const;
+};
+
+/// NaN stands for "none".
+struct ProbeSummary {
+  std::string name;
+  double activation, peak, apd90, final;
+};
+
+struct Seconds {
+  double setup = 0, solve = 0, membrane = 0, output = 0, total = 0;
+};
+
+struct Summary {
+  std::string title, status, message, backend;
+  std::int64_t cells = 0, voxels = 0, unknowns = 0, steps = 0;
+  double membrane_area = 0, gap_area = 0, time = 0;
+  int ranks = 1, threads = 1;
+  double mean_iterations = 0;
+  int max_iterations = 0;
+  Seconds seconds;
+  double peak_memory_bytes = 0;
+  std::vector<ProbeSummary> probes;
+  std::optional<ErrorNorms> errors;
+};
+
+std::string to_json(const Summary& summary);
+
+}  // namespace voxemi

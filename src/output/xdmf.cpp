@@ -1,0 +1,97 @@
+#include "output/xdmf.hpp"
+
+#include <fmt/format.h>
+
+#include <functional>
+#include <pugixml.hpp>
+#include <sstream>
+
+namespace voxemi {
+namespace {
+
+using Attributes = std::initializer_list<std::pair<const char*, std::string>>;
+
+pugi::xml_node add(pugi::xml_node parent, const char* name, Attributes attributes) {
+  pugi::xml_node node = parent.append_child(name);
+  for (const auto& [key, value] : attributes) node.append_attribute(key) = value.c_str();
+  return node;
+}
+
+struct Data {
+  std::string source, shape;
+  const char* type = "Float";
+  const char* precision = "8";
+};
+
+void add_data(pugi::xml_node parent, const Data& data) {
+  add(parent, "DataItem",
+      {{"Format", "HDF"},
+       {"NumberType", data.type},
+       {"Precision", data.precision},
+       {"Dimensions", data.shape}})
+      .text() = data.source.c_str();
+}
+
+void add_field(pugi::xml_node grid, const Data& data) {
+  const std::string name = data.source.substr(data.source.rfind('/') + 1);
+  add_data(
+      add(grid, "Attribute", {{"Name", name}, {"AttributeType", "Scalar"}, {"Center", "Cell"}}),
+      data);
+}
+
+/// A grid for each frame, with the datasets in `group` and whatever `add_mesh` adds.
+std::string time_series(const std::string& name, const std::string& group, const std::string& shape,
+                        const FrameList& frames,
+                        const std::function<void(pugi::xml_node)>& add_mesh) {
+  pugi::xml_document document;
+  const pugi::xml_node series =
+      add(add(add(document, "Xdmf", {{"Version", "3.0"}}), "Domain", {}), "Grid",
+          {{"Name", name}, {"GridType", "Collection"}, {"CollectionType", "Temporal"}});
+  for (int n = 0; n < count(frames.times); ++n) {
+    const pugi::xml_node grid = add(series, "Grid", {{"Name", name}, {"GridType", "Uniform"}});
+    add(grid, "Time", {{"Value", fmt::format("{:.15g}", frames.times[n])}});
+    add_mesh(grid);
+    for (const std::string& dataset : frames.datasets)
+      if (dataset.substr(0, dataset.rfind('/') + 1) == group)
+        add_field(grid, {fmt::format("{}:/{}", frame_name(n), dataset), shape});
+  }
+  std::ostringstream text;
+  document.save(text, " ");
+  return text.str();
+}
+
+}  // namespace
+
+std::string frame_name(int number) { return fmt::format("frames/{:06}.h5", number); }
+
+std::string volume_xdmf(const Grid& grid, const FrameList& frames) {
+  const std::string voxels = fmt::format("{} {} {}", grid.size[2], grid.size[1], grid.size[0]);
+  const Index3 planes{grid.size[0] + 1, grid.size[1] + 1, grid.size[2] + 1};
+  return time_series("volume", "", voxels, frames, [&](pugi::xml_node node) {
+    // Listed planes, because readers disagree on the order of an origin and a spacing.
+    add(node, "Topology",
+        {{"TopologyType", "3DRectMesh"},
+         {"Dimensions", fmt::format("{} {} {}", planes[2], planes[1], planes[0])}});
+    const pugi::xml_node geometry = add(node, "Geometry", {{"GeometryType", "VXVYVZ"}});
+    for (int axis = 0; axis < 3; ++axis)
+      add_data(geometry, {fmt::format("geometry.h5:/planes/{}", axis_names[axis]),
+                          std::to_string(planes[axis])});
+    add_field(node, {"geometry.h5:/region", voxels, "Int"});
+    add_field(node, {"geometry.h5:/tag", voxels, "Int", "4"});
+  });
+}
+
+std::string surface_xdmf(Surface surface, const SurfaceSize& size, const FrameList& frames) {
+  const std::string name = name_of(surface), group = "geometry.h5:/" + name;
+  const std::string elements = std::to_string(size.elements);
+  return time_series(name, name + "/", elements, frames, [&](pugi::xml_node node) {
+    add_data(add(node, "Topology", {{"TopologyType", "Mixed"}, {"NumberOfElements", elements}}),
+             {group + "/polygons", std::to_string(size.topology), "Int"});
+    add_data(add(node, "Geometry", {{"GeometryType", "XYZ"}}),
+             {group + "/points", fmt::format("{} 3", size.points)});
+    add_field(node, {group + "/area", elements});
+    if (surface == Surface::membrane) add_field(node, {group + "/cell", elements, "Int"});
+  });
+}
+
+}  // namespace voxemi

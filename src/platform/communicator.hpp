@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <vector>
+
+namespace voxemi {
+
+/// The processes that share a simulation: all of them, or this one alone. Every sum and every
+/// message goes through here. All calls but `rank` and `size` are collective.
+class Communicator {
+ public:
+  /// This process alone.
+  Communicator() = default;
+  /// Every process of the job. Without MPI, or outside a launcher, that is one.
+  static Communicator world();
+
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool is_root() const { return rank_ == 0; }
+
+  enum class Operation { sum, min, max };
+  void reduce(Operation operation, double* values, std::size_t size) const;
+  void reduce(Operation operation, std::int64_t* values, std::size_t size) const;
+
+  template <class T>
+  T sum(T value) const {
+    return reduced(Operation::sum, std::move(value));
+  }
+  template <class T>
+  T min(T value) const {
+    return reduced(Operation::min, std::move(value));
+  }
+  template <class T>
+  T max(T value) const {
+    return reduced(Operation::max, std::move(value));
+  }
+  bool any(bool value) const { return max<std::int64_t>(value ? 1 : 0) != 0; }
+  void barrier() const { any(false); }
+
+  /// Every process's items, joined in the order of the ranks.
+  template <class T>
+  std::vector<T> gather(const std::vector<T>& items) const {
+    return from_bytes<T>(gather_bytes(items.data(), items.size() * sizeof(T)));
+  }
+
+  /// The root's text.
+  std::string broadcast(const std::string& text) const {
+    const auto bytes = gather_bytes(text.data(), is_root() ? text.size() : 0);
+    return {bytes.begin(), bytes.end()};
+  }
+
+  /// One exchange with another process, which must post the matching one.
+  struct Message {
+    int rank;
+    const void* send;
+    std::size_t send_bytes;
+    void* receive;
+    std::size_t receive_bytes;
+  };
+  void exchange(const std::vector<Message>& messages) const;
+
+  /// How many of the processes run on this node.
+  int processes_on_node() const;
+
+ private:
+  template <class T>
+  T reduced(Operation operation, T value) const {
+    reduce(operation, &value, 1);
+    return value;
+  }
+  template <class T>
+  std::vector<T> reduced(Operation operation, std::vector<T> values) const {
+    reduce(operation, values.data(), values.size());
+    return values;
+  }
+  template <class T>
+  static std::vector<T> from_bytes(const std::vector<char>& bytes) {
+    std::vector<T> items(bytes.size() / sizeof(T));
+    if (!items.empty()) std::memcpy(static_cast<void*>(items.data()), bytes.data(), bytes.size());
+    return items;
+  }
+  std::vector<char> gather_bytes(const void* data, std::size_t bytes) const;
+
+  int rank_ = 0, size_ = 1;
+};
+
+}  // namespace voxemi

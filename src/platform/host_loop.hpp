@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+namespace voxemi {
+
+/// Threads for set-up work on the host: calls body(begin, end, piece) for `host_pieces(size)`
+/// consecutive pieces of [0, size). The first exception of a piece is thrown on.
+void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body);
+int host_pieces(int size);
+
+/// body(n) for n in [0, size), on all threads.
+template <class Body>
+void for_each_on_host(int size, const Body& body) {
+  for_pieces_on_host(size, [&](int begin, int end, int /*piece*/) {
+    for (int n = begin; n < end; ++n) body(n);
+  });
+}
+
+/// Runs body(n, list) on all threads, and returns what the calls append, in the order of n.
+template <class Item, class Body>
+std::vector<Item> collect_on_host(int size, const Body& body) {
+  std::vector<std::vector<Item>> lists(host_pieces(size));
+  for_pieces_on_host(size, [&](int begin, int end, int piece) {
+    std::vector<Item> list;
+    for (int n = begin; n < end; ++n) body(n, list);
+    lists[piece] = std::move(list);
+  });
+  std::size_t total = 0;
+  for (const auto& list : lists) total += list.size();
+  std::vector<Item> all;
+  all.reserve(total);
+  for (auto& list : lists) {
+    all.insert(all.end(), std::make_move_iterator(list.begin()),
+               std::make_move_iterator(list.end()));
+    list = {};
+  }
+  return all;
+}
+
+}  // namespace voxemi

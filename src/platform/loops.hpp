@@ -1,0 +1,245 @@
+#pragma once
+
+// The loop shapes. A kernel body is written once; here it is given whole rows with a SIMD loop on
+// the host, and a thread per entry on a device. Iterations of a loop must be independent.
+
+#include <cstdint>
+#include <cstring>
+
+#include "platform/box.hpp"
+#include "platform/views.hpp"
+
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
+#define VOXEMI_PRAGMA(text)
+#define VOXEMI_FLATTEN
+#define VOXEMI_KEEP_SCALAR
+#else
+#define VOXEMI_PRAGMA(text) _Pragma(#text)
+#define VOXEMI_FLATTEN __attribute__((flatten))
+// In a loop of a few turns: the vector form that the compiler would make of it is slower.
+#define VOXEMI_KEEP_SCALAR asm("")
+#endif
+
+namespace voxemi {
+
+using Range = Kokkos::RangePolicy<Execution, Kokkos::IndexType<int>>;
+
+template <class To, class From>
+KOKKOS_FORCEINLINE_FUNCTION To bit_cast(From from) {
+  static_assert(sizeof(To) == sizeof(From));
+  To to;
+  memcpy(&to, &from, sizeof to);
+  return to;
+}
+
+/// A voxel as a kernel body sees it.
+struct Voxel {
+  int index;  // into an array laid out by the Box
+  int i, j, k;
+  int twin;  // the same voxel of its row's twin: see Rows
+};
+
+/// A box's rows, and optionally for each the start of a twin row. The loop looks the twin up once
+/// per row, which a compiler cannot do for a load inside the body.
+struct Rows {
+  Rows(const Box& whole, const int* twin_rows = nullptr) : box(whole), twins(twin_rows) {}
+  Box box;
+  const int* twins;
+};
+
+namespace detail {
+
+/// Entries [begin, end) of rows [first_row, last_row): the piece of work that one thread takes.
+struct Piece {
+  int begin, end, first_row, last_row, k;
+};
+
+struct FlatPieces {
+  static constexpr int length = kernels_run_on_host ? 512 : 1;
+  int begin, end;
+
+  int size() const { return (end - begin + length - 1) / length; }
+  KOKKOS_FORCEINLINE_FUNCTION Piece operator[](int n) const {
+    const int first = begin + n * length;
+    return {first, end - first < length ? end : first + length, 0, 1, 0};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION int row(int /*j*/, int /*k*/) const { return 0; }
+  KOKKOS_FORCEINLINE_FUNCTION static int item(int /*row*/, int i) { return i; }
+};
+
+struct VoxelPieces {
+  /// The host goes through all z for a strip of this many rows, so that a stencil finds its z
+  /// neighbours in cache however large a plane is.
+  static constexpr int strip = 12;
+  Rows rows;
+  /// An even number, so that the threads' shares are equal more often.
+  int strips = (rows.box.ny + 2 * strip - 1) / (2 * strip) * 2;
+
+  int size() const {
+    return kernels_run_on_host ? strips * rows.box.nz : rows.box.rows() * rows.box.nx;
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Piece operator[](int n) const {
+    const Box& box = rows.box;
+    if (!kernels_run_on_host) {
+      const int i = n % box.nx, j = n / box.nx % box.ny;
+      return {i, i + 1, j, j + 1, n / box.nx / box.ny};
+    }
+    const std::int64_t number = n / box.nz;
+    return {0, box.nx, static_cast<int>(number * box.ny / strips),
+            static_cast<int>((number + 1) * box.ny / strips), n % box.nz};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Voxel row(int j, int k) const {
+    const int start = rows.box.index(0, j, k);
+    return {start, 0, j, k, rows.twins != nullptr ? rows.twins[j + rows.box.ny * k] : start};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION static Voxel item(const Voxel& row, int i) {
+    return {row.index + i, i, row.j, row.k, row.twin + i};
+  }
+};
+
+// Each functor copies the body to the stack: the compiler then knows that the loop's stores
+// leave the captured values alone, which it needs in order to vectorise.
+
+template <class Pieces, class Body>
+struct Visit {
+  Pieces pieces;
+  Body body;
+  VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n) const {
+    const Body local = body;
+    const Piece piece = pieces[n];
+    for (int j = piece.first_row; j < piece.last_row; ++j) {
+      const auto row = pieces.row(j, piece.k);
+      VOXEMI_PRAGMA(omp simd)
+      for (int i = piece.begin; i < piece.end; ++i) local(Pieces::item(row, i));
+    }
+  }
+};
+
+template <class Pieces, class Body>
+struct Add {
+  Pieces pieces;
+  Body body;
+  VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n, double& total) const {
+    const Body local = body;
+    const Piece piece = pieces[n];
+    for (int j = piece.first_row; j < piece.last_row; ++j) {
+      const auto row = pieces.row(j, piece.k);
+      decltype(local(Pieces::item(row, 0))) sum = 0;
+      VOXEMI_PRAGMA(omp simd reduction(+ : sum))
+      for (int i = piece.begin; i < piece.end; ++i) sum += local(Pieces::item(row, i));
+      total += sum;
+    }
+  }
+};
+
+template <class Pieces, class Body>
+struct Largest {
+  Pieces pieces;
+  Body body;
+  VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n, float& total) const {
+    const Body local = body;
+    const Piece piece = pieces[n];
+    // The bits of a float without its sign order like its size, and integer maxima vectorise.
+    int most = 0;
+    for (int j = piece.first_row; j < piece.last_row; ++j) {
+      const auto row = pieces.row(j, piece.k);
+      VOXEMI_PRAGMA(omp simd reduction(max : most))
+      for (int i = piece.begin; i < piece.end; ++i) {
+        const int size = bit_cast<int, float>(local(Pieces::item(row, i))) & 0x7FFFFFFF;
+        most = size > most ? size : most;
+      }
+    }
+    total = bit_cast<float>(most) > total ? bit_cast<float>(most) : total;
+  }
+};
+
+template <class Pieces, class Body>
+void visit(const char* label, const Pieces& pieces, const Body& body) {
+  if (pieces.size() > 0)
+    Kokkos::parallel_for(label, Range(0, pieces.size()), Visit<Pieces, Body>{pieces, body});
+}
+
+template <class Pieces, class Body>
+double add(const char* label, const Pieces& pieces, const Body& body) {
+  double total = 0;
+  if (pieces.size() > 0)
+    Kokkos::parallel_reduce(label, Range(0, pieces.size()), Add<Pieces, Body>{pieces, body},
+                            Kokkos::Sum<double>(total));
+  return total;
+}
+
+template <class Pieces, class Body>
+float largest(const char* label, const Pieces& pieces, const Body& body) {
+  float most = 0;
+  if (pieces.size() > 0)
+    Kokkos::parallel_reduce(label, Range(0, pieces.size()), Largest<Pieces, Body>{pieces, body},
+                            Kokkos::Max<float>(most));
+  return most;
+}
+
+template <class Body>
+struct ByIndex {
+  Body body;
+  KOKKOS_FORCEINLINE_FUNCTION auto operator()(const Voxel& voxel) const {
+    return body(voxel.index);
+  }
+};
+
+inline FlatPieces extras(const Box& box) {
+  return {box.voxel_entries, box.voxel_entries + box.owned_extras};
+}
+
+}  // namespace detail
+
+/// body(n) for n in [0, size), without SIMD: for bodies that branch or loop.
+template <class Body>
+void for_each(const char* label, int size, const Body& body) {
+  if (size > 0) Kokkos::parallel_for(label, Range(0, size), body);
+}
+
+/// body(n) for n in [0, size), with SIMD.
+template <class Body>
+void for_each_simd(const char* label, int size, const Body& body) {
+  detail::visit(label, detail::FlatPieces{0, size}, body);
+}
+
+/// Σ body(n) on this process. A row is summed in the body's type, and the rows in double.
+template <class Body>
+double sum_over(const char* label, int size, const Body& body) {
+  return detail::add(label, detail::FlatPieces{0, size}, body);
+}
+
+/// body(Voxel) for each owned voxel.
+template <class Body>
+void for_each_voxel(const char* label, const Rows& rows, const Body& body) {
+  detail::visit(label, detail::VoxelPieces{rows}, body);
+}
+
+template <class Body>
+double sum_over_voxels(const char* label, const Rows& rows, const Body& body) {
+  return detail::add(label, detail::VoxelPieces{rows}, body);
+}
+
+/// body(index) for each owned unknown.
+template <class Body>
+void for_each_unknown(const char* label, const Box& box, const Body& body) {
+  for_each_voxel(label, box, detail::ByIndex<Body>{body});
+  detail::visit(label, detail::extras(box), body);
+}
+
+template <class Body>
+double sum_over_unknowns(const char* label, const Box& box, const Body& body) {
+  return sum_over_voxels(label, box, detail::ByIndex<Body>{body}) +
+         detail::add(label, detail::extras(box), body);
+}
+
+/// max |body(index)| on this process, in single precision. Do not rely on it to see NaN.
+template <class Body>
+float largest_over_unknowns(const char* label, const Box& box, const Body& body) {
+  const float voxels =
+      detail::largest(label, detail::VoxelPieces{box}, detail::ByIndex<Body>{body});
+  const float extras = detail::largest(label, detail::extras(box), body);
+  return voxels > extras ? voxels : extras;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,60 @@
+#include "platform/memory.hpp"
+
+#include <fmt/format.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+#include <memory>
+#include <optional>
+
+namespace voxemi {
+namespace {
+
+std::optional<double> kilobyte_entry(const char* file, const std::string& name) {
+  std::ifstream lines(file);
+  for (std::string word; lines >> word;)
+    if (double value = 0; word == name && lines >> value) return value * 1024;
+  return std::nullopt;
+}
+
+}  // namespace
+
+double available_memory() {
+  const double physical =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes = kilobyte_entry("/proc/meminfo", "MemAvailable:").value_or(physical);
+  for (const char* file :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (double limit = 0; std::ifstream(file) >> limit) bytes = std::min(bytes, limit);
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+  return bytes;
+}
+
+double peak_memory() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return kilobyte_entry("/proc/self/status", "VmHWM:")
+      .value_or(static_cast<double>(usage.ru_maxrss) * 1024);
+}
+
+std::string format_bytes(double bytes) {
+  for (const char* unit : {"B", "KiB", "MiB", "GiB", "TiB"}) {
+    if (bytes < 999.5) return fmt::format("{:.3g} {}", bytes, unit);
+    bytes /= 1024;
+  }
+  return fmt::format("{:.3g} PiB", bytes);
+}
+
+void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = 2 << 20;
+  if (std::align(page, page, data, bytes) != nullptr)
+    madvise(data, bytes / page * page, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace voxemi

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+
+namespace voxemi {
+
+/// A point or direction on the host. A 2D case has z = 0.
+struct Vec3 : std::array<double, 3> {
+  constexpr Vec3() : array{} {}
+  constexpr Vec3(double x, double y, double z) : array{x, y, z} {}
+};
+
+using Index3 = std::array<int, 3>;
+
+inline constexpr double pi = 3.141592653589793;
+inline constexpr std::array<char, 3> axis_names{'x', 'y', 'z'};
+
+inline Vec3 operator+(const Vec3& a, const Vec3& b) {
+  return {a[0] + b[0], a[1] + b[1], a[2] + b[2]};
+}
+inline Vec3 operator-(const Vec3& a, const Vec3& b) {
+  return {a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+}
+inline Vec3 operator*(double s, const Vec3& a) { return {s * a[0], s * a[1], s * a[2]}; }
+inline double dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+inline double norm(const Vec3& a) { return std::sqrt(dot(a, a)); }
+
+inline Vec3 along(int axis, double length = 1) {
+  Vec3 v;
+  v[axis] = length;
+  return v;
+}
+
+inline Index3 shifted(Index3 at, int axis, int by) {
+  at[axis] += by;
+  return at;
+}
+
+/// Calls `visit` for each index in [lower, upper), with x running fastest.
+template <class Visit>
+void for_each_index(const Index3& lower, const Index3& upper, const Visit& visit) {
+  for (int k = lower[2]; k < upper[2]; ++k)
+    for (int j = lower[1]; j < upper[1]; ++j)
+      for (int i = lower[0]; i < upper[0]; ++i) visit(Index3{i, j, k});
+}
+
+/// A container's size as the index type used throughout. Only global counts need 64 bits.
+template <class Container>
+int count(const Container& items) {
+  return static_cast<int>(items.size());
+}
+
+}  // namespace voxemi

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <Kokkos_Macros.hpp>
+#include <cmath>
+
+namespace voxemi {
+
+/// The first action potential of a trace, found as the samples come. NaN stands for "not yet".
+struct Beat {
+  double baseline, last, peak;
+  /// The first upward crossing of the threshold.
+  double activation;
+  /// From the activation until the trace is 90% of the way from its peak back to the baseline.
+  double apd90;
+
+  KOKKOS_INLINE_FUNCTION static Beat starting_at(double value) {
+    return {value, value, value, NAN, NAN};
+  }
+
+  /// The trace goes linearly to `value` over the step that ends at t.
+  KOKKOS_INLINE_FUNCTION void extend(double t, double step, double value, double threshold) {
+    const double time_per_rise = step / (value - last), level = baseline + 0.1 * (peak - baseline);
+    if (activation != activation) {
+      if (last < threshold && value >= threshold)
+        activation = t - (value - threshold) * time_per_rise;
+    } else if (apd90 != apd90 && last > level && value <= level) {
+      apd90 = t - (value - level) * time_per_rise - activation;
+    }
+    peak = value > peak ? value : peak;
+    last = value;
+  }
+};
+
+}  // namespace voxemi

@@ -1,0 +1,109 @@
+#include "simulation/probe_sites.hpp"
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace voxemi {
+namespace {
+
+ProbeSite nearest_element(const Probe& probe, const Mesh& mesh) {
+  const bool gap = probe.reads == Probe::Reads::w;
+  double least = HUGE_VAL;
+  int nearest = -1;
+  for (int n = gap ? mesh.membranes : 0; n < (gap ? count(mesh.elements) : mesh.membranes); ++n) {
+    const double distance = norm(mesh.elements[n].center - probe.at);
+    if (!mesh.elements[n].owned || distance >= least) continue;
+    least = distance;
+    nearest = n;
+  }
+  const Communicator& comm = mesh.unknowns.partition.comm;
+  const double least_anywhere = comm.min(least);
+  if (std::isinf(least_anywhere))
+    probe.origin.refuse(
+        fmt::format("probe \"{}\" reads a {}, and the geometry has none; change its quantity",
+                    probe.name, gap ? "gap junction" : "membrane"));
+  const std::int64_t key = least == least_anywhere ? mesh.elements[nearest].key
+                                                   : std::numeric_limits<std::int64_t>::max();
+  if (comm.min(key) != key) return {};
+  return {{nearest, 1}};
+}
+
+/// An unknown near a probe, with its offset in voxels.
+struct Neighbour {
+  int unknown;
+  Vec3 offset;
+};
+
+std::vector<Neighbour> neighbours_in_region(const Vec3& point, const Mesh& mesh) {
+  const Unknowns& unknowns = mesh.unknowns;
+  const Index3 home = unknowns.local(mesh.grid.voxel_at(point));
+  const auto region = unknowns.partition.comm.max<std::int64_t>(
+      unknowns.owns(home) ? mesh.region[unknowns.index(home)] : no_region);
+  std::vector<Neighbour> found;
+  for_each_index({home[0] - 2, home[1] - 2, home[2] - 2}, {home[0] + 3, home[1] + 3, home[2] + 3},
+                 [&](const Index3& at) {
+                   if (!unknowns.owns(at) || mesh.region[unknowns.index(at)] != region) return;
+                   Vec3 offset = mesh.center(unknowns.index(at)) - point;
+                   for (int axis = 0; axis < 3; ++axis) offset[axis] /= mesh.grid.spacing[axis];
+                   found.push_back({unknowns.index(at), offset});
+                 });
+  return found;
+}
+
+/// The product of tents of this half-width.
+double tent(const Vec3& offset, double reach) {
+  double weight = 1;
+  for (const double distance : offset) weight *= std::max(0.0, 1 - std::abs(distance) / reach);
+  return weight;
+}
+
+/// The value at the probe of a plane fitted to the neighbours by weighted least squares.
+ProbeSite fit_plane(const std::vector<Neighbour>& neighbours, const Communicator& comm) {
+  constexpr int n = 4;
+  const auto basis = [](const Vec3& d) { return std::array{d[0], d[1], d[2], 1.0}; };
+  const auto weight = [](const Vec3& d) { return std::pow(tent(d, 2.5), 4); };
+  std::vector<double> moments(std::size_t{n} * n);
+  for (const Neighbour& near : neighbours)
+    for (int i = 0; i < n * n; ++i)
+      moments[i] += weight(near.offset) * basis(near.offset)[i / n] * basis(near.offset)[i % n];
+  moments = comm.sum(moments);
+  // A direction in which the region is one voxel thick gets no slope.
+  for (int i = 0; i < n - 1; ++i) moments[i * n + i] += 1e-10 * moments.back();
+  for (int k = 0; k < n; ++k)
+    for (int i = k + 1; i < n; ++i)
+      for (int j = n - 1; j >= k; --j)
+        moments[i * n + j] -= moments[i * n + k] / moments[k * n + k] * moments[k * n + j];
+  std::array<double, n> row{0, 0, 0, 1};
+  for (int k = n - 1; k >= 0; --k) {
+    for (int j = k + 1; j < n; ++j) row[k] -= moments[k * n + j] * row[j];
+    row[k] /= moments[k * n + k];
+  }
+  ProbeSite site;
+  for (const Neighbour& near : neighbours)
+    site.emplace_back(near.unknown,
+                      weight(near.offset) * (dot({row[0], row[1], row[2]}, near.offset) + row[3]));
+  return site;
+}
+
+/// Trilinear where the voxels around the point are all in its region, and a fit elsewhere.
+ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
+  const Communicator& comm = mesh.unknowns.partition.comm;
+  const std::vector<Neighbour> neighbours = neighbours_in_region(probe.at, mesh);
+  ProbeSite site;
+  double total = 0;
+  for (const Neighbour& near : neighbours)
+    if (const double weight = tent(near.offset, 1); weight > 0) {
+      site.emplace_back(near.unknown, weight);
+      total += weight;
+    }
+  return comm.sum(total) > 1 - 1e-12 ? site : fit_plane(neighbours, comm);
+}
+
+}  // namespace
+
+ProbeSite locate_probe(const Probe& probe, const Mesh& mesh) {
+  return probe.reads == Probe::Reads::u ? interpolate(probe, mesh) : nearest_element(probe, mesh);
+}
+
+}  // namespace voxemi

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "case/case.hpp"
+#include "geometry/mesh.hpp"
+
+namespace voxemi {
+
+/// This process's terms of a probe's value: unknowns or elements, with their weights.
+using ProbeSite = std::vector<std::pair<int, double>>;
+
+/// Refuses a probe of a surface that does not exist.
+ProbeSite locate_probe(const Probe& probe, const Mesh& mesh);
+
+}  // namespace voxemi

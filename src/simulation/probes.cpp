@@ -1,0 +1,64 @@
+#include "simulation/probes.hpp"
+
+#include "platform/loops.hpp"
+
+namespace voxemi {
+
+Probes::Probes(const Problem& problem) : problem_(problem) {
+  std::vector<int> start{0};
+  std::vector<Term> terms;
+  for (int n = 0; n < count(problem.probe_sites); ++n) {
+    for (const auto& [index, weight] : problem.probe_sites[n])
+      terms.push_back({problem.c.probes[n].reads, index, weight});
+    start.push_back(count(terms));
+  }
+  start_ = to_device("simulation/probes/start", start);
+  terms_ = to_device("simulation/probes/terms", terms);
+  values_ = zeros<double>("simulation/probes/values", problem.probe_sites.size());
+}
+
+std::vector<double> Probes::sample(const Stepper& stepper) {
+  const double *u = stepper.potential().data(), *v = stepper.interfaces().v().data(),
+               *current = stepper.interfaces().current().data();
+  const int* start = start_.data();
+  const Term* terms = terms_.data();
+  double* out = values_.data();
+  for_each(
+      "simulation/probes/sample", count(values_), KOKKOS_LAMBDA(int probe) {
+        double sum = 0;
+        for (int n = start[probe]; n < start[probe + 1]; ++n) {
+          const Term term = terms[n];
+          const double* field = term.reads == Probe::Reads::u         ? u
+                                : term.reads == Probe::Reads::current ? current
+                                                                      : v;
+          sum += term.weight * field[term.index];
+        }
+        out[probe] = sum;
+      });
+  std::vector<double> values = problem_.comm().sum(to_host(values_));
+
+  const double t = stepper.time();
+  for (int n = 0; n < count(values); ++n) {
+    if (n == count(beats_)) {
+      beats_.push_back(Beat::starting_at(values[n]));
+    } else {
+      beats_[n].extend(t, t - time_, values[n], problem_.c.output.activation_threshold);
+    }
+  }
+  time_ = t;
+  return values;
+}
+
+std::vector<ProbeSummary> Probes::summary() const {
+  std::vector<ProbeSummary> all;
+  for (int n = 0; n < count(beats_); ++n) {
+    const Probe& probe = problem_.c.probes[n];
+    const Beat& beat = beats_[n];
+    const bool fires = probe.reads == Probe::Reads::v;
+    all.push_back({probe.name, fires ? beat.activation : NAN, beat.peak, fires ? beat.apd90 : NAN,
+                   beat.last});
+  }
+  return all;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "case/case.hpp"
+#include "exact/exact_solution.hpp"
+#include "geometry/measures.hpp"
+#include "geometry/mesh.hpp"
+#include "membrane/materials.hpp"
+#include "simulation/probe_sites.hpp"
+#include "simulation/schedule.hpp"
+#include "simulation/terminals.hpp"
+
+namespace voxemi {
+
+/// A case laid onto its grid, on the host. Making one runs every check on the input.
+struct Problem {
+  explicit Problem(Case description, const Communicator& communicator = Communicator::world());
+
+  const Communicator& comm() const { return mesh.unknowns.partition.comm; }
+
+  Case c;
+  Schedule schedule;
+  Mesh mesh;
+  Measures measures;
+  Materials materials;
+  std::unique_ptr<ExactSolution> exact;
+  Terminals terminals;
+  std::vector<ProbeSite> probe_sites;
+  /// What the user should know, though it does not stop the run.
+  std::vector<std::string> notes;
+};
+
+}  // namespace voxemi

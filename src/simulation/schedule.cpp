@@ -1,0 +1,33 @@
+#include "simulation/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace voxemi {
+
+Schedule::Schedule(const Case& c)
+    : time_(c.time),
+      every_(c.output.every.value_or(c.time.end - c.time.start)),
+      slack_(1e-5 * std::min({c.time.step, every_, c.time.end - c.time.start})) {
+  for (double t = time_.start; !is_over(t);) {
+    const double event = next_frame(t);
+    steps_ += static_cast<std::int64_t>(steps_between(t, event));
+    t = event;
+  }
+}
+
+double Schedule::next_frame(double t) const {
+  const double frame = time_.start + every_ * (std::floor((t + slack_ - time_.start) / every_) + 1);
+  return frame < time_.end - slack_ ? frame : time_.end;
+}
+
+double Schedule::steps_between(double from, double to) const {
+  return std::max(1.0, std::ceil((to - from - slack_) / time_.step));
+}
+
+Schedule::Step Schedule::step_from(double t) const {
+  const double event = next_frame(t), steps = steps_between(t, event), length = (event - t) / steps;
+  return {length, steps == 1 ? event : t + length, steps == 1};
+}
+
+}  // namespace voxemi

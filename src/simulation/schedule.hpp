@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdint>
+
+#include "case/case.hpp"
+
+namespace voxemi {
+
+/// The time steps. They land on every frame time and on the end; between two such events they are
+/// equal, and no longer than the case's step.
+class Schedule {
+ public:
+  explicit Schedule(const Case& c);
+
+  struct Step {
+    double length, end;
+    bool ends_on_frame;
+  };
+  Step step_from(double t) const;
+
+  bool is_over(double t) const { return t >= time_.end; }
+  std::int64_t steps() const { return steps_; }
+  double mean_step() const { return (time_.end - time_.start) / static_cast<double>(steps_); }
+
+ private:
+  double next_frame(double t) const;
+  double steps_between(double from, double to) const;
+
+  TimeSpec time_;
+  double every_;
+  /// Times that differ by less are the same.
+  double slack_;
+  std::int64_t steps_ = 0;
+};
+
+}  // namespace voxemi

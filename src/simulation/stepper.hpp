@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "exact/forcing.hpp"
+#include "membrane/interfaces.hpp"
+#include "output/summary.hpp"
+#include "simulation/drives.hpp"
+#include "simulation/problem.hpp"
+#include "solver/potential_solver.hpp"
+
+namespace voxemi {
+
+/// The work of the steps so far.
+struct Effort {
+  std::int64_t steps = 0, solves = 0, iterations = 0;
+  int most_iterations = 0;
+  double solve_seconds = 0, membrane_seconds = 0;
+};
+
+/// The state on the device, and the time step. Between calls u, v and I all belong to `time()`.
+class Stepper {
+ public:
+  /// Starts at the case's initial values, with the potentials that go with them.
+  explicit Stepper(const Problem& problem);
+
+  double time() const { return time_; }
+  const Array<double>& potential() const { return solver_.potential(); }
+  const Interfaces& interfaces() const { return interfaces_; }
+  const Effort& effort() const { return effort_; }
+
+  void advance(const Schedule::Step& step);
+
+ private:
+  void find_initial_potentials();
+  void use_stage(const Stage& stage);
+  void set_applied_current(double t);
+  /// Fills the solver's source for a stage that ends at t; `reach` is that of Interfaces.
+  void prepare_stage(double t, double reach);
+  void solve_stage(double t);
+  [[noreturn]] void report_failure(const SolveReport& report, double t) const;
+
+  const Problem& problem_;
+  double time_;
+  Stage stage_;
+  Interfaces interfaces_;
+  PotentialSolver solver_;
+  Drives drives_;
+  std::optional<Forcing> forcing_;
+  Effort effort_;
+};
+
+/// The implicit stage that a scheme takes in a step of this length.
+Stage stage_for(Scheme scheme, double step);
+
+/// The linear system of a stage. `interfaces` is left set to it.
+MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage);
+
+}  // namespace voxemi

@@ -1,0 +1,114 @@
+#include "simulation/terminals.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "solver/network.hpp"
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+namespace {
+
+TerminalGroup side_group(const Case& c, const Mesh& mesh, int side, const Drive& drive) {
+  TerminalGroup group{drive, side, {}};
+  for (const SideFace& face : mesh.side_faces(side)) {
+    const bool held = drive.kind == Drive::Kind::potential;
+    group.terminals.push_back(
+        {face.unknown, held ? side_conductance(mesh, c.conductivity, side, face.area) : face.area,
+         face.center});
+    if (drive.value) (*drive.value)(face.center, c.time.start);
+  }
+  return group;
+}
+
+/// The net current at time t, and how much of it the midpoint rule may have made up: a few times
+/// its distance from values taken across each face.
+std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Terminals& all,
+                                  const ExactSolution* exact, double t) {
+  double net = 0, doubt = 0;
+  for (const TerminalGroup& group : all.groups) {
+    const Vec3 amplitudes =
+        group.drive.value || exact == nullptr ? Vec3{} : exact->amplitudes(0, t);
+    const auto value = [&](const Vec3& at) {
+      return group.drive.value ? (*group.drive.value)(at, t)
+                               : dot(amplitudes, group.exact_shapes(*exact, c.conductivity, at));
+    };
+    for (const Terminal& terminal : group.terminals) {
+      const double middle = value(terminal.point);
+      double bend = 0;
+      for (int axis = 0; axis < mesh.grid.dimension; ++axis) {
+        if (axis == group.side / 2) continue;
+        const Vec3 reach = along(axis, 0.499 * mesh.grid.spacing[axis]);
+        bend +=
+            std::abs(value(terminal.point + reach) + value(terminal.point - reach) - 2 * middle);
+      }
+      net += terminal.weight * middle;
+      doubt += terminal.weight * (bend / 2 + 1e-9 * std::abs(middle));
+    }
+  }
+  return mesh.unknowns.partition.comm.sum(std::vector{net, doubt});
+}
+
+/// Looks at the start, and for drives that vary at as many later times as is cheap.
+double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
+                         const ExactSolution* exact) {
+  const bool varies =
+      std::any_of(all.groups.begin(), all.groups.end(), [](const TerminalGroup& group) {
+        return !group.drive.value || group.drive.value->uses('t');
+      });
+  std::int64_t terminals = 0;
+  for (const TerminalGroup& group : all.groups) terminals += count(group.terminals);
+  const double span = c.time.end - c.time.start;
+  const double affordable =
+      std::max(16.0, 1e6 / static_cast<double>(mesh.unknowns.partition.comm.max(terminals) + 1));
+  const int later =
+      varies ? static_cast<int>(std::ceil(std::min({span / c.time.step, affordable, 1e4}))) : 0;
+
+  double tolerated = 0, worst = 0, worst_time = 0;
+  for (int n = 0; n <= later; ++n) {
+    const double t = n == 0 ? c.time.start : c.time.start + span * n / later;
+    const std::vector<double> sums = net_and_doubt(c, mesh, all, exact, t);
+    tolerated = std::max(tolerated, sums[1]);
+    if (std::abs(sums[0]) <= std::abs(worst)) continue;
+    worst = sums[0];
+    worst_time = t;
+  }
+  if (std::abs(worst) > tolerated)
+    throw InputError(describe_net_current(c, all, worst, worst_time));
+  return tolerated;
+}
+
+}  // namespace
+
+Vec3 TerminalGroup::exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
+                                 const Vec3& point) const {
+  if (drive.kind == Drive::Kind::potential) return exact.shapes(point);
+  return (side % 2 == 0 ? -1 : 1) * conductivity.extracellular * exact.slopes(point, side / 2);
+}
+
+std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t) {
+  return terminals.groups.front().drive.origin.describe(fmt::format(
+      "a net current of {:.4g}{} enters at t = {:g}, with no ground to leave by; balance the "
+      "currents, or hold a potential, as in [boundary] x_max = {{ potential = 0 }}",
+      net / c.units.current_factor(), c.units.suffix("nA"), t));
+}
+
+Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact) {
+  Terminals all;
+  for (int side = 0; side < 6; ++side) {
+    const std::optional<Drive>& drive = c.boundary[side];
+    if (!drive) continue;
+    TerminalGroup group = side_group(c, mesh, side, *drive);
+    if (!mesh.unknowns.partition.comm.any(!group.terminals.empty())) continue;
+    all.floating = all.floating && drive->kind == Drive::Kind::current;
+    all.groups.push_back(std::move(group));
+  }
+  // A manufactured solution balances its boundary currents with sources in the volume.
+  const bool has_sources = c.exact && std::holds_alternative<ManufacturedSpec>(c.exact->solution);
+  if (all.floating)
+    all.tolerated_net_current = has_sources ? HUGE_VAL : check_net_current(c, mesh, all, exact);
+  return all;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,46 @@
+#pragma once
+
+// Where current enters from outside the tissue, on the host.
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "exact/exact_solution.hpp"
+#include "geometry/mesh.hpp"
+
+namespace voxemi {
+
+/// An unknown that receives weight × the drive's value at a point.
+struct Terminal {
+  int unknown = 0;
+  double weight = 0;
+  Vec3 point;
+};
+
+/// The terminals that share a drive.
+struct TerminalGroup {
+  Drive drive;
+  /// The side of the box that they are on.
+  int side = 0;
+  std::vector<Terminal> terminals;
+
+  /// For a drive from the exact solution, what multiplies its amplitudes at a point.
+  Vec3 exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
+                    const Vec3& point) const;
+};
+
+struct Terminals {
+  std::vector<TerminalGroup> groups;
+  /// Whether no potential is held anywhere.
+  bool floating = true;
+  /// When floating: the net current that is put down to quadrature.
+  double tolerated_net_current = 0;
+};
+
+/// Refuses a net current with nowhere to go, and a formula that is not finite at the start.
+Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact);
+
+/// The message for a net current, in the units of the equations, at time t.
+std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t);
+
+}  // namespace voxemi

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/blocks.hpp"
+#include "solver/network.hpp"
+
+namespace voxemi {
+
+struct Coarsening {
+  Blocks blocks;
+  Network coarse;
+  /// The coarse unknown of each fine one.
+  std::vector<int> parent;
+};
+
+/// The next multigrid level, in the same form as the fine one: a stencil and further links.
+/// `threshold` is that of `aggregate`.
+Coarsening coarsen(const Network& fine, float threshold);
+
+}  // namespace voxemi

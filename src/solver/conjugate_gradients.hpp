@@ -1,0 +1,42 @@
+#pragma once
+
+#include "solver/flux_operator.hpp"
+#include "solver/multigrid.hpp"
+
+namespace voxemi {
+
+/// A solve ends when either test holds; 0 turns a test off.
+struct StopRule {
+  /// ‖b − A x‖ / ‖b‖, confirmed in double precision.
+  double relative_residual = 0;
+  /// The estimated largest error of an entry, over the larger of `scale` and the largest update.
+  double relative_error = 0;
+  double scale = 0;
+  int max_iterations = 0;
+};
+
+struct SolveReport {
+  enum class Outcome { converged, too_slow, not_finite };
+  Outcome outcome = Outcome::converged;
+  int iterations = 0;
+};
+
+/// Multigrid-preconditioned conjugate gradients. The solution is summed in double precision, and
+/// the other vectors are single; the residual is recomputed in double as it falls, so the
+/// accuracy is that of a solver all in double at half the memory traffic.
+class ConjugateGradients {
+ public:
+  explicit ConjugateGradients(const FluxOperator& a);
+
+  /// Improves x as a solution of A x = b.
+  SolveReport solve(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
+                    const Array<double>& x, const StopRule& stop) const;
+
+  /// A vector that is free between solves.
+  const Array<float>& scratch() const { return q_; }
+
+ private:
+  Array<float> r_, z_, p_, q_;
+};
+
+}  // namespace voxemi

@@ -1,0 +1,85 @@
+#include "solver/dense_solver.hpp"
+
+#include <KokkosBlas2_gemv.hpp>
+#include <numeric>
+
+#include "platform/loops.hpp"
+
+namespace voxemi {
+namespace {
+
+using Matrix = std::vector<std::vector<double>>;
+
+/// Eliminates the unknowns in turn. Row i of `links` holds the conductances from i to each later
+/// unknown, and then to ground. A pivot is their sum, with no subtraction (Grassmann, Taksar and
+/// Heyman, 1985), so it is accurate at any contrast and exactly zero where a part floats.
+std::vector<double> eliminate(Matrix& links) {
+  const int size = count(links);
+  std::vector<double> pivots(size);
+  for (int k = 0; k < size; ++k) {
+    pivots[k] = std::accumulate(links[k].begin() + k + 1, links[k].end(), 0.0);
+    for (int i = k + 1; i < size; ++i) {
+      if (links[k][i] == 0) continue;
+      const double share = links[k][i] / pivots[k];
+      for (int j = i + 1; j <= size; ++j) links[i][j] += share * links[k][j];
+    }
+  }
+  return pivots;
+}
+
+std::vector<double> inverse_column(const Matrix& links, const std::vector<double>& pivots,
+                                   int column) {
+  const int size = count(links);
+  std::vector<double> x(size);
+  x[column] = 1;
+  for (int k = column; k < size; ++k)
+    for (int i = k + 1; pivots[k] > 0 && i < size; ++i) x[i] += links[k][i] * (x[k] / pivots[k]);
+  for (int k = size - 1; k >= 0; --k) {
+    const double inflow =
+        std::inner_product(x.begin() + k + 1, x.end(), links[k].begin() + k + 1, x[k]);
+    x[k] = pivots[k] > 0 ? inflow / pivots[k] : 0;
+  }
+  return x;
+}
+
+}  // namespace
+
+DenseSolver::DenseSolver(const Network& network) {
+  const int size = network.unknowns.owned_count();
+  std::vector<int> unknowns, row_of(network.unknowns.size(), size);
+  network.unknowns.for_each_owned([&](int unknown) {
+    row_of[unknown] = count(unknowns);
+    unknowns.push_back(unknown);
+  });
+  Matrix links(size, std::vector<double>(size + 1));
+  network.for_each_link([&](const Link& link) {
+    const auto [i, j] = std::minmax(row_of[link.a], row_of[link.b]);
+    links[i][j] += link.conductance.total;
+  });
+  const std::vector<double> pivots = eliminate(links);
+
+  inverse_ = decltype(inverse_)("solver/dense/inverse", size, size);
+  const auto inverse = Kokkos::create_mirror_view(inverse_);
+  for (int j = 0; j < size; ++j) {
+    const std::vector<double> column = inverse_column(links, pivots, j);
+    for (int i = 0; i < size; ++i) inverse(i, j) = column[i];
+  }
+  Kokkos::deep_copy(inverse_, inverse);
+  unknown_ = to_device("solver/dense/unknown", unknowns);
+  packed_b_ = zeros<double>("solver/dense/b", size);
+  packed_x_ = zeros<double>("solver/dense/x", size);
+}
+
+void DenseSolver::solve(const Array<float>& b, const Array<float>& x) const {
+  const int* unknown = unknown_.data();
+  double *packed_b = packed_b_.data(), *packed_x = packed_x_.data();
+  float *in = b.data(), *out = x.data();
+  for_each_simd(
+      "solver/dense/pack", count(unknown_), KOKKOS_LAMBDA(int n) { packed_b[n] = in[unknown[n]]; });
+  KokkosBlas::gemv("N", 1.0, inverse_, packed_b_, 0.0, packed_x_);
+  for_each_simd(
+      "solver/dense/unpack", count(unknown_),
+      KOKKOS_LAMBDA(int n) { out[unknown[n]] = static_cast<float>(packed_x[n]); });
+}
+
+}  // namespace voxemi

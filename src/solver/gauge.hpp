@@ -1,0 +1,28 @@
+#pragma once
+
+#include <vector>
+
+#include "geometry/mesh.hpp"
+#include "platform/views.hpp"
+
+namespace voxemi {
+
+/// With no held potential, the potentials are fixed only up to a constant and the sources must sum
+/// to zero. This holds the bath's mean potential at zero, and drains a small imbalance through it.
+class Gauge {
+ public:
+  /// With no bath anywhere, the mean is that of all cells.
+  explicit Gauge(const Mesh& mesh);
+
+  void balance(const Array<double>& source) const;
+  /// Shifts the owned entries.
+  void center(const Array<double>& potential) const;
+
+ private:
+  Box box_;
+  Communicator comm_;
+  Array<float> volume_;
+  double total_volume_ = 0;
+};
+
+}  // namespace voxemi

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "platform/views.hpp"
+#include "solver/halo_plan.hpp"
+
+namespace voxemi {
+
+/// Fills the ghost entries of arrays on the device with their owners' values.
+class Halo {
+ public:
+  explicit Halo(const Unknowns& unknowns);
+
+  /// For float and double.
+  template <class T>
+  void exchange(const Array<T>& values) const;
+
+ private:
+  HaloPlan plan_;
+  Array<int> sent_, received_;
+  Array<double> outgoing_, incoming_;
+};
+
+}  // namespace voxemi

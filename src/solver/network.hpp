@@ -1,0 +1,68 @@
+#pragma once
+
+// The linear system on the host, as conductances between unknowns. The operator is made from it,
+// and multigrid coarsens it.
+
+#include <array>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+#include "geometry/unknowns.hpp"
+
+namespace voxemi {
+
+/// A conductance, and the part of it that coarsening rescales.
+struct Conductance {
+  float total = 0;
+  /// `total` times the share of the resistance that lies in the bulk and not in an interface.
+  float bulk = 0;
+};
+
+/// A connection that the stencil has no place for.
+struct Link {
+  int a = 0, b = 0;
+  Conductance conductance;
+  int axis = -1;  // that its bulk part runs along, if any
+};
+
+struct Network {
+  Unknowns unknowns;
+  /// The width of each layer of voxels of the whole grid, for each axis.
+  std::array<std::vector<double>, 3> widths;
+  /// From each voxel to the next along x, then along y, then along z: see `face_slot`.
+  std::vector<Conductance> faces;
+  std::vector<Link> links;
+
+  Network() = default;
+  Network(Unknowns layout, std::array<std::vector<double>, 3> layer_widths);
+
+  int dimension() const { return unknowns.box.dimension; }
+  int face_slot(int axis, int voxel) const { return axis * unknowns.box.voxel_entries + voxel; }
+  /// The slot of the face between two unknowns, or -1 if the stencil does not join them.
+  int face_between(int a, int b) const;
+
+  /// Calls visit(Link) for each face and link that carries current.
+  template <class Visit>
+  void for_each_link(const Visit& visit) const {
+    for (int axis = 0; axis < dimension(); ++axis)
+      for (int voxel = 0; voxel < unknowns.box.voxel_entries; ++voxel)
+        if (const Conductance face = faces[face_slot(axis, voxel)]; face.total > 0)
+          visit(Link{voxel, voxel + unknowns.box.stride(axis), face, axis});
+    for (const Link& link : links) visit(link);
+  }
+};
+
+/// A mesh's network, and where each element's conductance is in it.
+struct MeshNetwork {
+  Network network;
+  /// A slot of `faces`, or faces.size() plus a position in `links`.
+  std::vector<int> element_slots;
+};
+
+/// The conductance from the bath to a held potential on a side of the box.
+float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int side, double area);
+
+MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
+                          const Boundary& boundary, const std::vector<float>& element_conductances);
+
+}  // namespace voxemi

@@ -1,0 +1,44 @@
+#include "solver/remainder.hpp"
+
+#include <KokkosSparse_CrsMatrix.hpp>
+#include <KokkosSparse_spmv.hpp>
+
+#include "platform/buckets.hpp"
+
+namespace voxemi {
+
+RemainderRows::RemainderRows(const Network& network) {
+  const Unknowns& unknowns = network.unknowns;
+  const int owned_end = unknowns.box.voxel_entries + unknowns.box.owned_extras;
+  const auto by_unknown = make_buckets<int>(
+      network.links.empty() && owned_end == unknowns.box.voxel_entries ? 0 : owned_end,
+      [&](const auto& put) {
+        for (int n = 0; n < count(network.links); ++n)
+          for (const int end : {network.links[n].a, network.links[n].b})
+            if (end < owned_end) put(end, n);
+      });
+  start.push_back(0);
+  for (int row = 0; row + 1 < count(by_unknown.start); ++row) {
+    if (!unknowns.is_extra(row) && (by_unknown[row].empty() || !unknowns.owns(row))) continue;
+    for (const int n : by_unknown[row]) {
+      column.push_back(network.links[n].a == row ? network.links[n].b : network.links[n].a);
+      link.push_back(n);
+    }
+    unknown.push_back(row);
+    start.push_back(count(column));
+  }
+}
+
+void multiply(const Remainder& remainder, int entries, const Array<double>& u,
+              const Array<double>& sums) {
+  if (entries == 0) return;
+  using Matrix =
+      KokkosSparse::CrsMatrix<const float, const int, Device, Kokkos::MemoryUnmanaged, const int>;
+  const Matrix matrix("solver/remainder", remainder.rows, count(u), entries,
+                      Matrix::values_type(remainder.conductance, entries),
+                      Matrix::row_map_type(remainder.start, remainder.rows + 1),
+                      Matrix::index_type(remainder.column, entries));
+  KokkosSparse::spmv("N", 1.0, matrix, u, 0.0, sums);
+}
+
+}  // namespace voxemi

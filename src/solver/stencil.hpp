@@ -1,0 +1,41 @@
+#pragma once
+
+#include "platform/loops.hpp"
+
+namespace voxemi {
+
+/// The 7-point part of the operator, at one voxel.
+///
+/// Fluxes are conductances times differences. Unlike a diagonal minus neighbours, that conserves
+/// current and keeps a weak membrane link beside strong bulk links, even in single precision.
+struct Stencil {
+  Box box;
+  /// From each voxel to the next one.
+  const float *along_x, *along_y, *along_z;
+  const float* inverse_diagonal;
+  /// For each row, the start of the first row with the same coefficients. A lattice has few
+  /// distinct rows, so reading them there keeps the coefficients in cache.
+  const int* twin;
+
+  Rows rows() const { return {box, twin}; }
+
+  /// The current that leaves voxel `at`, with the coefficients at `c`.
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int at, int c) const {
+    const int y = box.stride_y, z = box.stride_z;
+    const T here = u[at];
+    return (along_x[c] * (here - u[at + 1]) + along_x[c - 1] * (here - u[at - 1])) +
+           (along_y[c] * (here - u[at + y]) + along_y[c - y] * (here - u[at - y])) +
+           (along_z[c] * (here - u[at + z]) + along_z[c - z] * (here - u[at - z]));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION float diagonal(int c) const {
+    const float in_plane = along_x[c] + along_x[c - 1] + along_y[c] + along_y[c - box.stride_y];
+    return box.dimension == 3 ? in_plane + along_z[c] + along_z[c - box.stride_z] : in_plane;
+  }
+};
+
+/// Fills `twin` for the stencil's present coefficients.
+void find_twin_rows(const Stencil& stencil, const Array<int>& twin);
+
+}  // namespace voxemi

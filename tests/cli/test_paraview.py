@@ -1,0 +1,59 @@
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
+
+FLAT = [
+    "geometry={kind='lattice', cells=[3,2], body=[12,6], margin=[4,3]}",
+    "grid.spacing=[2,1]",
+    "probe=[]",
+]
+
+
+def read_with_paraview(folder):
+    script = Path(__file__).with_name("paraview_dump.py")
+    target = folder.parent / "found.npz"
+    # pvpython looks for its libraries beside the first python3 on the path.
+    path = f"{Path(shutil.which('pvpython')).parent}{os.pathsep}{os.environ['PATH']}"
+    command = ["pvpython", "--force-offscreen-rendering", script, folder, target]
+    subprocess.run(command, check=True, cwd="/", env={**os.environ, "PATH": path})
+    return np.load(target)
+
+
+@pytest.mark.parametrize("settings", [[], FLAT], ids=["3D", "2D"])
+def test_paraview_finds_every_value_at_its_place(here, settings):
+    moved = here.run(here.write(), *settings).rename(here.folder / "moved here")
+    found = read_with_paraview(moved)
+    geometry = h5py.File(moved / "geometry.h5")
+    origin, spacing = geometry.attrs["origin"], geometry.attrs["spacing"]
+    for kind in ("xdmf2", "xdmf3"):
+        for name in ("volume", "membrane", "gap"):
+            assert list(found[f"{kind}/{name}/times"]) == [0, 0.02, 0.04]
+        for number in range(3):
+            frame = h5py.File(moved / f"frames/{number:06}.h5")
+            prefix = f"{kind}/volume/{number}/"
+            places = (found[prefix + "centers"] - origin) / spacing - 0.5
+            np.testing.assert_allclose(places, np.round(places), atol=1e-5)
+            i, j, k = np.round(places).astype(int).T
+            assert len(i) == frame["u"].size
+            for name, file in (("u", frame), ("region", geometry), ("tag", geometry)):
+                np.testing.assert_array_equal(found[prefix + name], file[name][:][k, j, i])
+            for surface, jump in (("membrane", "v"), ("gap", "w")):
+                prefix = f"{kind}/{surface}/{number}/"
+                centers, size = found[prefix + "centers"], "Length" if settings else "Area"
+                np.testing.assert_allclose(centers, geometry[surface]["center"], atol=1e-5)
+                np.testing.assert_allclose(found[prefix + size], geometry[surface]["area"])
+                for name in (jump, "current"):
+                    np.testing.assert_array_equal(found[prefix + name], frame[surface][name])
+        # What the case itself says, apart from any of voxemi's files.
+        x, y, z = found[f"{kind}/membrane/0/centers"].T
+        np.testing.assert_allclose(found[f"{kind}/membrane/0/v"], x + 2 * y - 3 * z, atol=1e-4)
+        x, y, z = found[f"{kind}/volume/0/centers"].T
+        in_last_body = (abs(x - (24 if settings else 32)) < 6) & (abs(y - 7) < 2) & (abs(z) < 2)
+        assert set(found[f"{kind}/volume/0/region"][in_last_body]) == {6}
