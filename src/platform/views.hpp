@@ -30,7 +30,7 @@ Array<T> uninitialised(const std::string& label, std::size_t size) {
 
 template <class T>
 Array<T> zeros(const std::string& label, std::size_t size) {
-  const Array<T> array = uninitialised<T>(label, size);
+  Array<T> array = uninitialised<T>(label, size);
   Kokkos::deep_copy(array, T{});
   return array;
 }
@@ -42,7 +42,7 @@ void copy_to_device(const Array<T>& array, const std::vector<T>& values) {
 
 template <class T>
 Array<T> to_device(const std::string& label, const std::vector<T>& values) {
-  const Array<T> array = uninitialised<T>(label, values.size());
+  Array<T> array = uninitialised<T>(label, values.size());
   copy_to_device(array, values);
   return array;
 }
