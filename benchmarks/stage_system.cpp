@@ -8,7 +8,7 @@ namespace voxemi::benchmark {
 
 StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size()) {
   const Mesh& mesh = problem.mesh;
-  Interfaces interfaces(mesh, problem.materials);
+  Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
   network = stage_network(problem, interfaces,
                           stage_for(problem.c.time.scheme, problem.schedule.mean_step()))
                 .network;

@@ -7,6 +7,7 @@ BUILD_PACKAGES=(g++ make cmake ninja-build pkg-config xz-utils libtomlplusplus-d
 TEST_PACKAGES=(catch2 python3-pytest python3-h5py)
 BENCHMARK_PACKAGES=(libhypre-dev)
 PARAVIEW_PACKAGES=(python3-paraview)
+PLOT_PACKAGES=(python3-matplotlib)
 LINT_PACKAGES=(git clang-format clang-tidy libomp-dev shellcheck python3-venv)
 
 say() { printf 'voxemi: %s\n' "$*" >&2; }
@@ -17,6 +18,9 @@ die() {
 }
 
 has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+
+# Debian's modules belong to Debian's Python, which need not be the first on the path.
+system_python() { if has_apt; then echo /usr/bin/python3; else echo python3; fi; }
 
 as_root() {
   if [ "$(id -u)" -eq 0 ]; then

@@ -107,7 +107,7 @@ Case parse_case(const std::string& text, const std::string& file,
   Case c;
   const Section top(document, file, c.units);
   top.allow({"title", "units", "grid", "geometry", "conductivity", "membrane", "gap", "boundary",
-             "probe", "time", "solver", "output", "exact"});
+             "electrode", "probe", "time", "solver", "output", "exact"});
   c.file = file;
   c.title = top.text("title", "");
   c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
@@ -117,6 +117,7 @@ Case parse_case(const std::string& text, const std::string& file,
   c.membrane = read_membrane(top, c.exact.has_value());
   c.gap = read_gap(top, c.exact.has_value());
   c.boundary = read_boundary(top, c.geometry.dimension, c.exact.has_value());
+  c.electrodes = read_electrodes(top, c.geometry.dimension, c.exact.has_value());
   for (const Section& probe : top.tables("probe")) c.probes.push_back(read_probe(probe, c));
   c.time = read_time(top);
   c.solver = read_solver(top);

@@ -21,13 +21,33 @@ struct Lattice {
   Vec3 body, connector_length, connector_width, margin;
 
   Vec3 pitch() const { return body + 2 * connector_length; }
+  int size() const { return cells[0] * cells[1] * cells[2]; }
+};
+
+struct HalfSpace {
+  Vec3 point, normal;  // the side that the unit normal points to
+};
+
+struct Shape {
+  /// A sphere is an ellipsoid with equal radii.
+  enum class Kind { ellipsoid, box, cylinder, capsule };
+  Kind kind = Kind::ellipsoid;
+  /// An ellipsoid's centre and radii, a box's corners, or the ends of an axis.
+  Vec3 first, second;
+  double radius = 0;
+  std::optional<HalfSpace> clip;
+  /// The complement of the clipped shape.
+  bool outside = false;
+  Origin origin;
 };
 
 struct GeometrySpec {
   int dimension = 3;
   Vec3 spacing;
   Vec3 lower, upper;  // the box
-  Lattice lattice;
+  /// The cells: a lattice, or shapes of which the earlier wins an overlap.
+  std::optional<Lattice> lattice;
+  std::vector<Shape> shapes;
   Origin origin, spacing_origin;
 };
 
@@ -53,7 +73,7 @@ struct InterfaceLayer {
   std::optional<Formula> initial;
 };
 
-/// A held potential, or a current into the bath.
+/// A held potential, or an inward current.
 struct Drive {
   enum class Kind { potential, current };
   Kind kind = Kind::current;
@@ -63,6 +83,16 @@ struct Drive {
 
 /// The box's sides in the order x_min, x_max, y_min and so on; none where no current crosses.
 using Boundary = std::array<std::optional<Drive>, 6>;
+
+inline std::string side_name(int side) {
+  return axis_names[side / 2] + std::string(side % 2 == 0 ? "_min" : "_max");
+}
+
+/// A held potential on the shape's surface, or a total current into its volume.
+struct Electrode {
+  Shape shape;
+  Drive drive;
+};
 
 struct Probe {
   enum class Reads { v, current, w, u };
@@ -97,8 +127,17 @@ struct ManufacturedSpec {
   Vec3 period;
 };
 
+struct RadialSpec {
+  Formula a, a2;
+  std::vector<double> v0;
+};
+
+struct CellInFieldSpec {
+  Vec3 field;
+};
+
 struct ExactSpec {
-  std::variant<ManufacturedSpec> solution;
+  std::variant<ManufacturedSpec, RadialSpec, CellInFieldSpec> solution;
   std::optional<Formula> where;
   Origin origin;
 };
@@ -111,6 +150,7 @@ struct Case {
   /// The table itself, then its regions.
   std::vector<InterfaceLayer> membrane, gap;
   Boundary boundary;
+  std::vector<Electrode> electrodes;
   std::vector<Probe> probes;
   TimeSpec time;
   SolverSpec solver;

@@ -16,7 +16,6 @@ void check_connectors(const Section& table, const Lattice& lattice, int dimensio
 }
 
 void read_lattice(const Section& table, const Section& grid, GeometrySpec& geometry) {
-  table.allow({"kind", "cells", "body", "connector_length", "connector_width", "margin"});
   for (const char* key : {"lower", "upper"})
     if (grid.has(key))
       grid.origin(key).refuse("a lattice sets its own box; remove this, and use geometry.margin");
@@ -25,7 +24,7 @@ void read_lattice(const Section& table, const Section& grid, GeometrySpec& geome
   if (cells.size() != 2 && cells.size() != 3)
     table.origin("cells").refuse("give two counts for a 2D case or three for 3D, as in [4, 4, 1]");
   const int dimension = geometry.dimension = count(cells);
-  Lattice& lattice = geometry.lattice;
+  Lattice& lattice = geometry.lattice.emplace();
   std::copy(cells.begin(), cells.end(), lattice.cells.begin());
   if (1.0 * lattice.cells[0] * lattice.cells[1] * lattice.cells[2] > 2e9)
     table.origin("cells").refuse("no memory holds over 2 billion cells; give fewer");
@@ -46,16 +45,81 @@ void read_lattice(const Section& table, const Section& grid, GeometrySpec& geome
   }
 }
 
+void read_corners(const Section& table, int dimension, Vec3& lower, Vec3& upper) {
+  lower = table.vector("lower", quantity::length, Limit::finite, dimension);
+  upper = table.vector("upper", quantity::length, Limit::finite, dimension);
+  for (int axis = 0; axis < dimension; ++axis)
+    if (upper[axis] <= lower[axis])
+      table.origin("upper").refuse(
+          fmt::format("along {} this is not above `lower`; give more than {:g}", axis_names[axis],
+                      lower[axis]));
+}
+
+void read_shapes(const Section& table, const Section& grid, GeometrySpec& geometry) {
+  geometry.dimension = count(grid.numbers("lower", quantity::length, Limit::finite));
+  if (geometry.dimension != 2 && geometry.dimension != 3)
+    grid.origin("lower").refuse("give two coordinates for a 2D case or three for 3D");
+  read_corners(grid, geometry.dimension, geometry.lower, geometry.upper);
+  for (const Section& cell : table.tables("cell"))
+    geometry.shapes.push_back(read_shape(cell, geometry.dimension));
+  if (geometry.shapes.empty())
+    table.origin("cell").refuse("there is no cell; add a [[geometry.cell]] table");
+}
+
 }  // namespace
+
+Shape read_shape(const Section& table, int dimension, Section::Keys other_keys) {
+  other_keys.insert(other_keys.end(), {"clip", "outside"});
+  const std::string kind = table.allow_by("shape",
+                                          {{"sphere", {"center", "radius"}},
+                                           {"ellipsoid", {"center", "radii"}},
+                                           {"box", {"lower", "upper"}},
+                                           {"cylinder", {"start", "end", "radius"}},
+                                           {"capsule", {"start", "end", "radius"}}},
+                                          other_keys);
+  const auto point = [&](const Section& in, const char* key) {
+    return in.vector(key, quantity::length, Limit::finite, dimension);
+  };
+  const auto radius = [&] { return table.number("radius", quantity::length, Limit::positive); };
+  Shape shape;
+  shape.origin = table.origin();
+  if (kind == "box") {
+    shape.kind = Shape::Kind::box;
+    read_corners(table, dimension, shape.first, shape.second);
+  } else if (kind == "sphere" || kind == "ellipsoid") {
+    shape.first = point(table, "center");
+    shape.second = kind == "sphere"
+                       ? radius() * Vec3{1, 1, dimension == 3 ? 1.0 : 0.0}
+                       : table.vector("radii", quantity::length, Limit::positive, dimension);
+  } else {
+    shape.kind = kind == "cylinder" ? Shape::Kind::cylinder : Shape::Kind::capsule;
+    shape.first = point(table, "start");
+    shape.second = point(table, "end");
+    shape.radius = radius();
+    if (shape.first == shape.second)
+      table.origin("end").refuse("this is the same as `start`; move it, or use a sphere");
+  }
+  if (table.has("clip")) {
+    const Section clip = table.table("clip").allow({"point", "normal"});
+    const Vec3 normal = clip.vector("normal", quantity::number, Limit::finite, dimension);
+    if (!std::isnormal(norm(normal)))
+      clip.origin("normal").refuse("this has no direction; give one such as [1, 0, 0]");
+    shape.clip = {point(clip, "point"), unit(normal)};
+  }
+  shape.outside = table.flag("outside", false);
+  return shape;
+}
 
 GeometrySpec read_geometry(const Section& top) {
   const Section grid = top.table("grid").allow({"spacing", "lower", "upper"});
   const Section table = top.table("geometry");
-  table.allow({"kind", "cells", "body", "connector_length", "connector_width", "margin"});
+  const std::string kind = table.allow_by(
+      "kind", {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin"}},
+               {"shapes", {"cell"}}});
   GeometrySpec geometry;
   geometry.origin = table.origin();
-  table.choice("kind", {"lattice"});
-  read_lattice(table, grid, geometry);
+  if (kind == "lattice") read_lattice(table, grid, geometry);
+  if (kind == "shapes") read_shapes(table, grid, geometry);
   geometry.spacing =
       grid.per_axis("spacing", quantity::length, Limit::positive, geometry.dimension);
   geometry.spacing_origin = grid.origin("spacing");

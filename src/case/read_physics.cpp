@@ -109,16 +109,40 @@ Boundary read_boundary(const Section& top, int dimension, bool has_exact) {
   return boundary;
 }
 
+std::vector<Electrode> read_electrodes(const Section& top, int dimension, bool has_exact) {
+  std::vector<Electrode> electrodes;
+  for (const Section& table : top.tables("electrode")) {
+    const Shape shape = read_shape(table, dimension, {"potential", "current"});
+    if (table.is_text("current", "exact"))
+      table.origin("current").refuse("only a potential can be \"exact\"; give a formula");
+    electrodes.push_back({shape, read_drive(table, quantity::current, has_exact)});
+  }
+  return electrodes;
+}
+
 std::optional<ExactSpec> read_exact(const Section& top, int dimension) {
   if (!top.has("exact")) return std::nullopt;
-  const Section table = top.table("exact").allow({"solution", "where", "A", "B", "period"});
-  table.choice("solution", {"manufactured"});
+  const Section table = top.table("exact");
+  const std::string name = table.allow_by("solution",
+                                          {{"manufactured", {"A", "B", "period"}},
+                                           {"radial", {"A", "A2", "v0"}},
+                                           {"cell-in-field", {"field"}}},
+                                          {"where"});
   ExactSpec exact;
   exact.origin = table.origin("solution");
-  exact.solution =
-      ManufacturedSpec{table.formula("A", quantity::potential, "k"),
-                       table.number("B", quantity::potential, Limit::finite),
-                       table.per_axis("period", quantity::length, Limit::positive, dimension)};
+  if (name == "manufactured") {
+    exact.solution =
+        ManufacturedSpec{table.formula("A", quantity::potential, "k"),
+                         table.number("B", quantity::potential, Limit::finite),
+                         table.per_axis("period", quantity::length, Limit::positive, dimension)};
+  } else if (name == "radial") {
+    exact.solution = RadialSpec{table.formula("A", quantity::number, "t"),
+                                table.formula("A2", quantity::potential, "t"),
+                                table.numbers("v0", quantity::potential, Limit::finite)};
+  } else {
+    exact.solution =
+        CellInFieldSpec{table.vector("field", quantity::field, Limit::finite, dimension)};
+  }
   if (table.has("where")) exact.where = table.formula("where", quantity::number, "xyztkl");
   return exact;
 }

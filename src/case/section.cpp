@@ -41,6 +41,22 @@ const Section& Section::allow(const Keys& keys) const {
   return *this;
 }
 
+std::string Section::allow_by(const std::string& key,
+                              const std::vector<std::pair<std::string, Keys>>& variants,
+                              const Keys& common) const {
+  Keys names, allowed = common;
+  allowed.push_back(key);
+  const bool known = std::any_of(variants.begin(), variants.end(),
+                                 [&](const auto& v) { return is_text(key, v.first); });
+  for (const auto& [name, keys] : variants) {
+    names.push_back(name);
+    for (const std::string& other : keys)
+      if ((!known || is_text(key, name)) && !contains(allowed, other)) allowed.push_back(other);
+  }
+  if (!has(key) || known) allow(allowed);
+  return choice(key, names);
+}
+
 bool Section::is_text(const std::string& key, const std::string& text) const {
   return (*table_)[key].value_exact<std::string>() == text;
 }

@@ -27,6 +27,10 @@ class Section {
 
   /// Refuses any other key. Call it first: a misspelt key then is not reported as a missing one.
   const Section& allow(const Keys& keys) const;
+  /// The same for a table whose other keys depend on the value of `key`, which it returns.
+  std::string allow_by(const std::string& key,
+                       const std::vector<std::pair<std::string, Keys>>& variants,
+                       const Keys& common = {}) const;
 
   bool has(const std::string& key) const { return table_->contains(key); }
   bool is_text(const std::string& key, const std::string& text) const;

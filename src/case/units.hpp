@@ -23,6 +23,8 @@ inline constexpr Quantity conductivity{"conductivity", "mS/cm"};
 inline constexpr Quantity capacitance{"capacitance per area", "µF/cm²"};
 inline constexpr Quantity resistance{"resistance times area", "kΩ·cm²"};
 inline constexpr Quantity current_density{"current density", "µA/cm²"};
+inline constexpr Quantity current{"current", "nA"};
+inline constexpr Quantity field{"field strength", "mV/µm"};
 }  // namespace quantity
 
 /// The equations run in the case's own units, with current in (current density × length²).

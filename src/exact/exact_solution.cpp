@@ -1,6 +1,7 @@
 #include "exact/exact_solution.hpp"
 
 #include "exact/manufactured.hpp"
+#include "exact/round_cell.hpp"
 
 namespace voxemi {
 
@@ -19,13 +20,19 @@ double ExactState::jump(const Element& element) const {
              solution_.shapes(element.center));
 }
 
+void refuse_assumption(const Case& c, const std::string& assumption) {
+  c.exact.value().origin.refuse("this solution assumes " + assumption +
+                                "; change the case, or remove [exact]");
+}
+
 std::unique_ptr<ExactSolution> make_exact_solution(const Case& c, const Mesh& mesh,
                                                    const Materials& materials) {
   if (!c.exact) return nullptr;
-  const Origin& origin = c.exact->origin;
-  return std::visit(
-      [&](const auto& spec) { return make_solution(spec, origin, c, mesh, materials); },
-      c.exact->solution);
+  for (const Electrode& electrode : c.electrodes)
+    if (electrode.drive.value)
+      refuse_assumption(c, "that every electrode has potential = \"exact\"");
+  return std::visit([&](const auto& spec) { return make_solution(spec, c, mesh, materials); },
+                    c.exact->solution);
 }
 
 }  // namespace voxemi

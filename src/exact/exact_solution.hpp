@@ -48,6 +48,9 @@ class ExactState {
   std::vector<Vec3> amplitudes_;
 };
 
+/// Refuses the case, since its exact solution assumes this.
+[[noreturn]] void refuse_assumption(const Case& c, const std::string& assumption);
+
 /// Null for a case without one. Refuses a case that breaks the solution's assumptions.
 std::unique_ptr<ExactSolution> make_exact_solution(const Case& c, const Mesh& mesh,
                                                    const Materials& materials);

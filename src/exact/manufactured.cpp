@@ -64,17 +64,16 @@ class Manufactured : public ExactSolution {
 
 }  // namespace
 
-std::unique_ptr<ExactSolution> make_solution(const ManufacturedSpec& spec, const Origin& origin,
-                                             const Case& c, const Mesh& mesh,
-                                             const Materials& materials) {
+std::unique_ptr<ExactSolution> make_solution(const ManufacturedSpec& spec, const Case& c,
+                                             const Mesh& mesh, const Materials& materials) {
+  if (!c.geometry.lattice) refuse_assumption(c, "a lattice");
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
-    for (const double offset : face_offsets(c.geometry.lattice, axis)) {
+    for (const double offset : face_offsets(*c.geometry.lattice, axis)) {
       const double halves = 2 * offset / spec.period[axis];
       if (std::abs(halves - std::round(halves)) > 1e-9 * halves)
-        origin.refuse(fmt::format(
-            "the manufactured solution assumes that every cell face lies on a multiple of half the "
-            "period, but one is at {} = {:g} with a period of {:g}; change `period` or the lattice",
-            axis_names[axis], offset, spec.period[axis]));
+        refuse_assumption(c, fmt::format("that every cell face lies on a multiple of half the "
+                                         "period, but one is at {} = {:g} with a period of {:g}",
+                                         axis_names[axis], offset, spec.period[axis]));
     }
   return std::make_unique<Manufactured>(spec, c, mesh, materials);
 }

@@ -4,26 +4,32 @@
 
 namespace voxemi {
 
+Element face_element(const Mesh& mesh, const Conductivity& conductivity, const Index3& at, int axis,
+                     int below, int above) {
+  const Grid& grid = mesh.grid;
+  const Index3 voxel = mesh.unknowns.global(at);
+  const double half = grid.spacing[axis] / 2;
+  Element element{below, above};
+  if (!is_side_a(mesh.region[below], mesh.region[above])) std::swap(element.a, element.b);
+  element.area = grid.face_area(axis);
+  element.resistance =
+      half / conductivity.of(mesh.region[below]) + half / conductivity.of(mesh.region[above]);
+  element.center = grid.center(voxel) + along(axis, half);
+  element.key = (4 * grid.number(voxel) + axis) * (Element::keys_per_voxel / 4);
+  element.axis = static_cast<std::int8_t>(axis);
+  element.owned = mesh.unknowns.owns(at);
+  return element;
+}
+
 std::vector<Element> find_face_elements(const Mesh& mesh, const Conductivity& conductivity) {
   const Grid& grid = mesh.grid;
   const Unknowns& unknowns = mesh.unknowns;
   const Box& box = unknowns.box;
-
   const auto add = [&](const Index3& at, int axis, std::vector<Element>& found) {
-    if (!unknowns.owns(at) && !unknowns.owns(shifted(at, axis, 1))) return;
-    Element element;
-    element.a = unknowns.index(at);
-    element.b = element.a + box.stride(axis);
-    const int lower = mesh.region[element.a], upper = mesh.region[element.b];
-    if (lower == 0 || (upper != 0 && upper < lower)) std::swap(element.a, element.b);
-    const double half = grid.spacing[axis] / 2;
-    element.area = grid.face_area(axis);
-    element.resistance = half / conductivity.of(lower) + half / conductivity.of(upper);
-    element.center = grid.center(unknowns.global(at)) + along(axis, half);
-    element.key = 3 * grid.number(unknowns.global(at)) + axis;
-    element.axis = static_cast<std::int8_t>(axis);
-    element.owned = unknowns.owns(at);
-    found.push_back(element);
+    const int below = unknowns.index(at), above = below + box.stride(axis);
+    if ((unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) && !mesh.is_cut(below) &&
+        !mesh.is_cut(above))
+      found.push_back(face_element(mesh, conductivity, at, axis, below, above));
   };
 
   // A face belongs to the voxel below it, so the rows start in the lower ghost layer.

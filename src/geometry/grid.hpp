@@ -22,9 +22,12 @@ struct Grid {
     return at[0] >= 0 && at[0] < size[0] && at[1] >= 0 && at[1] < size[1] && at[2] >= 0 &&
            at[2] < size[2];
   }
-  Vec3 center(const Index3& at) const {
-    return origin +
-           Vec3{(at[0] + 0.5) * spacing[0], (at[1] + 0.5) * spacing[1], (at[2] + 0.5) * spacing[2]};
+  Vec3 center(const Index3& at) const { return point(to_vec(at) + Vec3{0.5, 0.5, 0.5}); }
+  /// A point given in voxels from the origin. In 2D its z is 0.
+  Vec3 point(const Vec3& steps) const {
+    Vec3 at = origin + times(steps, spacing);
+    if (dimension == 2) at[2] = 0;
+    return at;
   }
   /// The voxel that holds a point, or the nearest one.
   Index3 voxel_at(const Vec3& point) const;

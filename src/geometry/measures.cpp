@@ -23,6 +23,7 @@ Measures measure(const Mesh& mesh) {
   Measures m;
   m.volume.resize(mesh.cell_numbers.size());
   m.cell_membrane_area.resize(mesh.cell_numbers.size());
+  m.cell_surface_area.resize(mesh.cell_numbers.size());
   mesh.unknowns.for_each_owned([&](int unknown) {
     if (mesh.region[unknown] < 0) return;
     m.volume[mesh.region[unknown]] += mesh.volume(unknown);
@@ -31,6 +32,8 @@ Measures measure(const Mesh& mesh) {
   for (int n = 0; n < count(mesh.elements); ++n) {
     const Element& element = mesh.elements[n];
     if (!element.owned) continue;
+    for (const int side : {element.a, element.b})
+      m.cell_surface_area[mesh.region[side]] += element.area;
     if (mesh.is_gap(n)) {
       ++m.gap_elements;
       m.gap_area += element.area;
@@ -46,6 +49,7 @@ Measures measure(const Mesh& mesh) {
     *total = comm.sum(*total);
   m.gap_area = comm.sum(m.gap_area);
   m.volume = comm.sum(m.volume);
+  m.cell_surface_area = comm.sum(m.cell_surface_area);
   m.cell_membrane_area = comm.sum(m.cell_membrane_area);
   m.membrane_area = std::accumulate(m.cell_membrane_area.begin(), m.cell_membrane_area.end(), 0.0);
   sort_and_drop_repeats(m.junctions);

@@ -12,8 +12,8 @@ namespace voxemi {
 struct Measures {
   std::int64_t unknowns = 0, membrane_elements = 0, gap_elements = 0;
   double membrane_area = 0, gap_area = 0;
-  /// By region.
-  std::vector<double> volume, cell_membrane_area;
+  /// By region. A cell's surface is its membrane and its junctions.
+  std::vector<double> volume, cell_membrane_area, cell_surface_area;
   /// The pairs of regions that share a junction, in order.
   std::vector<std::pair<int, int>> junctions;
 

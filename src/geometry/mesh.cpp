@@ -2,12 +2,23 @@
 
 #include <algorithm>
 
-#include "geometry/face_elements.hpp"
-#include "geometry/lattice.hpp"
-
 namespace voxemi {
 
+int Mesh::unknown_in(int voxel, int wanted_region) const {
+  if (region[voxel] == wanted_region) return voxel;
+  for (auto [extra, end] = unknowns.extras_of(voxel); extra < end; ++extra)
+    if (region[extra] == wanted_region) return extra;
+  return -1;
+}
+
+int Mesh::unknown_at(int voxel, const Vec3& point) const {
+  return is_cut(voxel) ? std::max(voxel, unknown_in(voxel, region_in_cut_voxel(voxel, point)))
+                       : voxel;
+}
+
 std::vector<Vec3> Mesh::outline(const Element& element) const {
+  const auto first = outline_points.begin() + element.first_corner;
+  if (element.corners > 0) return {first, first + element.corners};
   const auto half = [&](int axis) { return along(axis, grid.spacing[axis] / 2); };
   const Vec3& c = element.center;
   if (grid.dimension == 2) return {c - half(1 - element.axis), c + half(1 - element.axis)};
@@ -17,15 +28,18 @@ std::vector<Vec3> Mesh::outline(const Element& element) const {
   return {c - s - t, c + s - t, c + s + t, c - s + t};
 }
 
-std::vector<SideFace> Mesh::side_faces(int side) const {
+std::vector<SideFace> Mesh::side_faces(int side, bool of_bath) const {
   std::vector<SideFace> faces;
   if (unknowns.partition.neighbour(side) >= 0) return faces;
   const int axis = side / 2;
   const Vec3 outward = along(axis, (side % 2 - 0.5) * grid.spacing[axis]);
   unknowns.for_each_on_side(side, false, [&](const Index3& at) {
     const int voxel = unknowns.index(at);
-    if (region[voxel] == 0) faces.push_back({voxel, grid.face_area(axis), center(voxel) + outward});
+    if (region[voxel] >= 0 && !is_cut(voxel) && (region[voxel] == 0) == of_bath)
+      faces.push_back({voxel, grid.face_area(axis), center(voxel) + outward});
   });
+  for (const SideFace& face : cut_side_faces[side])
+    if ((region[face.unknown] == 0) == of_bath) faces.push_back(face);
   return faces;
 }
 
@@ -34,7 +48,8 @@ std::vector<Tag> Mesh::tags() const {
   std::vector<Tag> tags;
   tags.reserve(static_cast<std::size_t>(box.nx) * box.rows());
   for_each_index({}, unknowns.box_size(), [&](const Index3& at) {
-    tags.push_back(region[unknowns.index(at)] == 0 ? Tag::extracellular : Tag::intracellular);
+    const int own = region[unknowns.index(at)];
+    tags.push_back(own < 0 ? Tag::electrode : own == 0 ? Tag::extracellular : Tag::intracellular);
   });
   const auto mark = [&](int unknown, Tag tag) {
     const Index3 at = unknowns.position(unknown);
@@ -44,20 +59,9 @@ std::vector<Tag> Mesh::tags() const {
     mark(elements[n].a, is_gap(n) ? Tag::gap : Tag::membrane);
     if (is_gap(n)) mark(elements[n].b, Tag::gap);
   }
+  for (const Contact& contact : contacts)
+    if (contact.axis < 0) mark(contact.unknown, Tag::electrode);
   return tags;
-}
-
-Mesh build_mesh(const Case& c, const Communicator& comm) {
-  Mesh mesh;
-  mesh.grid = make_grid(c.geometry);
-  mesh.unknowns = Unknowns(mesh.grid.dimension, make_partition(mesh.grid.size, comm));
-  mesh.region.assign(mesh.unknowns.size(), no_region);
-  place_lattice(c.geometry, mesh);
-  mesh.elements = find_face_elements(mesh, c.conductivity);
-  const auto gaps = std::stable_partition(mesh.elements.begin(), mesh.elements.end(),
-                                          [&](const Element& e) { return mesh.region[e.b] == 0; });
-  mesh.membranes = static_cast<int>(gaps - mesh.elements.begin());
-  return mesh;
 }
 
 }  // namespace voxemi

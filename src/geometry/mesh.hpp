@@ -2,7 +2,9 @@
 
 // The one discrete form that every source of geometry yields, for one process's box.
 
+#include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "case/case.hpp"
@@ -11,8 +13,10 @@
 
 namespace voxemi {
 
-/// Regions are 0 for the bath and 1, 2, ... for the cells, or this.
+/// Regions are 0 for the bath and 1, 2, ... for the cells. A negative one has no unknown.
 inline constexpr int no_region = -1;
+/// The region inside an electrode that holds a potential, and the electrode of such a region.
+inline constexpr int electrode_region(int number) { return -2 - number; }
 
 enum class Tag : std::int8_t { extracellular, intracellular, membrane, gap, electrode };
 
@@ -20,22 +24,49 @@ enum class Tag : std::int8_t { extracellular, intracellular, membrane, gap, elec
 /// membrane, and the lower-numbered cell of a junction. With I the current density from a to b,
 /// u_a − u_b = v + resistance × I.
 struct Element {
+  /// Keys for each voxel: a quarter each for its three upper faces and its inside.
+  static constexpr int keys_per_voxel = 1024;
+
   int a = 0, b = 0;
   double area = 0, resistance = 0;
+  /// Where v stands: the point of the surface next to the unknowns.
   Vec3 center;
   /// Orders the elements in the same way on any number of processes.
   std::int64_t key = 0;
-  /// The axis across the voxel face that it lies on.
+  /// Its corners in Mesh::outline_points; with none, it is a whole voxel face.
+  int first_corner = 0;
+  std::int16_t corners = 0;
+  /// The axis across the voxel face that it lies on, or -1 inside a voxel.
   std::int8_t axis = 0;
   /// Both processes hold an element that joins their boxes. One of them counts and writes it.
   bool owned = true;
 };
 
-/// Where the bath meets a side of the box.
+/// Whether a region is side `a` of an element that parts it from the other.
+inline bool is_side_a(int region, int other) {
+  return other == 0 || (region != 0 && region < other);
+}
+
+/// An open area between two unknowns of one region, in neighbouring voxels of which one is cut.
+struct Aperture {
+  int a = 0, b = 0, axis = 0;
+  double area = 0;
+};
+
+/// Where an unknown meets a side of the box.
 struct SideFace {
   int unknown = 0;
   double area = 0;
   Vec3 center;
+};
+
+/// Where an unknown meets an electrode.
+struct Contact {
+  int unknown = 0, electrode = 0;
+  /// To a held potential, the link's area over its length; for a current, the volume covered.
+  double size = 0;
+  Vec3 point;
+  int axis = -1;
 };
 
 struct Mesh {
@@ -43,15 +74,30 @@ struct Mesh {
   Unknowns unknowns;
   /// The number that users know each region by; 0 for the bath.
   std::vector<std::int64_t> cell_numbers{0};
-  /// Of each unknown. Neighbouring voxels of one region are linked through their whole face.
+  /// Of each unknown. A voxel's own unknown is that of the region at its centre.
   std::vector<int> region;
+  /// The share of its voxel that each unknown fills; empty if no voxel is cut. It is below 1 in
+  /// every cut voxel. Neighbours of one region that are not cut are linked through their whole
+  /// face.
+  std::vector<float> fraction;
+  std::vector<Aperture> apertures;
+  /// Those of cut voxels, by side.
+  std::array<std::vector<SideFace>, 6> cut_side_faces;
+  std::vector<Contact> contacts;
   /// Membranes first, then junctions; each in the order of their keys.
   std::vector<Element> elements;
   int membranes = 0;
+  std::vector<Vec3> outline_points;
+  /// The region at a point of a cut voxel. Only the set-up may use it.
+  std::function<int(int voxel, const Vec3& point)> region_in_cut_voxel;
 
   int cells() const { return count(cell_numbers) - 1; }
   bool is_gap(int element) const { return element >= membranes; }
-  double volume(int unknown) const { return region[unknown] < 0 ? 0 : grid.voxel_volume(); }
+  bool is_cut(int unknown) const { return !fraction.empty() && fraction[unknown] < 1; }
+  double volume(int unknown) const {
+    return region[unknown] < 0 ? 0
+                               : (fraction.empty() ? 1 : fraction[unknown]) * grid.voxel_volume();
+  }
   /// Where an unknown stands: the centre of its voxel.
   Vec3 center(int unknown) const {
     return grid.center(unknowns.global(unknowns.position(unknown)));
@@ -61,14 +107,17 @@ struct Mesh {
     return static_cast<double>(cell_numbers[region[unknown]]);
   }
 
+  /// The unknown of a region in a voxel, or -1.
+  int unknown_in(int voxel, int wanted_region) const;
+  /// The unknown that a point of a voxel belongs to.
+  int unknown_at(int voxel, const Vec3& point) const;
+
   /// An element's corners in order: a polygon in 3D, and a segment in 2D.
   std::vector<Vec3> outline(const Element& element) const;
-  /// The faces of this process on one side of the whole box.
-  std::vector<SideFace> side_faces(int side) const;
+  /// The faces of this process on one side of the whole box: the bath's, or else the cells'.
+  std::vector<SideFace> side_faces(int side, bool of_bath = true) const;
   /// For each owned voxel, with x running fastest.
   std::vector<Tag> tags() const;
 };
-
-Mesh build_mesh(const Case& c, const Communicator& comm);
 
 }  // namespace voxemi

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "geometry/partition.hpp"
@@ -51,6 +52,14 @@ struct Unknowns {
            at[2] < box.nz;
   }
   bool owns(int unknown) const { return unknown != Box::ground && owns(position(unknown)); }
+  /// Whether a position is owned, or a ghost that shares a face with an owned voxel.
+  bool sees(const Index3& at) const {
+    const Index3 size = box_size();
+    int beyond = 0;
+    for (int axis = 0; axis < 3; ++axis)
+      beyond += std::max({0, -at[axis], at[axis] + 1 - size[axis]});
+    return beyond <= 1;
+  }
   /// Whether the entry is `ground` or a ghost beyond the grid's edge, and so always zero.
   bool is_held(int unknown) const {
     if (unknown == Box::ground) return true;
@@ -58,6 +67,15 @@ struct Unknowns {
     for (int axis = 0; axis < 3; ++axis)
       if (at[axis] < 0 || at[axis] >= size[axis]) return true;
     return false;
+  }
+
+  /// The extra unknowns of a voxel are [first, second).
+  std::pair<int, int> extras_of(int voxel) const {
+    const auto ghosts = extra_voxel.begin() + box.owned_extras;
+    const auto [first, last] = owns(voxel) ? std::equal_range(extra_voxel.begin(), ghosts, voxel)
+                                           : std::equal_range(ghosts, extra_voxel.end(), voxel);
+    return {box.voxel_entries + (first - extra_voxel.begin()),
+            box.voxel_entries + (last - extra_voxel.begin())};
   }
 
   template <class Visit>

@@ -18,6 +18,18 @@ std::vector<int> both_sides(const Mesh& mesh) {
   return sides;
 }
 
+std::vector<float> voxel_resistances(const Mesh& mesh, const Conductivity& conductivity) {
+  const double half = *std::max_element(mesh.grid.spacing.begin(),
+                                        mesh.grid.spacing.begin() + mesh.grid.dimension) /
+                      2;
+  std::vector<float> values;
+  for (const Element& e : mesh.elements)
+    values.push_back(e.axis >= 0 ? 0
+                                 : static_cast<float>(half / conductivity.of(mesh.region[e.a]) +
+                                                      half / conductivity.of(mesh.region[e.b])));
+  return values;
+}
+
 KOKKOS_INLINE_FUNCTION bool holds_v(const Stage& stage, const Material& material) {
   return stage.length == 0 && material.capacitance > 0;
 }
@@ -31,15 +43,42 @@ KOKKOS_INLINE_FUNCTION double admittance(const Stage& stage, const Material& mat
   return capacitive(stage, material) + (stage.with_leak ? material.conductance : 0);
 }
 
+struct Series {
+  double linked, memory;
+};
+
+/// How the series resistance r of an element inside a voxel enters a stage.
+///
+/// A negative one in series with a capacitance is unstable. Its drop therefore follows r I with a
+/// lag of T = 2 C |r|: that is stable for any step, and wrong by r T dI/dt, which is of second
+/// order.
+KOKKOS_INLINE_FUNCTION Series series_inside_voxel(const Stage& stage, const Material& m, double r,
+                                                  double voxel_resistance) {
+  if (holds_v(stage, m)) return {voxel_resistance, 0};
+  if (r * m.conductance < -0.5) r = -0.5 / m.conductance;
+  const double lag = -2 * m.capacitance * r, memory = lag > 0 ? lag / (lag + stage.length) : 0;
+  // Nor may the link be so near a short circuit that single precision loses its neighbours.
+  const double linked = (1 - memory) * r,
+               least = 1e-4 * voxel_resistance - 1 / admittance(stage, m);
+  return {linked > least ? linked : least, memory};
+}
+
 }  // namespace
 
-Interfaces::Interfaces(const Mesh& mesh, const Materials& materials)
+Interfaces::Interfaces(const Mesh& mesh, const Materials& materials,
+                       const Conductivity& conductivity)
     : materials_(to_device("membrane/materials", materials.table)),
       a_(member_array("membrane/a", mesh, &Element::a)),
       b_(member_array("membrane/b", mesh, &Element::b)),
       material_(to_device("membrane/material", materials.index)),
       area_(member_array("membrane/area", mesh, &Element::area)),
       resistance_(member_array("membrane/resistance", mesh, &Element::resistance)),
+      voxel_resistance_(
+          to_device("membrane/voxel resistance", voxel_resistances(mesh, conductivity))),
+      drop_(zeros<double>("membrane/drop", a_.size())),
+      drop_start_(zeros<double>("membrane/drop at step start", a_.size())),
+      linked_(zeros<double>("membrane/linked resistance", a_.size())),
+      memory_(zeros<float>("membrane/memory", a_.size())),
       v_(to_device("membrane/v", materials.initial)),
       v_start_(to_device("membrane/v at step start", materials.initial)),
       current_(zeros<double>("membrane/current", a_.size())),
@@ -53,31 +92,46 @@ void Interfaces::set_stage(const Stage& stage) {
   const Material* materials = materials_.data();
   const int* material = material_.data();
   const double *area = area_.data(), *r = resistance_.data();
-  float* conductance = conductance_.data();
+  const float* voxel = voxel_resistance_.data();
+  double* linked = linked_.data();
+  float *memory = memory_.data(), *conductance = conductance_.data();
   for_each(
       "membrane/conductance", count(a_), KOKKOS_LAMBDA(int n) {
         const Material m = materials[material[n]];
+        const Series series =
+            voxel[n] > 0 ? series_inside_voxel(stage, m, r[n], voxel[n]) : Series{r[n], 0};
         const double y = admittance(stage, m);
-        conductance[n] =
-            static_cast<float>(area[n] * (holds_v(stage, m) ? 1 / r[n] : y / (1 + y * r[n])));
+        linked[n] = series.linked;
+        memory[n] = static_cast<float>(series.memory);
+        conductance[n] = static_cast<float>(
+            area[n] * (holds_v(stage, m) ? 1 / series.linked : y / (1 + y * series.linked)));
       });
 }
 
-void Interfaces::begin_step() { Kokkos::deep_copy(v_start_, v_); }
+void Interfaces::begin_step() {
+  Kokkos::deep_copy(v_start_, v_);
+  Kokkos::deep_copy(drop_start_, drop_);
+}
 
 void Interfaces::begin_stage(double reach, const Array<double>& source) {
   const Stage stage = stage_;
   const Material* materials = materials_.data();
   const int* material = material_.data();
-  const double *v = v_.data(), *start = v_start_.data(), *applied = applied_.data();
-  const float* conductance = conductance_.data();
-  double* battery = battery_.data();
+  const double *v = v_.data(), *v_start = v_start_.data(), *drop_start = drop_start_.data(),
+               *applied = applied_.data();
+  const double *r = resistance_.data(), *linked = linked_.data(), *current = current_.data();
+  const float *memory = memory_.data(), *conductance = conductance_.data();
+  double *battery = battery_.data(), *drop = drop_.data();
   for_each(
       "membrane/battery", count(a_), KOKKOS_LAMBDA(int n) {
         const Material m = materials[material[n]];
-        const double known = start[n] + reach * (v[n] - start[n]), y = admittance(stage, m);
-        const bool moves = stage.with_leak && y > 0 && !holds_v(stage, m);
-        battery[n] = moves ? known + (applied[n] - m.conductance * (known - m.rest)) / y : known;
+        const double known = v_start[n] + reach * (v[n] - v_start[n]), y = admittance(stage, m);
+        const bool holds = holds_v(stage, m), moves = stage.with_leak && y > 0 && !holds;
+        // Until the stage ends, `drop` is the part that does not depend on the new current.
+        drop[n] = holds ? (r[n] - linked[n]) * current[n]
+                        : memory[n] * (drop_start[n] + reach * (drop[n] - drop_start[n]));
+        battery[n] =
+            known + drop[n] + (moves ? (applied[n] - m.conductance * (known - m.rest)) / y : 0);
       });
   scatter_.add(
       "membrane/source",
@@ -90,16 +144,16 @@ void Interfaces::begin_stage(double reach, const Array<double>& source) {
 
 void Interfaces::end_stage(const Array<double>& u) {
   const int *a = a_.data(), *b = b_.data();
-  const double *potential = u.data(), *area = area_.data(), *r = resistance_.data(),
+  const double *potential = u.data(), *area = area_.data(), *linked = linked_.data(),
                *battery = battery_.data();
   const float* conductance = conductance_.data();
-  double *v = v_.data(), *current = current_.data();
+  double *v = v_.data(), *current = current_.data(), *drop = drop_.data();
   for_each_simd(
       "membrane/update", count(a_), KOKKOS_LAMBDA(int n) {
         const double jump = potential[a[n]] - potential[b[n]];
-        const double density = conductance[n] / area[n] * (jump - battery[n]);
-        current[n] = density;
-        v[n] = jump - r[n] * density;
+        current[n] = conductance[n] / area[n] * (jump - battery[n]);
+        drop[n] += linked[n] * current[n];
+        v[n] = jump - drop[n];
       });
 }
 

@@ -19,7 +19,7 @@ struct Stage {
 /// with a battery: area × I = conductance × (u_a − u_b − battery).
 class Interfaces {
  public:
-  Interfaces(const Mesh& mesh, const Materials& materials);
+  Interfaces(const Mesh& mesh, const Materials& materials, const Conductivity& conductivity);
 
   const Array<double>& v() const { return v_; }
   /// The current density from side a to side b.
@@ -44,6 +44,13 @@ class Interfaces {
   Array<Material> materials_;
   Array<int> a_, b_, material_;
   Array<double> area_, resistance_;
+  /// Inside a voxel, the resistance of a face element between the same regions; else 0.
+  Array<float> voxel_resistance_;
+  /// u_a − u_b − v, which lags behind the current where the resistance is negative.
+  Array<double> drop_, drop_start_;
+  /// Over a stage, drop = linked × I + memory × the known drop.
+  Array<double> linked_;
+  Array<float> memory_;
   Array<double> v_, v_start_, current_, battery_, applied_;
   Array<float> conductance_;
   Scatter scatter_;

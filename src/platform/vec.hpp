@@ -26,6 +26,12 @@ inline Vec3 operator-(const Vec3& a, const Vec3& b) {
 inline Vec3 operator*(double s, const Vec3& a) { return {s * a[0], s * a[1], s * a[2]}; }
 inline double dot(const Vec3& a, const Vec3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 inline double norm(const Vec3& a) { return std::sqrt(dot(a, a)); }
+inline Vec3 unit(const Vec3& a) { return (1 / norm(a)) * a; }
+inline Vec3 cross(const Vec3& a, const Vec3& b) {
+  return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+}
+/// Entry by entry.
+inline Vec3 times(const Vec3& a, const Vec3& b) { return {a[0] * b[0], a[1] * b[1], a[2] * b[2]}; }
 
 inline Vec3 along(int axis, double length = 1) {
   Vec3 v;
@@ -37,6 +43,8 @@ inline Index3 shifted(Index3 at, int axis, int by) {
   at[axis] += by;
   return at;
 }
+
+inline Vec3 to_vec(const Index3& at) { return {1.0 * at[0], 1.0 * at[1], 1.0 * at[2]}; }
 
 /// Calls `visit` for each index in [lower, upper), with x running fastest.
 template <class Visit>

@@ -32,7 +32,7 @@ void Drives::add_currents(double t, const Array<double>& source) const {
     double* currents = currents_.data() + group.first;
     const Instruction* program = group.program.data();
     const int length = count(group.program);
-    const Vec3 amplitudes = length > 0 ? Vec3{} : problem_.exact->amplitudes(0, t);
+    const Vec3 amplitudes = length > 0 ? Vec3{} : problem_.exact->amplitudes(group.host->region, t);
     const double a0 = amplitudes[0], a1 = amplitudes[1], a2 = amplitudes[2];
     for_each(
         "simulation/drives/evaluate", count(group.host->terminals), KOKKOS_LAMBDA(int n) {

@@ -6,6 +6,33 @@
 
 namespace voxemi {
 
+namespace {
+
+/// An electrode's voxels have no unknown. They show the mean of what it holds.
+void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
+  const int electrodes = count(problem.c.electrodes);
+  if (electrodes == 0) return;
+  std::vector<double> sums(electrodes), weights(electrodes);
+  for (const TerminalGroup& group : problem.terminals.groups) {
+    if (group.electrode < 0 || group.drive.kind != Drive::Kind::potential) continue;
+    const std::optional<Formula>& formula = group.drive.value;
+    const Vec3 amplitudes = formula ? Vec3{} : problem.exact->amplitudes(group.region, t);
+    for (const Terminal& at : group.terminals) {
+      sums[group.electrode] += formula
+                                   ? (*formula)(at.point, t, problem.mesh.cell_number(at.unknown))
+                                   : dot(amplitudes, problem.exact->shapes(at.point));
+      ++weights[group.electrode];
+    }
+  }
+  sums = problem.comm().sum(sums);
+  weights = problem.comm().sum(weights);
+  for (int n = 0; n < count(u); ++n)
+    if (const int electrode = electrode_region(problem.mesh.region[n]); electrode >= 0)
+      u[n] = sums[electrode] / weights[electrode];
+}
+
+}  // namespace
+
 void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
   const std::vector<std::string>& fields = problem.c.output.fields;
   const auto wants = [&](const std::string& name) {
@@ -20,6 +47,7 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
   };
 
   std::vector<double> u = to_host(stepper.potential()), v = to_host(stepper.interfaces().v());
+  fill_electrodes(problem, stepper.time(), u);
   add_potentials("", u, v);
   if (wants("current")) {
     const std::vector<double> current = to_host(stepper.interfaces().current());

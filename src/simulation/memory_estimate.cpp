@@ -1,5 +1,7 @@
 #include "simulation/memory_estimate.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "geometry/grid.hpp"
@@ -16,15 +18,47 @@ double array_entries(const GeometrySpec& geometry) {
          (geometry.dimension == 3 ? voxels_along(geometry, 2) + 2 : 1);
 }
 
+/// The voxel faces of the box around a shape: about as many as its surface has elements.
+double faces_around(const Shape& shape, const GeometrySpec& geometry) {
+  Shape inner = shape;
+  inner.outside = false;
+  const auto [lower, upper] = bounds(inner, geometry);
+  Vec3 voxels{1, 1, 1};
+  for (int axis = 0; axis < geometry.dimension; ++axis)
+    voxels[axis] = std::max(0.0, upper[axis] - lower[axis]) / geometry.spacing[axis];
+  const double box = 2 * (voxels[1] * voxels[2] + voxels[0] * voxels[2] +
+                          (geometry.dimension == 3 ? voxels[0] * voxels[1] : 0));
+  if (shape.radius == 0) return box;
+  // A slanting rod fills little of its box.
+  const double finest =
+      *std::min_element(geometry.spacing.begin(), geometry.spacing.begin() + geometry.dimension);
+  return std::min(box, 10 * shape.radius * (norm(shape.second - shape.first) + 2 * shape.radius) /
+                           (finest * finest));
+}
+
+/// The bytes that the cells' surfaces take.
+double surface_memory(const Case& c) {
+  const GeometrySpec& geometry = c.geometry;
+  const double per_face = c.exact ? 280 : 240, per_cut_voxel = 1500, per_cell = 2000;
+  double bytes = 0;
+  for (const Shape& shape : geometry.shapes)
+    bytes += per_cell + per_cut_voxel * faces_around(shape, geometry);
+  if (!geometry.lattice) return bytes;
+  const Shape body = cell_boxes(*geometry.lattice).front();
+  bool aligned = true;
+  for (int axis = 0; axis < geometry.dimension; ++axis)
+    for (const double length : {body.first[axis] - geometry.lower[axis], 2 * body.second[axis],
+                                geometry.lattice->pitch()[axis]})
+      aligned = aligned && std::abs(std::remainder(length / geometry.spacing[axis], 1)) < 1e-6;
+  return geometry.lattice->size() *
+         (per_cell + (aligned ? per_face : per_cut_voxel) * 1.2 * faces_around(body, geometry));
+}
+
 }  // namespace
 
 double estimate_memory(const Case& c) {
-  const double program = 40e6, per_entry = c.exact ? 140 : 125, per_element = c.exact ? 280 : 240,
-               per_cell = 400;
-  const Index3& cells = c.geometry.lattice.cells;
-  return program + per_entry * array_entries(c.geometry) +
-         per_element * estimate_lattice_elements(c.geometry) +
-         per_cell * cells[0] * cells[1] * cells[2];
+  const double program = 40e6, per_entry = c.exact ? 140 : 125;
+  return program + per_entry * array_entries(c.geometry) + surface_memory(c);
 }
 
 void require_memory(const Case& c, const Communicator& comm) {

@@ -35,19 +35,26 @@ struct Neighbour {
   Vec3 offset;
 };
 
-std::vector<Neighbour> neighbours_in_region(const Vec3& point, const Mesh& mesh) {
+std::vector<Neighbour> neighbours_in_region(const Probe& probe, const Mesh& mesh) {
+  const Vec3& point = probe.at;
   const Unknowns& unknowns = mesh.unknowns;
   const Index3 home = unknowns.local(mesh.grid.voxel_at(point));
   const auto region = unknowns.partition.comm.max<std::int64_t>(
-      unknowns.owns(home) ? mesh.region[unknowns.index(home)] : no_region);
+      unknowns.owns(home) ? mesh.region[mesh.unknown_at(unknowns.index(home), point)] : no_region);
+  if (region < 0)
+    probe.origin.refuse(
+        fmt::format("probe \"{}\" is in a voxel of an electrode; move it", probe.name));
   std::vector<Neighbour> found;
-  for_each_index({home[0] - 2, home[1] - 2, home[2] - 2}, {home[0] + 3, home[1] + 3, home[2] + 3},
-                 [&](const Index3& at) {
-                   if (!unknowns.owns(at) || mesh.region[unknowns.index(at)] != region) return;
-                   Vec3 offset = mesh.center(unknowns.index(at)) - point;
-                   for (int axis = 0; axis < 3; ++axis) offset[axis] /= mesh.grid.spacing[axis];
-                   found.push_back({unknowns.index(at), offset});
-                 });
+  for_each_index(
+      {home[0] - 2, home[1] - 2, home[2] - 2}, {home[0] + 3, home[1] + 3, home[2] + 3},
+      [&](const Index3& at) {
+        const int unknown =
+            unknowns.owns(at) ? mesh.unknown_in(unknowns.index(at), static_cast<int>(region)) : -1;
+        if (unknown < 0) return;
+        Vec3 offset = mesh.center(unknown) - point;
+        for (int axis = 0; axis < 3; ++axis) offset[axis] /= mesh.grid.spacing[axis];
+        found.push_back({unknown, offset});
+      });
   return found;
 }
 
@@ -89,7 +96,7 @@ ProbeSite fit_plane(const std::vector<Neighbour>& neighbours, const Communicator
 /// Trilinear where the voxels around the point are all in its region, and a fit elsewhere.
 ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
   const Communicator& comm = mesh.unknowns.partition.comm;
-  const std::vector<Neighbour> neighbours = neighbours_in_region(probe.at, mesh);
+  const std::vector<Neighbour> neighbours = neighbours_in_region(probe, mesh);
   ProbeSite site;
   double total = 0;
   for (const Neighbour& near : neighbours)

@@ -43,7 +43,7 @@ Stepper::Stepper(const Problem& problem)
     : problem_(problem),
       time_(problem.c.time.start),
       stage_(stage_for(problem.c.time.scheme, problem.schedule.mean_step())),
-      interfaces_(problem.mesh, problem.materials),
+      interfaces_(problem.mesh, problem.materials, problem.c.conductivity),
       solver_(problem.mesh, stage_network(problem, interfaces_, stage_), problem.terminals.floating,
               problem.c.solver),
       drives_(problem) {
@@ -87,6 +87,13 @@ void Stepper::find_initial_potentials() {
     auto for_stepping =
         solver_.use(Multigrid(stage_network(problem_, interfaces_, holding).network));
     solve_stage(time_);
+    // An element inside a voxel holds v through a made-up resistance, whose drop at the last
+    // current is then taken off again.
+    const int corrections = problem_.comm().any(!problem_.mesh.fraction.empty()) ? 3 : 0;
+    for (int n = 0; n < corrections; ++n) {
+      prepare_stage(time_, 0);
+      solve_stage(time_);
+    }
     solver_.use(std::move(for_stepping));
   }
   use_stage(stepping);

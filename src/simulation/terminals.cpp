@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "solver/network.hpp"
 #include "voxemi/error.hpp"
@@ -11,7 +12,7 @@ namespace voxemi {
 namespace {
 
 TerminalGroup side_group(const Case& c, const Mesh& mesh, int side, const Drive& drive) {
-  TerminalGroup group{drive, side, {}};
+  TerminalGroup group{drive, side, -1, 0, {}};
   for (const SideFace& face : mesh.side_faces(side)) {
     const bool held = drive.kind == Drive::Kind::potential;
     group.terminals.push_back(
@@ -22,6 +23,35 @@ TerminalGroup side_group(const Case& c, const Mesh& mesh, int side, const Drive&
   return group;
 }
 
+/// One group, or for the exact solution's potential one for each region that the electrode touches.
+std::vector<TerminalGroup> electrode_groups(const Case& c, const Mesh& mesh, int number) {
+  const Electrode& electrode = c.electrodes[number];
+  const Drive& drive = electrode.drive;
+  std::map<int, TerminalGroup> by_region{{0, {drive, -1, number, 0, {}}}};
+  double total = 0;
+  for (const Contact& contact : mesh.contacts)
+    if (contact.electrode == number) total += contact.size;
+  total = mesh.unknowns.partition.comm.sum(total);
+  if (total == 0)
+    electrode.shape.origin.refuse(
+        "this electrode touches nothing: it is outside the box, or inside another; move it, or "
+        "remove it");
+  for (const Contact& contact : mesh.contacts) {
+    if (contact.electrode != number) continue;
+    const int region = drive.value ? 0 : mesh.region[contact.unknown];
+    const double weight = drive.kind == Drive::Kind::potential
+                              ? contact_conductance(mesh, c.conductivity, contact)
+                              : c.units.current_factor() * contact.size / total;
+    by_region.try_emplace(region, TerminalGroup{drive, -1, number, region, {}})
+        .first->second.terminals.push_back({contact.unknown, weight, contact.point});
+    if (drive.value) (*drive.value)(contact.point, c.time.start, mesh.cell_number(contact.unknown));
+  }
+  std::vector<TerminalGroup> groups;
+  groups.reserve(by_region.size());
+  for (auto& entry : by_region) groups.push_back(std::move(entry.second));
+  return groups;
+}
+
 /// The net current at time t, and how much of it the midpoint rule may have made up: a few times
 /// its distance from values taken across each face.
 std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Terminals& all,
@@ -30,15 +60,15 @@ std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Termina
   for (const TerminalGroup& group : all.groups) {
     const Vec3 amplitudes =
         group.drive.value || exact == nullptr ? Vec3{} : exact->amplitudes(0, t);
-    const auto value = [&](const Vec3& at) {
-      return group.drive.value ? (*group.drive.value)(at, t)
-                               : dot(amplitudes, group.exact_shapes(*exact, c.conductivity, at));
-    };
     for (const Terminal& terminal : group.terminals) {
+      const auto value = [&](const Vec3& at) {
+        return group.drive.value ? (*group.drive.value)(at, t, mesh.cell_number(terminal.unknown))
+                                 : dot(amplitudes, group.exact_shapes(*exact, c.conductivity, at));
+      };
       const double middle = value(terminal.point);
       double bend = 0;
       for (int axis = 0; axis < mesh.grid.dimension; ++axis) {
-        if (axis == group.side / 2) continue;
+        if (group.side >= 0 && axis == group.side / 2) continue;
         const Vec3 reach = along(axis, 0.499 * mesh.grid.spacing[axis]);
         bend +=
             std::abs(value(terminal.point + reach) + value(terminal.point - reach) - 2 * middle);
@@ -103,6 +133,11 @@ Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* e
     if (!mesh.unknowns.partition.comm.any(!group.terminals.empty())) continue;
     all.floating = all.floating && drive->kind == Drive::Kind::current;
     all.groups.push_back(std::move(group));
+  }
+  for (int number = 0; number < count(c.electrodes); ++number) {
+    for (TerminalGroup& group : electrode_groups(c, mesh, number))
+      all.groups.push_back(std::move(group));
+    all.floating = all.floating && c.electrodes[number].drive.kind == Drive::Kind::current;
   }
   // A manufactured solution balances its boundary currents with sources in the volume.
   const bool has_sources = c.exact && std::holds_alternative<ManufacturedSpec>(c.exact->solution);

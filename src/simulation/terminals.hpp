@@ -20,8 +20,10 @@ struct Terminal {
 /// The terminals that share a drive.
 struct TerminalGroup {
   Drive drive;
-  /// The side of the box that they are on.
-  int side = 0;
+  /// The side of the box that they are on, or else -1 and their electrode.
+  int side = -1, electrode = -1;
+  /// For a drive from the exact solution, the region that they are in.
+  int region = 0;
   std::vector<Terminal> terminals;
 
   /// For a drive from the exact solution, what multiplies its amplitudes at a point.

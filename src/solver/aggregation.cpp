@@ -124,6 +124,18 @@ void for_each_inner_face(const Network& fine, const Index3& lower, const Index3&
 
 }  // namespace
 
+bool has_tight_pairs(const Network& network) {
+  const Unknowns& unknowns = network.unknowns;
+  const std::vector<float> weights =
+      network.links.empty() ? std::vector<float>() : find_weights(network);
+  return unknowns.partition.comm.any(
+      std::any_of(network.links.begin(), network.links.end(), [&](const Link& link) {
+        const float g = link.conductance.total;
+        return unknowns.voxel_of(link.a) == unknowns.voxel_of(link.b) &&
+               g > weights[link.a] + weights[link.b] - 2 * g;
+      }));
+}
+
 std::vector<int> aggregate(const Network& fine, const Blocks& blocks, const Unknowns& coarse,
                            float threshold) {
   const Unknowns& unknowns = fine.unknowns;

@@ -17,4 +17,8 @@ namespace voxemi {
 std::vector<int> aggregate(const Network& fine, const Blocks& blocks, const Unknowns& coarse,
                            float threshold);
 
+/// Whether two unknowns of one voxel are tied so tightly that a smoother cannot move the pair.
+/// Cut voxels are, under a very short step or at a junction of almost no resistance.
+bool has_tight_pairs(const Network& network);
+
 }  // namespace voxemi

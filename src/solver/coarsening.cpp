@@ -12,22 +12,6 @@
 namespace voxemi {
 namespace {
 
-/// Only the finest axes are halved, since the smoother is weak along the others.
-Index3 choose_factors(const Network& fine) {
-  const Partition& partition = fine.unknowns.partition;
-  Vec3 spacing;
-  for (int axis = 0; axis < 3; ++axis) {
-    const auto& widths = fine.widths[axis];
-    spacing[axis] = count(widths) > partition.slabs(axis)
-                        ? *std::max_element(widths.begin(), widths.end())
-                        : std::numeric_limits<double>::infinity();
-  }
-  const double finest = std::min({spacing[0], spacing[1], spacing[2]});
-  Index3 factor{};
-  for (int axis = 0; axis < 3; ++axis) factor[axis] = spacing[axis] < 1.45 * finest ? 2 : 1;
-  return factor;
-}
-
 /// The coarse grid with no conductances yet. Each process coarsens its own box.
 Network coarse_grid(const Network& fine, const Index3& factor) {
   Partition partition{fine.unknowns.partition.comm, {}};
@@ -200,9 +184,23 @@ void merge_links(const std::vector<Link>& links, Network& coarse) {
 
 }  // namespace
 
-Coarsening coarsen(const Network& fine, float threshold) {
+Index3 choose_factors(const Network& fine) {
+  const Partition& partition = fine.unknowns.partition;
+  Vec3 spacing;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto& widths = fine.widths[axis];
+    spacing[axis] = count(widths) > partition.slabs(axis)
+                        ? *std::max_element(widths.begin(), widths.end())
+                        : std::numeric_limits<double>::infinity();
+  }
+  const double finest = std::min({spacing[0], spacing[1], spacing[2]});
+  Index3 factor{};
+  for (int axis = 0; axis < 3; ++axis) factor[axis] = spacing[axis] < 1.45 * finest ? 2 : 1;
+  return factor;
+}
+
+Coarsening coarsen(const Network& fine, const Index3& factor, float threshold) {
   Coarsening result;
-  const Index3 factor = choose_factors(fine);
   result.coarse = coarse_grid(fine, factor);
   Unknowns& coarse = result.coarse.unknowns;
   result.blocks = {factor, fine.unknowns.box_size(), coarse.box_size()};

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "solver/aggregation.hpp"
 #include "solver/coarsening.hpp"
 #include "solver/dense_solver.hpp"
 #include "solver/transfer.hpp"
@@ -21,6 +22,8 @@ constexpr int largest_dense_level = 150;
 
 struct Multigrid::Level {
   Transfer transfer;
+  /// Not so for a level on the fine grid itself, which only merges tight pairs.
+  bool visited_twice;
   /// The last level has `direct`, and the others have `a`.
   std::optional<FluxOperator> a;
   std::optional<DenseSolver> direct;
@@ -32,10 +35,12 @@ Multigrid::Multigrid(const Network& fine) {
   float threshold = merge_threshold;
   for (const Network* network = &fine; levels_.empty() || !levels_.back().direct;
        network = &coarse) {
-    Coarsening step = coarsen(*network, threshold);
-    Level level{Transfer(network->unknowns, step), {}, {}, {}, {}, {}};
+    const bool unties = levels_.empty() && has_tight_pairs(fine);
+    Coarsening step =
+        coarsen(*network, unties ? Index3{1, 1, 1} : choose_factors(*network), threshold);
+    Level level{Transfer(network->unknowns, step), !unties, {}, {}, {}, {}, {}};
     // Once a single block is left, only a lower threshold makes progress.
-    if (step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
+    if (!unties && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
     coarse = std::move(step.coarse);
     if (coarse.unknowns.owned_count() <= largest_dense_level) {
       level.direct.emplace(coarse);
@@ -74,7 +79,7 @@ void Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b, co
     coarse.direct->solve(coarse.b, coarse.x);
   } else {
     cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, true);
-    cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, false);
+    if (coarse.visited_twice) cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, false);
   }
   coarse.transfer.add_prolonged(coarse.x, x);
 

@@ -21,7 +21,8 @@ void link_whole_faces(const Mesh& mesh, const Conductivity& conductivity, Networ
       const int start = box.index(0, row % height + lower[1], row / height + lower[2]);
       for (int voxel = start + lower[0]; voxel < start + box.nx; ++voxel) {
         const int region = mesh.region[voxel];
-        if (region >= 0 && region == mesh.region[voxel + box.stride(axis)])
+        const int next = voxel + box.stride(axis);
+        if (region >= 0 && region == mesh.region[next] && !mesh.is_cut(voxel) && !mesh.is_cut(next))
           network.faces[network.face_slot(axis, voxel)] = all_bulk(shape * conductivity.of(region));
       }
     });
@@ -47,6 +48,11 @@ float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int s
   return static_cast<float>(conductivity.extracellular * area / (mesh.grid.spacing[side / 2] / 2));
 }
 
+float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
+                          const Contact& contact) {
+  return static_cast<float>(conductivity.of(mesh.region[contact.unknown]) * contact.size);
+}
+
 MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
                           const Boundary& boundary,
                           const std::vector<float>& element_conductances) {
@@ -70,6 +76,15 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
     return count(network.faces) + count(network.links) - 1;
   };
 
+  for (const Aperture& open : mesh.apertures)
+    add({open.a, open.b,
+         all_bulk(conductivity.of(mesh.region[open.a]) * open.area / mesh.grid.spacing[open.axis]),
+         open.axis});
+  for (const Contact& contact : mesh.contacts)
+    if (contact.axis >= 0)
+      add({contact.unknown, Box::ground, all_bulk(contact_conductance(mesh, conductivity, contact)),
+           contact.axis});
+
   for (int side = 0; side < 2 * network.dimension(); ++side) {
     if (!boundary[side] || boundary[side]->kind != Drive::Kind::potential) continue;
     const int outward = (side % 2 == 0 ? -1 : 1) * mesh.unknowns.box.stride(side / 2);
@@ -82,7 +97,8 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
   for (int n = 0; n < count(mesh.elements); ++n) {
     const Element& element = mesh.elements[n];
     const float total = element_conductances[n];
-    const double share = std::clamp(element.resistance * total / element.area, 0.0, 1.0);
+    const double share =
+        element.axis < 0 ? 0 : std::clamp(element.resistance * total / element.area, 0.0, 1.0);
     result.element_slots.push_back(
         add({element.a, element.b, {total, static_cast<float>(share * total)}, element.axis}));
   }

@@ -62,6 +62,10 @@ struct MeshNetwork {
 /// The conductance from the bath to a held potential on a side of the box.
 float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int side, double area);
 
+/// The conductance to an electrode that holds a potential.
+float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
+                          const Contact& contact);
+
 MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
                           const Boundary& boundary, const std::vector<float>& element_conductances);
 

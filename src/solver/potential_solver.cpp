@@ -1,6 +1,7 @@
 #include "solver/potential_solver.hpp"
 
 #include <limits>
+#include <utility>
 
 #include "solver/vector_algebra.hpp"
 

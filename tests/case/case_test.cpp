@@ -7,7 +7,7 @@ TEST_CASE("settings take TOML values, bare words and units") {
   const Case c =
       shipped("passive-sheet", {"geometry.cells=[9,8,1]", "time.scheme=godunov", "time.step=5 us",
                                 "probe[2].name=far", "boundary.x_min.current=0"});
-  CHECK(c.geometry.lattice.cells == Index3{9, 8, 1});
+  CHECK(c.geometry.lattice.value().cells == Index3{9, 8, 1});
   CHECK(c.time.scheme == Scheme::godunov);
   CHECK(c.time.step == 0.005);
   CHECK(c.probes[1].name == "far");

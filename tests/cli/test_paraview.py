@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from conftest import ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
 
@@ -57,3 +58,11 @@ def test_paraview_finds_every_value_at_its_place(here, settings):
         x, y, z = found[f"{kind}/volume/0/centers"].T
         in_last_body = (abs(x - (24 if settings else 32)) < 6) & (abs(y - 7) < 2) & (abs(z) < 2)
         assert set(found[f"{kind}/volume/0/region"][in_last_body]) == {6}
+
+
+def test_paraview_shows_a_sphere_and_not_its_staircase(here):
+    found = read_with_paraview(here.run(ROOT / "cases/cell-in-field.toml"))
+    for kind in ("xdmf2", "xdmf3"):
+        radii = np.linalg.norm(found[f"{kind}/membrane/1/centers"] - [0.26, -0.54, 0.82], axis=1)
+        np.testing.assert_allclose(radii, 10, atol=0.05)
+        assert found[f"{kind}/membrane/1/Area"].sum() == pytest.approx(400 * np.pi, rel=0.005)

@@ -1,3 +1,4 @@
+#include "geometry/build_mesh.hpp"
 #include "geometry/measures.hpp"
 #include "geometry/selection.hpp"
 #include "support/cases.hpp"

@@ -41,7 +41,7 @@ std::vector<double> final_jumps(const Case& c) {
 int iterations_from_zero(const Case& c) {
   const Problem problem(c);
   const Mesh& mesh = problem.mesh;
-  Interfaces interfaces(mesh, problem.materials);
+  Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
   const Network network =
       stage_network(problem, interfaces, stage_for(c.time.scheme, c.time.step)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());

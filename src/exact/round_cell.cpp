@@ -1,0 +1,56 @@
+#include "exact/round_cell.hpp"
+
+namespace voxemi {
+namespace {
+
+bool is_sphere(const Shape& shape, int dimension) {
+  const Vec3& radii = shape.second;
+  return shape.kind == Shape::Kind::ellipsoid && !shape.outside && radii[1] == radii[0] &&
+         (dimension == 2 || radii[2] == radii[0]);
+}
+
+bool are_halves(const Shape& one, const Shape& other) {
+  const auto through_center = [](const Shape& shape) {
+    return shape.clip && std::abs(dot(shape.clip->point - shape.first, shape.clip->normal)) <
+                             1e-9 * shape.second[0];
+  };
+  return other.kind == one.kind && other.first == one.first && other.second == one.second &&
+         !other.outside && through_center(one) && through_center(other) &&
+         norm(one.clip->normal + other.clip->normal) < 1e-9;
+}
+
+}  // namespace
+
+Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials, int first,
+                          int last) {
+  std::vector<double> least(3, HUGE_VAL), most(3, -HUGE_VAL);
+  for (int n = first; n < last; ++n) {
+    const Material& material = materials.of(n);
+    const Vec3 values{material.capacitance, material.conductance, material.rest};
+    for (int k = 0; k < 3; ++k) {
+      least[k] = std::min(least[k], values[k]);
+      most[k] = std::max(most[k], values[k]);
+    }
+  }
+  least = mesh.unknowns.partition.comm.min(least);
+  if (least != mesh.unknowns.partition.comm.max(most))
+    refuse_assumption(c,
+                      "one set of parameters on all of the membrane, and one on all of a junction");
+  return {least[0], least[1], least[2]};
+}
+
+RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& materials,
+                          bool may_be_halved) {
+  const std::vector<Shape>& shapes = c.geometry.shapes;
+  const bool whole = shapes.size() == 1 && !shapes[0].clip;
+  const bool halved = may_be_halved && shapes.size() == 2 && are_halves(shapes[0], shapes[1]);
+  if (!(whole || halved) || !is_sphere(shapes[0], mesh.grid.dimension))
+    refuse_assumption(
+        c, std::string("that the only cell is a whole sphere") +
+               (may_be_halved ? ", or that two are one sphere clipped both ways through its centre"
+                              : ""));
+  return {mesh.grid.dimension, shapes[0].first, shapes[0].second[0],
+          uniform_material(c, mesh, materials, 0, mesh.membranes)};
+}
+
+}  // namespace voxemi

@@ -1,0 +1,30 @@
+#pragma once
+
+// What the solutions for one disc or sphere share.
+
+#include "exact/exact_solution.hpp"
+
+namespace voxemi {
+
+struct RoundCell {
+  int dimension = 3;
+  Vec3 center;
+  double radius = 0;
+  Material membrane;
+};
+
+/// The case's one disc or sphere, with one membrane all over. With `may_be_halved` it may be two
+/// cells, parted by a plane through its centre. Refuses anything else.
+RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& materials,
+                          bool may_be_halved);
+
+/// The one material of elements [first, last) on all processes; refuses several.
+Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials, int first,
+                          int last);
+
+std::unique_ptr<ExactSolution> make_solution(const RadialSpec& spec, const Case& c,
+                                             const Mesh& mesh, const Materials& materials);
+std::unique_ptr<ExactSolution> make_solution(const CellInFieldSpec& spec, const Case& c,
+                                             const Mesh& mesh, const Materials& materials);
+
+}  // namespace voxemi

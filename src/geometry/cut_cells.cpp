@@ -1,0 +1,164 @@
+#include "geometry/cut_cells.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <mutex>
+
+#include "geometry/face_elements.hpp"
+#include "geometry/painter.hpp"
+#include "platform/host_loop.hpp"
+
+namespace voxemi {
+namespace {
+
+constexpr int keys_per_part = Element::keys_per_voxel / 4;
+
+/// A face of a cut voxel. A voxel beyond the grid counts as one of `no_region`.
+struct CutFace {
+  Index3 at;  // the voxel below, in the box
+  int axis;
+  std::vector<Patch> patches;
+};
+
+void add_element(Element element, const Patch& patch, int number, Mesh& mesh) {
+  element.area = patch.area;
+  element.key += std::min(number, keys_per_part - 1);
+  element.first_corner = count(mesh.outline_points);
+  element.corners = static_cast<std::int16_t>(patch.outline.size());
+  mesh.outline_points.insert(mesh.outline_points.end(), patch.outline.begin(), patch.outline.end());
+  if (mesh.region[element.a] != patch.behind)
+    std::reverse(mesh.outline_points.end() - element.corners, mesh.outline_points.end());
+  mesh.elements.push_back(element);
+}
+
+/// Both unknowns stand at the voxel's centre, so each side's potential is carried on to there.
+void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& conductivity,
+                        Mesh& mesh) {
+  for (int n = 0; n < count(cut.patches); ++n) {
+    const Patch& patch = cut.patches[n];
+    Element element;
+    element.a = mesh.unknown_in(voxel, patch.behind);
+    element.b = mesh.unknown_in(voxel, patch.ahead);
+    element.resistance =
+        patch.distance * (1 / conductivity.of(patch.behind) - 1 / conductivity.of(patch.ahead));
+    element.center = patch.primitive->project(mesh.grid.center(cut.at));
+    element.key = mesh.grid.number(cut.at) * Element::keys_per_voxel + 3 * keys_per_part;
+    element.axis = -1;
+    add_element(element, patch, n, mesh);
+  }
+}
+
+void add_face(const CutFace& face, const Conductivity& conductivity, const HeldElectrodes& held,
+              Mesh& mesh) {
+  const int below = mesh.unknowns.index(face.at),
+            above = below + mesh.unknowns.box.stride(face.axis);
+  for (int n = 0; n < count(face.patches); ++n) {
+    const Patch& patch = face.patches[n];
+    const int a = mesh.unknown_in(below, patch.behind), b = mesh.unknown_in(above, patch.ahead);
+    if (a < 0 || b < 0) continue;
+    if (patch.behind < 0 || patch.ahead < 0) {
+      const bool upward = patch.ahead < 0;
+      const int unknown = upward ? a : b, side = 2 * face.axis + (upward ? 1 : 0),
+                beyond = upward ? patch.ahead : patch.behind;
+      const Vec3 center = mesh.center(below) + along(face.axis, mesh.grid.spacing[face.axis] / 2);
+      if (beyond == no_region) {
+        mesh.cut_side_faces[side].push_back({unknown, patch.area, center});
+      } else if (mesh.unknowns.owns(unknown)) {
+        held.touch(unknown, side, patch.area, mesh);
+      }
+    } else if (patch.behind == patch.ahead) {
+      mesh.apertures.push_back({a, b, face.axis, patch.area});
+    } else {
+      add_element(face_element(mesh, conductivity, face.at, face.axis, a, b), patch, n, mesh);
+    }
+  }
+}
+
+}  // namespace
+
+CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mesh)
+    : grid_(mesh.grid), solids_(std::move(solids)) {
+  const Unknowns& unknowns = mesh.unknowns;
+  std::mutex mutex;
+  paint_solids(
+      grid_, visible_range(grid_, unknowns), solids_, 0,
+      [&](const VoxelRange& range, const auto& near, int region) {
+        const Index3 lower = unknowns.local(range.lower), upper = unknowns.local(range.upper);
+        if (!near.empty() && unknowns.sees(lower)) {
+          VoxelScene scene(grid_, range.lower, near, region);
+          if (!scene.is_resolved())
+            spacing.refuse(
+                fmt::format("over 64 surfaces cross the voxel at ({:g}); use a smaller spacing",
+                            fmt::join(grid_.center(range.lower), ", ")));
+          CutVoxel cut = cut_voxel(grid_, range.lower, std::move(scene));
+          region = cut.regions.front();
+          const std::lock_guard lock(mutex);
+          if (!cut.patches.empty()) by_voxel_.emplace(unknowns.index(lower), std::move(cut));
+        }
+        for_each_index(lower, {lower[0] + 1, upper[1], upper[2]}, [&](const Index3& row) {
+          std::fill_n(mesh.region.begin() + unknowns.index(row), upper[0] - lower[0], region);
+        });
+      });
+}
+
+void CutVoxels::add_unknowns(Mesh& mesh) const {
+  Unknowns& unknowns = mesh.unknowns;
+  mesh.fraction.assign(unknowns.size(), 1);
+  const auto share = [](double fraction) {
+    return static_cast<float>(std::clamp(fraction, 0.0, 1 - 1e-7));
+  };
+  for (const bool owned : {true, false}) {
+    for (const auto& [voxel, cut] : by_voxel_) {
+      if (unknowns.owns(voxel) != owned) continue;
+      mesh.fraction[voxel] = share(cut.fractions[0]);
+      for (int n = 1; n < count(cut.regions); ++n) {
+        unknowns.extra_voxel.push_back(voxel);
+        mesh.region.push_back(cut.regions[n]);
+        mesh.fraction.push_back(share(cut.fractions[n]));
+      }
+    }
+    if (owned) unknowns.box.owned_extras = count(unknowns.extra_voxel);
+  }
+}
+
+void CutVoxels::connect(const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh) {
+  for (auto entry = by_voxel_.begin(); entry != by_voxel_.end();)
+    entry = mesh.region[entry->first] < 0 ? by_voxel_.erase(entry) : std::next(entry);
+  if (by_voxel_.empty()) return;
+  add_unknowns(mesh);
+
+  const Unknowns& unknowns = mesh.unknowns;
+  std::vector<CutFace> faces;
+  for (auto& [voxel, cut] : by_voxel_) {
+    const Index3 at = unknowns.local(cut.at);
+    if (unknowns.owns(at)) add_inner_elements(voxel, cut, conductivity, mesh);
+    cut.patches = {};
+    for (int axis = 0; axis < grid_.dimension; ++axis) {
+      const Index3 below = shifted(at, axis, -1);
+      if (unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) faces.push_back({at, axis, {}});
+      if ((unknowns.owns(at) || unknowns.owns(below)) && !mesh.is_cut(unknowns.index(below)))
+        faces.push_back({below, axis, {}});
+    }
+  }
+  for_each_on_host(count(faces), [&](int n) {
+    CutFace& face = faces[n];
+    const int below = unknowns.index(face.at), above = below + unknowns.box.stride(face.axis);
+    const VoxelScene plain(mesh.region[mesh.is_cut(below) ? above : below]);
+    const auto scene = [&](int voxel) -> const VoxelScene& {
+      return mesh.is_cut(voxel) ? by_voxel_.at(voxel).scene : plain;
+    };
+    face.patches =
+        split_face(grid_, unknowns.global(face.at), face.axis, scene(below), scene(above));
+  });
+  for (const CutFace& face : faces) add_face(face, conductivity, held, mesh);
+}
+
+int CutVoxels::region_at(int voxel, const Vec3& point) const {
+  const CutVoxel& cut = by_voxel_.at(voxel);
+  Vec3 inner = point - grid_.center(cut.at);
+  for (int axis = 0; axis < 3; ++axis) inner[axis] = 0.5 + inner[axis] / grid_.spacing[axis];
+  return cut.scene.region_at(inner);
+}
+
+}  // namespace voxemi

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "geometry/cut_voxel.hpp"
+#include "geometry/electrodes.hpp"
+#include "geometry/mesh.hpp"
+
+namespace voxemi {
+
+/// The voxels that a surface passes through, and the unknowns, links and elements that they add.
+class CutVoxels {
+ public:
+  /// Sets the region at the centre of each of the mesh's voxels. `spacing` is blamed for a voxel
+  /// with too many surfaces.
+  CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mesh);
+
+  /// Adds all else, for the voxels that no electrode has taken since.
+  void connect(const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh);
+
+  int region_at(int voxel, const Vec3& point) const;
+
+ private:
+  void add_unknowns(Mesh& mesh) const;
+
+  Grid grid_;
+  std::vector<Solid> solids_;
+  std::map<int, CutVoxel> by_voxel_;
+};
+
+}  // namespace voxemi

@@ -1,0 +1,39 @@
+#pragma once
+
+// What a cut voxel and its faces hold, in terms of regions.
+
+#include <vector>
+
+#include "geometry/voxel_scene.hpp"
+
+namespace voxemi {
+
+/// All that one smooth surface, or one voxel face, has between two regions.
+struct Patch {
+  /// The normal points from `behind` to `ahead`. On a face they may be the same region.
+  int behind = 0, ahead = 0;
+  double area = 0;
+  /// Of a patch inside a voxel: its surface, and how far it lies ahead of the voxel's centre.
+  const Primitive* primitive = nullptr;
+  double distance = 0;
+  /// In space; empty for a whole face, and where the regions are the same.
+  std::vector<Vec3> outline;
+};
+
+struct CutVoxel {
+  Index3 at{};
+  VoxelScene scene;
+  /// With `behind` as side a. None means that the voxel is not cut after all.
+  std::vector<Patch> patches;
+  /// The one at the centre comes first.
+  std::vector<int> regions;
+  std::vector<double> fractions;
+};
+
+CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene);
+
+/// The face above voxel `at` along an axis, split by the regions on its two sides.
+std::vector<Patch> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
+                              const VoxelScene& above);
+
+}  // namespace voxemi

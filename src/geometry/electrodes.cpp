@@ -1,0 +1,130 @@
+#include "geometry/electrodes.hpp"
+
+#include <algorithm>
+#include <map>
+#include <mutex>
+#include <utility>
+
+#include "geometry/painter.hpp"
+#include "platform/host_loop.hpp"
+
+namespace voxemi {
+namespace {
+
+/// The volume that a solid covers of each unknown of a voxel, from samples within [lower, upper].
+std::map<int, double> sample_voxel(const Solid& solid, Vec3 lower, Vec3 upper, int voxel,
+                                   const Mesh& mesh) {
+  constexpr int samples = 6;
+  const int dimension = mesh.grid.dimension;
+  const Vec3 center = mesh.center(voxel);
+  double volume = 1;
+  for (int axis = 0; axis < dimension; ++axis) {
+    lower[axis] = std::max(lower[axis], center[axis] - mesh.grid.spacing[axis] / 2);
+    upper[axis] = std::min(upper[axis], center[axis] + mesh.grid.spacing[axis] / 2);
+    volume *= std::max(0.0, upper[axis] - lower[axis]) / samples;
+  }
+  std::map<int, double> covered;
+  if (volume == 0) return covered;
+  for_each_index({}, {samples, samples, dimension == 3 ? samples : 1}, [&](const Index3& n) {
+    const Vec3 point =
+        lower + (1.0 / samples) * times(to_vec(n) + Vec3{0.5, 0.5, 0.5}, upper - lower);
+    if (solid.contains(point)) covered[mesh.unknown_at(voxel, point)] += volume;
+  });
+  return covered;
+}
+
+}  // namespace
+
+HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
+  std::vector<Solid> held;
+  for (const Electrode& electrode : c.electrodes) {
+    solids_.push_back(
+        make_solid(electrode.shape, mesh.grid.dimension, electrode_region(count(solids_))));
+    if (electrode.drive.kind == Drive::Kind::potential) held.push_back(solids_.back());
+  }
+  if (held.empty()) return;
+
+  std::mutex mutex;
+  paint_solids(mesh.grid, visible_range(mesh.grid, mesh.unknowns), held, 0,
+               [&](const VoxelRange& range, const auto& near, int region) {
+                 const auto holds_center = [&](const Solid* solid) {
+                   return solid->contains(mesh.grid.center(range.lower));
+                 };
+                 if (const auto first = std::find_if(near.begin(), near.end(), holds_center);
+                     first != near.end())
+                   region = (*first)->region;
+                 if (region == 0) return;
+                 const std::lock_guard lock(mutex);
+                 for_each_index(mesh.unknowns.local(range.lower), mesh.unknowns.local(range.upper),
+                                [&](const Index3& at) {
+                                  const int before =
+                                      std::exchange(mesh.region[mesh.unknowns.index(at)], region);
+                                  if (mesh.unknowns.owns(at))
+                                    overlaps_.emplace(electrode_region(region), before);
+                                });
+               });
+  const auto all =
+      mesh.unknowns.partition.comm.gather(std::vector(overlaps_.begin(), overlaps_.end()));
+  overlaps_.insert(all.begin(), all.end());
+}
+
+void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const {
+  const int axis = side / 2, direction = side % 2 == 0 ? -1 : 1;
+  const int electrode = electrode_region(
+      mesh.region[mesh.unknowns.voxel_of(unknown) + direction * mesh.unknowns.box.stride(axis)]);
+  if (overlaps_.count({electrode, mesh.region[unknown]}) == 0) return;
+  const Vec3 start = mesh.center(unknown), step = along(axis, direction * mesh.grid.spacing[axis]);
+  double outside = 0, inside = 1;
+  for (int n = 0; n < 40; ++n) {
+    const double middle = (outside + inside) / 2;
+    (solids_[electrode].contains(start + middle * step) ? inside : outside) = middle;
+  }
+  const double length = std::max(inside, 1e-3) * mesh.grid.spacing[axis];
+  mesh.contacts.push_back(
+      {unknown, electrode, area / length, start + (direction * length) * along(axis), axis});
+}
+
+void HeldElectrodes::touch_whole_voxels(Mesh& mesh) const {
+  if (overlaps_.empty()) return;
+  for_each_index({}, mesh.unknowns.box_size(), [&](const Index3& at) {
+    const int voxel = mesh.unknowns.index(at);
+    if (mesh.region[voxel] < 0 || mesh.is_cut(voxel)) return;
+    for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
+      if (mesh.region[voxel + (side % 2 == 0 ? -1 : 1) * mesh.unknowns.box.stride(side / 2)] <
+          no_region)
+        touch(voxel, side, mesh.grid.face_area(side / 2), mesh);
+  });
+}
+
+void cover_by_current_electrodes(const Case& c, Mesh& mesh) {
+  const Unknowns& unknowns = mesh.unknowns;
+  for (int number = 0; number < count(c.electrodes); ++number) {
+    const Electrode& electrode = c.electrodes[number];
+    if (electrode.drive.kind != Drive::Kind::current) continue;
+    const std::vector<Solid> solid{make_solid(electrode.shape, mesh.grid.dimension, 1)};
+    // Sampling within its bounds resolves an electrode of any size.
+    const std::pair<Vec3, Vec3> box = bounds(electrode.shape, c.geometry);
+    std::map<int, double> covered;
+    std::mutex mutex;
+    const VoxelRange owned{unknowns.global({}), unknowns.global(unknowns.box_size())};
+    paint_solids(
+        mesh.grid, owned, solid, 0, [&](const VoxelRange& range, const auto& near, int region) {
+          if (near.empty() && region == 0) return;
+          for_each_index(unknowns.local(range.lower), unknowns.local(range.upper),
+                         [&](const Index3& at) {
+                           const int voxel = unknowns.index(at);
+                           if (mesh.region[voxel] < 0) return;
+                           std::map<int, double> parts =
+                               near.empty() && !mesh.is_cut(voxel)
+                                   ? std::map<int, double>{{voxel, mesh.volume(voxel)}}
+                                   : sample_voxel(solid[0], box.first, box.second, voxel, mesh);
+                           const std::lock_guard lock(mutex);
+                           covered.merge(parts);
+                         });
+        });
+    for (const auto& [unknown, volume] : covered)
+      mesh.contacts.push_back({unknown, number, volume, mesh.center(unknown), -1});
+  }
+}
+
+}  // namespace voxemi

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+#include "geometry/solid.hpp"
+
+namespace voxemi {
+
+/// The electrodes that hold a potential. One takes the voxels whose centres it covers, and the
+/// links into those are shortened to where they meet its surface.
+class HeldElectrodes {
+ public:
+  /// Marks their voxels in the mesh.
+  HeldElectrodes(const Case& c, Mesh& mesh);
+
+  /// Adds the contact through an area of the side of an unknown's voxel that faces an electrode.
+  void touch(int unknown, int side, double area, Mesh& mesh) const;
+  /// Adds the contacts of all voxels that are not cut.
+  void touch_whole_voxels(Mesh& mesh) const;
+
+ private:
+  /// By electrode.
+  std::vector<Solid> solids_;
+  /// The (electrode, region) pairs that overlap. An electrode in the bath that passes within a
+  /// voxel of a cell must not short it.
+  std::set<std::pair<int, int>> overlaps_;
+};
+
+/// Adds a contact for each unknown that a current electrode covers some of.
+void cover_by_current_electrodes(const Case& c, Mesh& mesh);
+
+}  // namespace voxemi

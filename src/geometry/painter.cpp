@@ -1,0 +1,103 @@
+#include "geometry/painter.hpp"
+
+#include <algorithm>
+
+#include "geometry/voxel_scene.hpp"
+#include "platform/host_loop.hpp"
+
+namespace voxemi {
+namespace {
+
+struct Task {
+  VoxelRange range;
+  std::vector<const Solid*> near;
+  int background = 0;
+  /// Where to split it next.
+  int axis = 0, cut = 0;
+
+  double voxels() const { return 1.0 * size(0) * size(1) * size(2); }
+  int size(int along_axis) const { return range.upper[along_axis] - range.lower[along_axis]; }
+};
+
+/// Splitting at a plane that is parallel to the grid settles all voxels along it at once.
+void prefer_cut_at(const Primitive& primitive, const Grid& grid, Task& task) {
+  for (int axis = 0; primitive.is_flat() && axis < grid.dimension; ++axis) {
+    if (std::abs(primitive.vector[axis]) != 1 || task.size(axis) < 2) continue;
+    const double node =
+        std::round((primitive.point[axis] - grid.origin[axis]) / grid.spacing[axis]);
+    task.axis = axis;
+    task.cut = static_cast<int>(
+        std::clamp(node, task.range.lower[axis] + 1.0, task.range.upper[axis] - 1.0));
+  }
+}
+
+/// The part of a task that is in `range`, with only those solids whose surface may cross it.
+Task narrow(const Task& whole, const VoxelRange& range, const Grid& grid) {
+  Task task{range, {}, whole.background};
+  const Vec3 lower = grid.point(to_vec(range.lower)),
+             half = 0.5 * (grid.point(to_vec(range.upper)) - lower);
+  for (int axis = 1; axis < 3; ++axis)
+    if (task.size(axis) > task.size(task.axis)) task.axis = axis;
+  task.cut = range.lower[task.axis] + task.size(task.axis) / 2;
+
+  const double snap = snap_distance * *std::min_element(grid.spacing.begin(),
+                                                        grid.spacing.begin() + grid.dimension);
+  const double diagonal = norm(half) + 2 * snap;
+  for (const Solid* solid : whole.near) {
+    const Primitive* crossing = nullptr;
+    bool is_empty = false;
+    for (const Primitive& primitive : solid->primitives) {
+      const Vec3 tilt = times(primitive.vector, half);
+      const double spread = primitive.is_flat()
+                                ? std::abs(tilt[0]) + std::abs(tilt[1]) + std::abs(tilt[2]) - snap
+                                : diagonal;
+      const double value = primitive.value(lower + half);
+      is_empty = value >= spread;
+      if (is_empty) break;
+      if (value > -spread) crossing = &primitive;
+    }
+    if (!is_empty && crossing != nullptr) {
+      task.near.push_back(solid);
+      if (whole.near.size() <= 16) prefer_cut_at(*crossing, grid, task);
+    } else if (is_empty == solid->outside) {
+      task.background = solid->region;
+      break;
+    }
+  }
+  return task;
+}
+
+/// Splits until a part is plain or has at most `voxels`, and passes it on.
+template <class Take>
+void descend(const Task& task, const Grid& grid, double voxels, const Take& take) {
+  if (task.near.empty() || task.voxels() <= voxels) return take(task);
+  VoxelRange below = task.range, above = task.range;
+  below.upper[task.axis] = above.lower[task.axis] = task.cut;
+  descend(narrow(task, below, grid), grid, voxels, take);
+  descend(narrow(task, above, grid), grid, voxels, take);
+}
+
+}  // namespace
+
+VoxelRange visible_range(const Grid& grid, const Unknowns& unknowns) {
+  VoxelRange range{unknowns.global({}), unknowns.global(unknowns.box_size())};
+  for (int axis = 0; axis < 3; ++axis) {
+    range.lower[axis] = std::max(range.lower[axis] - 1, 0);
+    range.upper[axis] = std::min(range.upper[axis] + 1, grid.size[axis]);
+  }
+  return range;
+}
+
+void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<Solid>& solids,
+                  int background, const Paint& paint) {
+  Task all{range, {}, background};
+  for (const Solid& solid : solids) all.near.push_back(&solid);
+  std::vector<Task> tasks;
+  descend(narrow(all, range, grid), grid, 20000, [&](const Task& task) { tasks.push_back(task); });
+  for_each_on_host(count(tasks), [&](int n) {
+    descend(tasks[n], grid, 1,
+            [&](const Task& task) { paint(task.range, task.near, task.background); });
+  });
+}
+
+}  // namespace voxemi

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "geometry/grid.hpp"
+#include "geometry/solid.hpp"
+#include "geometry/unknowns.hpp"
+
+namespace voxemi {
+
+/// Voxels [lower, upper) of the grid.
+struct VoxelRange {
+  Index3 lower, upper;
+};
+
+/// A process's box and those of its ghosts that are in the grid.
+VoxelRange visible_range(const Grid& grid, const Unknowns& unknowns);
+
+/// Takes voxels that are all `region`, but for what `near` holds. With any solid near, that is a
+/// single voxel.
+using Paint =
+    std::function<void(const VoxelRange& range, const std::vector<const Solid*>& near, int region)>;
+
+/// Covers a range by calls to `paint`, from several threads. It halves the range until no surface
+/// comes near a part, so the work follows the surfaces' area. The earlier solid wins an overlap.
+void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<Solid>& solids,
+                  int background, const Paint& paint);
+
+}  // namespace voxemi

@@ -1,0 +1,137 @@
+#include "geometry/resolution.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "geometry/lattice.hpp"
+
+namespace voxemi {
+namespace {
+
+/// The voxels that span a shape's radius, and its flat-sided thickness, where each is least.
+struct Span {
+  double radius = HUGE_VAL, thickness = HUGE_VAL;
+};
+
+Span span_of(const Shape& shape, const Grid& grid) {
+  Span span;
+  const auto across = [&](const Vec3& direction, double length) {
+    for (int axis = 0; axis < grid.dimension; ++axis)
+      span.thickness =
+          std::min(span.thickness, length / std::abs(direction[axis] * grid.spacing[axis]));
+  };
+  const Vec3 extent = shape.second - shape.first;
+  for (int axis = 0; axis < grid.dimension; ++axis) {
+    if (shape.kind == Shape::Kind::box) {
+      across(along(axis), extent[axis]);
+    } else {
+      const double sideways =
+          shape.kind == Shape::Kind::ellipsoid ? 1 : norm(cross(unit(extent), along(axis)));
+      const double radius =
+          shape.kind == Shape::Kind::ellipsoid ? shape.second[axis] : shape.radius;
+      span.radius = std::min(span.radius, radius / (sideways * grid.spacing[axis]));
+    }
+  }
+  if (shape.kind == Shape::Kind::cylinder) across(unit(extent), norm(extent));
+  if (shape.clip) {
+    const double depth =
+        reach(shape, shape.clip->normal) - dot(shape.clip->point, shape.clip->normal);
+    if (depth <= 0)
+      shape.origin.refuse(
+          "`clip` removes the whole shape; move its point, or turn its normal round");
+    across(shape.clip->normal, depth);
+  }
+  return span;
+}
+
+/// The grid's spacing times a factor, rounded down to three digits.
+std::string scaled_spacing(const Case& c, const Grid& grid, double factor) {
+  std::vector<double> spacing;
+  for (int axis = 0; axis < grid.dimension; ++axis) {
+    const double wanted = factor * grid.spacing[axis],
+                 digit = std::pow(10.0, std::floor(std::log10(wanted)) - 2);
+    spacing.push_back(std::floor(wanted / digit + 1e-6) * digit);
+  }
+  const bool even = std::equal(spacing.begin() + 1, spacing.end(), spacing.begin());
+  return (even ? fmt::format("{:g}", spacing[0])
+               : fmt::format("[{:g}]", fmt::join(spacing, ", "))) +
+         c.units.suffix("µm");
+}
+
+void check_span(const Span& span, const std::string& name, const Origin& origin, const Case& c,
+                const Grid& grid, std::vector<std::string>& notes) {
+  if (const double voxels = std::min(span.radius, span.thickness); voxels < 1 - 1e-6)
+    origin.refuse(
+        fmt::format("{} is too small or thin for the grid; it needs a grid.spacing of at most {}",
+                    name, scaled_spacing(c, grid, voxels)));
+  // A sphere's area comes out short by a third of (spacing / radius)².
+  if (span.radius < 2.5)
+    notes.push_back(fmt::format(
+        "{} is only {:.2g} voxels in radius; a spacing of {} would bring its area within 5%", name,
+        span.radius, scaled_spacing(c, grid, span.radius / 2.6)));
+}
+
+std::vector<std::string> shorten(std::vector<std::string> notes) {
+  constexpr std::size_t most = 5;
+  if (notes.size() <= most + 1) return notes;
+  notes[most] = fmt::format("and {} more like these", notes.size() - most);
+  notes.resize(most + 1);
+  return notes;
+}
+
+}  // namespace
+
+std::vector<std::string> check_shapes(const Case& c) {
+  const GeometrySpec& geometry = c.geometry;
+  const Grid grid = make_grid(geometry);
+  std::vector<std::string> notes;
+  if (geometry.lattice) {
+    Span span;
+    for (const Shape& box : cell_boxes(*geometry.lattice))
+      span.thickness = std::min(span.thickness, span_of(box, grid).thickness);
+    check_span(span, "cell 1, like every cell of the lattice,", geometry.spacing_origin, c, grid,
+               notes);
+  }
+  for (int n = 0; n < count(geometry.shapes); ++n)
+    check_span(span_of(geometry.shapes[n], grid), fmt::format("cell {}", n + 1),
+               geometry.shapes[n].origin, c, grid, notes);
+  for (int n = 0; n < count(c.electrodes); ++n) {
+    const Shape& shape = c.electrodes[n].shape;
+    std::vector<std::string> unused;
+    if (c.electrodes[n].drive.kind == Drive::Kind::potential)
+      check_span(span_of(shape, grid), fmt::format("electrode {}", n + 1), shape.origin, c, grid,
+                 unused);
+  }
+  return shorten(notes);
+}
+
+std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Measures& measures) {
+  const Grid& grid = mesh.grid;
+  const double finest =
+      *std::min_element(grid.spacing.begin(), grid.spacing.begin() + grid.dimension);
+  std::vector<std::string> notes;
+  for (int cell = 1; cell <= mesh.cells(); ++cell) {
+    const Origin& origin =
+        c.geometry.lattice ? c.geometry.origin : c.geometry.shapes[cell - 1].origin;
+    if (measures.volume[cell] == 0)
+      origin.refuse(
+          fmt::format("nothing is left of cell {}: it lies outside the box, or inside an earlier "
+                      "cell or an electrode, or "
+                      "what remains is thinner than the spacing; move it, or remove it",
+                      cell));
+    // The thickness of a sheet; a cube of one voxel gives a third.
+    const double voxels = 2 * measures.volume[cell] / measures.cell_surface_area[cell] / finest;
+    if (voxels < 0.3)
+      origin.refuse(fmt::format(
+          "what is left of cell {} is too thin for the grid; it needs a grid.spacing of at most {}",
+          cell, scaled_spacing(c, grid, voxels)));
+    if (voxels < 0.9 && !c.geometry.lattice)
+      notes.push_back(fmt::format(
+          "cell {} is on average thinner than a voxel; a spacing of {} would resolve it", cell,
+          scaled_spacing(c, grid, voxels)));
+  }
+  return shorten(notes);
+}
+
+}  // namespace voxemi

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "case/case.hpp"
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+/// A convex body with a smooth surface: where `value` is negative.
+struct Primitive {
+  enum class Kind { half_space, ellipsoid, tube, capsule };
+  Kind kind = Kind::half_space;
+  Vec3 point;
+  /// A half-space's outward unit normal, an ellipsoid's inverse radii, or the axis from `point`.
+  Vec3 vector;
+  /// The least one, for an ellipsoid.
+  double radius = 0;
+
+  bool is_flat() const { return kind == Kind::half_space; }
+  /// Changes by no more than the distance moved.
+  double value(const Vec3& at) const;
+  /// The point of the surface next to a point near it.
+  Vec3 project(Vec3 at) const;
+};
+
+/// The intersection of some primitives, or all that is outside it.
+struct Solid {
+  std::vector<Primitive> primitives;
+  bool outside = false;
+  int region = 0;
+
+  bool contains(const Vec3& at) const;
+};
+
+Solid make_solid(const Shape& shape, int dimension, int region);
+
+/// How far a shape reaches along a unit vector, before it is clipped or complemented.
+double reach(const Shape& shape, const Vec3& direction);
+
+/// The box around the part of a shape that is within the geometry's box. It may be inverted.
+std::pair<Vec3, Vec3> bounds(const Shape& shape, const GeometrySpec& geometry);
+
+}  // namespace voxemi

@@ -1,0 +1,78 @@
+#pragma once
+
+// The regions within one voxel. The voxel is split into six tetrahedra along its main diagonal,
+// and on each a surface is replaced by the zero set of the linear function through its values at
+// the corners. Neighbouring voxels agree on their common face, so the surfaces are closed; planes
+// and their edges are exact, and curved surfaces are of second order.
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "geometry/grid.hpp"
+#include "geometry/solid.hpp"
+
+namespace voxemi {
+
+/// A surface nearer to a grid node than this, in voxels, is taken to pass through it.
+inline constexpr double snap_distance = 1e-6;
+
+/// Convex and plane, in the voxel's own coordinates [0, 1]³.
+using Polygon = std::vector<Vec3>;
+
+/// The polygon's area times its normal, about which it runs anticlockwise.
+Vec3 area_vector(const Polygon& polygon);
+Vec3 mean_point(const Polygon& polygon);
+
+/// A piece of a surface, with region `behind` on one side and `ahead` where its normal points.
+struct Facet {
+  Polygon polygon;
+  int behind = 0, ahead = 0;
+  const Primitive* primitive = nullptr;
+};
+
+class VoxelScene {
+ public:
+  /// All of one region.
+  explicit VoxelScene(int region = 0) : background_(region) {}
+  /// `solids` are in order of precedence, and must outlive this.
+  VoxelScene(const Grid& grid, const Index3& voxel, const std::vector<const Solid*>& solids,
+             int background);
+
+  /// False where the surfaces that pass through it are too many to follow.
+  bool is_resolved() const { return surfaces_.size() <= 64; }
+  int region_at(const Vec3& point) const;
+
+  /// The pieces of surface inside the voxel that part two regions.
+  std::vector<Facet> facets() const;
+
+  /// Splits one of the two triangles of a face of the voxel, or a part of one, by the region just
+  /// inside. Appends (polygon, region).
+  void split_face(const Polygon& polygon, std::vector<std::pair<Polygon, int>>& pieces) const;
+
+ private:
+  using Mask = std::uint64_t;  // a bit for each surface: whether a point is inside it
+  struct Surface {
+    const Primitive* primitive;
+    std::array<double, 8> corners;
+  };
+  struct Term {
+    Mask inside;
+    bool outside;
+    int region;
+  };
+  struct Piece;
+
+  int region_of(Mask inside) const;
+  std::vector<Piece> split(Polygon polygon, const Index3& tetrahedron, const Vec3& normal,
+                           int own_surface) const;
+
+  std::vector<Surface> surfaces_;
+  std::vector<Term> terms_;
+  int background_;
+};
+
+/// The two triangles of the voxel's face across an axis, at coordinate 0 or 1.
+std::array<Polygon, 2> face_triangles(int axis, double level);
+
+}  // namespace voxemi
