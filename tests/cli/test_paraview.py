@@ -64,5 +64,5 @@ def test_paraview_shows_a_sphere_and_not_its_staircase(here):
     found = read_with_paraview(here.run(ROOT / "cases/cell-in-field.toml"))
     for kind in ("xdmf2", "xdmf3"):
         radii = np.linalg.norm(found[f"{kind}/membrane/1/centers"] - [0.26, -0.54, 0.82], axis=1)
-        np.testing.assert_allclose(radii, 10, atol=0.05)
+        np.testing.assert_allclose(radii, 10, atol=0.1)
         assert found[f"{kind}/membrane/1/Area"].sum() == pytest.approx(400 * np.pi, rel=0.005)

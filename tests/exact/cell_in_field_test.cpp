@@ -13,6 +13,12 @@ const Settings small_box{"grid.lower=[-14,-14,-14]", "grid.upper=[14,14,14]"};
 const Settings flat{"grid.lower=[-14,-14]", "grid.upper=[14,14]",
                     "geometry.cell[1].center=[0.26,-0.54]", "exact.field=[0.8,0.6]"};
 
+/// u over both regions: in a charged cell u_i is nearly zero, and has no order of its own.
+NamedValues u_and_v(const Case& c) {
+  const ErrorNorms errors = errors_of(c);
+  return {{"u", std::hypot(errors.u_e, errors.u_i[0].second)}, errors.v[0]};
+}
+
 double v_error(const Settings& settings) {
   return errors_of(shipped("cell-in-field", settings)).v[0].second;
 }
@@ -38,7 +44,7 @@ TEST_CASE("the cell in a field converges for long and for nanosecond steps") {
         "conductivity=" + conductivity};
     return shipped("cell-in-field", (in_3d ? small_box : flat) + time);
   };
-  CHECK(least_order(errors_of(at(1)).each(), errors_of(at(4)).each()) / 2 >=
+  CHECK(least_order(u_and_v(at(1)), u_and_v(at(4))) / 2 >=
         (physiological ? 1.8 : 1.5));
   CHECK(iterations_from_zero(at(4)) <= 20);
 }
