@@ -5,6 +5,7 @@ project(voxemi VERSION 0.1.0 LANGUAGES C CXX
 option(VOXEMI_MPI "Run on several processes with MPI" ON)
 option(VOXEMI_NATIVE "Tune for this machine's processor; the program may not run on others" ON)
 option(VOXEMI_ALLOW_SERIAL "Accept a Kokkos that runs on one core only" OFF)
+set(VOXEMI_BACKEND "" CACHE STRING "A back end that Kokkos must have, such as CUDA")
 option(VOXEMI_TESTS "Build the tests" OFF)
 option(VOXEMI_BENCHMARKS "Build the benchmarks, which need hypre" OFF)
 option(VOXEMI_WERROR "Treat warnings as errors" OFF)

@@ -3,4 +3,4 @@ find_library(HYPRE_LIBRARY HYPRE REQUIRED)
 
 add_executable(voxemi-against-hypre against_hypre.cpp hypre_solver.cpp stage_system.cpp)
 target_include_directories(voxemi-against-hypre SYSTEM PRIVATE "${HYPRE_INCLUDE_DIR}")
-target_link_libraries(voxemi-against-hypre PRIVATE voxemi::voxemi voxemi_internals "${HYPRE_LIBRARY}")
+target_link_libraries(voxemi-against-hypre PRIVATE voxemi::voxemi voxemi_internals voxemi_kokkos "${HYPRE_LIBRARY}")

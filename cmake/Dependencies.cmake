@@ -6,6 +6,8 @@ endif()
 find_package(HDF5 REQUIRED COMPONENTS C)
 if(HDF5_IS_PARALLEL AND NOT VOXEMI_MPI)
   message(FATAL_ERROR "This HDF5 needs MPI. Set HDF5_ROOT to a serial one (Debian: libhdf5-dev).")
+elseif(VOXEMI_MPI AND NOT HDF5_IS_PARALLEL)
+  message(FATAL_ERROR "This HDF5 is serial. Set HDF5_ROOT to a parallel one, or use -DVOXEMI_MPI=OFF.")
 endif()
 
 find_package(Kokkos REQUIRED)
@@ -14,6 +16,9 @@ if(NOT VOXEMI_ALLOW_SERIAL AND NOT Kokkos_DEVICES MATCHES "OPENMP|THREAD|CUDA|HI
     "The Kokkos in ${Kokkos_DIR} has only the Serial back end, so voxemi would run on one core. "
     "Run scripts/build to get one with OpenMP, set Kokkos_ROOT to your own, or accept this one "
     "with -DVOXEMI_ALLOW_SERIAL=ON.")
+endif()
+if(VOXEMI_BACKEND AND NOT Kokkos_DEVICES MATCHES "${VOXEMI_BACKEND}")
+  message(FATAL_ERROR "The Kokkos in ${Kokkos_DIR} has no ${VOXEMI_BACKEND} back end. Set Kokkos_ROOT to one that has.")
 endif()
 find_package(KokkosKernels REQUIRED HINTS "${Kokkos_DIR}/../KokkosKernels" ${Kokkos_ROOT} ENV Kokkos_ROOT)
 message(STATUS "Kokkos ${Kokkos_VERSION} (${Kokkos_DEVICES}): ${Kokkos_DIR}")

@@ -1,18 +1,10 @@
 """Runs the verification cases, and rewrites the tables and plots of verification.md."""
 
-import json
-import re
-import subprocess
-import sys
-import tempfile
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-
-DOCS = Path(__file__).resolve().parent
-CASES = DOCS.parent / "cases"
+from pages import DOCS, fill, summary_of, table
 
 Errors = dict[str, float]
 
@@ -52,19 +44,10 @@ EXPERIMENT_3 = [
 
 
 def run(case: str, row: Row, *settings: str) -> Errors:
-    words = [f"grid.spacing={row.spacing}", f"time.steps={row.steps}", "output.fields=[]"]
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.argv[1], "run", str(CASES / f"{case}.toml"), "--out", folder, "--quiet"]
-        flags = [flag for word in [*words, *settings] for flag in ("--set", word)]
-        subprocess.run(command + flags, check=True, stderr=subprocess.DEVNULL)
-        errors = json.loads(Path(folder, "summary.json").read_text())["errors"]
+    resolution = [f"grid.spacing={row.spacing}", f"time.steps={row.steps}"]
+    errors = summary_of(case, *resolution, *settings)["errors"]
     named = {f"{kind}{key}": e for kind in ("u_i", "v", "w") for key, e in errors[kind].items()}
     return {"u_e": errors["u_e"], **named}
-
-
-def table(lines: list[list[str]]) -> str:
-    ruled = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
-    return "".join(f"| {' | '.join(line)} |\n" for line in ruled)
 
 
 def compare(name: str, case: str, rows: list[Row], schemes: list[str]) -> str:
@@ -148,11 +131,7 @@ def main() -> None:
         "tilted": tilted_junction(),
         "cell-in-field": cell_in_field(),
     }
-    page = DOCS / "verification.md"
-    text = page.read_text()
-    for name, block in blocks.items():
-        text = re.sub(f"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{block}\g<2>", text)
-    page.write_text(text)
+    fill("verification.md", blocks)
 
 
 if __name__ == "__main__":

@@ -1,24 +1,39 @@
 set(folders platform case geometry solver membrane exact output simulation)
 list(TRANSFORM folders APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
-file(GLOB library_sources CONFIGURE_DEPENDS ${patterns})
+file(GLOB host_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ${patterns})
 
-add_library(voxemi_library STATIC ${library_sources})
-add_library(voxemi::voxemi ALIAS voxemi_library)
-set_target_properties(voxemi_library PROPERTIES OUTPUT_NAME voxemi)
-target_include_directories(voxemi_library PUBLIC "${PROJECT_SOURCE_DIR}/include")
+# The sources that include Kokkos. In a GPU build only these go through the device's compiler.
+set(kokkos_sources
+    platform/host_loop.cpp platform/runtime.cpp
+    solver/conjugate_gradients.cpp solver/dense_solver.cpp solver/flux_operator.cpp
+    solver/gathered_vector.cpp solver/gauge.cpp solver/halo.cpp solver/multigrid.cpp
+    solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
+    solver/warm_start.cpp
+    membrane/interfaces.cpp
+    exact/forcing.cpp
+    simulation/drives.cpp simulation/frame_fields.cpp simulation/probes.cpp simulation/resume.cpp
+    simulation/run.cpp simulation/simulation.cpp simulation/stepper.cpp)
+list(REMOVE_ITEM host_sources ${kokkos_sources})
 
 # What the program, the tests and the benchmarks need in order to use the inner headers.
 add_library(voxemi_internals INTERFACE)
-target_include_directories(voxemi_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(voxemi_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
 target_compile_definitions(voxemi_internals INTERFACE VOXEMI_VERSION="${PROJECT_VERSION}")
-target_link_libraries(voxemi_internals INTERFACE voxemi_options Kokkos::kokkos Kokkos::kokkoskernels
-                      HDF5::HDF5 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(voxemi_internals INTERFACE voxemi_options HDF5::HDF5 fmt::fmt)
 if(VOXEMI_MPI)
   target_compile_definitions(voxemi_internals INTERFACE VOXEMI_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(voxemi_internals INTERFACE MPI::MPI_C)
 endif()
-target_link_libraries(voxemi_library PRIVATE voxemi_internals muparser::muparser pugixml::pugixml
-                      tomlplusplus::tomlplusplus)
+
+add_library(voxemi_host OBJECT ${host_sources})
+target_link_libraries(voxemi_host PRIVATE voxemi_internals muparser::muparser nlohmann_json::nlohmann_json
+                      pugixml::pugixml tomlplusplus::tomlplusplus)
+
+add_library(voxemi_library STATIC ${kokkos_sources})
+add_library(voxemi::voxemi ALIAS voxemi_library)
+set_target_properties(voxemi_library PROPERTIES OUTPUT_NAME voxemi)
+target_include_directories(voxemi_library PUBLIC "${PROJECT_SOURCE_DIR}/include")
+target_link_libraries(voxemi_library PRIVATE voxemi_host voxemi_internals voxemi_kokkos)
 
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(voxemi ${program_sources})

@@ -1,14 +1,28 @@
 find_package(Catch2 REQUIRED)
 include(Catch)
 
-file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp)
-add_executable(voxemi-tests ${test_sources})
-target_include_directories(voxemi-tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_definitions(voxemi-tests PRIVATE VOXEMI_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(voxemi-tests PRIVATE voxemi::voxemi voxemi_internals Catch2::Catch2)
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*.cpp)
+set(kokkos_sources solver/operator_test.cpp support/cases.cpp)
+list(REMOVE_ITEM test_sources ${kokkos_sources})
+
+add_library(voxemi_test_options INTERFACE)
+target_include_directories(voxemi_test_options INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(voxemi_test_options INTERFACE VOXEMI_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The kernels are in the library, and the tests compile twice as fast like this.
-target_compile_options(voxemi-tests PRIVATE -O1)
-catch_discover_tests(voxemi-tests)
+target_compile_options(voxemi_test_options INTERFACE -O1)
+target_link_libraries(voxemi_test_options INTERFACE voxemi_internals Catch2::Catch2)
+
+add_library(voxemi_kokkos_tests OBJECT ${kokkos_sources})
+target_link_libraries(voxemi_kokkos_tests PRIVATE voxemi_test_options voxemi_kokkos)
+add_executable(voxemi-tests ${test_sources})
+target_link_libraries(voxemi-tests PRIVATE voxemi_kokkos_tests voxemi::voxemi voxemi_test_options)
+
+# A GPU build may be made where there is no GPU to start it on.
+if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+  add_test(NAME library COMMAND voxemi-tests)
+else()
+  catch_discover_tests(voxemi-tests)
+endif()
 
 # The tests of the program as users run it.
 set(VOXEMI_TEST_PYTHON python3 CACHE STRING "A Python with pytest and h5py")

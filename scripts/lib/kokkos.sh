@@ -75,3 +75,22 @@ need_kokkos_openmp() {
   install_with_cmake "$source/kokkos" "$prefix" -DKokkos_ENABLE_OPENMP=ON -DKokkos_ENABLE_SERIAL=ON
   install_kokkos_kernels "$source" "$prefix"
 }
+
+# Leaves a CUDA build of both libraries in $1/cuda-$2, for the Kokkos architecture $2.
+need_kokkos_cuda() {
+  local source=$1/source prefix=$1/cuda-$2 patched=$1/patched
+  [ ! -e "$prefix/complete" ] || return 0
+  need_kokkos_source "$source"
+  say "building Kokkos and Kokkos Kernels with CUDA for $2 into $prefix (once, about two minutes)"
+  rm -rf "$patched"
+  cp -r "$source/kokkos" "$patched"
+  # Kokkos 3.4 predates CUDA 13, which dropped its default architecture and changed two interfaces.
+  sed -i 's/^default_arch="sm_35"/default_arch="sm_80"/' "$patched/bin/nvcc_wrapper"
+  sed -i 's/^#ifdef KOKKOS_ENABLE_CUDA$/#if 0/' "$patched/core/src/Cuda/Kokkos_Cuda_Half.hpp"
+  sed -i '/CUDA_SAFE_CALL(cudaMemPrefetchAsync/,+1d' "$patched/core/src/Cuda/Kokkos_CudaSpace.cpp"
+  install_with_cmake "$patched" "$prefix" -DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON \
+    -DKokkos_ENABLE_OPENMP=ON "-DKokkos_ARCH_$2=ON" "-DCMAKE_CXX_COMPILER=$patched/bin/nvcc_wrapper"
+  rm -rf "$patched"
+  install_kokkos_kernels "$source" "$prefix" -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF \
+    -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
+}

@@ -50,13 +50,16 @@ SolverSpec read_solver(const Section& top) {
 }
 
 OutputSpec read_output(const Section& top, const Case& c) {
-  const Section table = top.table("output").allow({"every", "fields", "activation_threshold"});
+  const Section table =
+      top.table("output").allow({"every", "checkpoint_every", "fields", "activation_threshold"});
   OutputSpec output;
   if (table.has("every")) {
     output.every = table.number("every", quantity::time, Limit::positive);
     if ((c.time.end - c.time.start) / *output.every > 999998)
       table.origin("every").refuse("this makes a million frames or more; lengthen it");
   }
+  if (table.has("checkpoint_every"))
+    output.checkpoint_every = table.number("checkpoint_every", quantity::time, Limit::positive);
   Section::Keys fields{"u", "v", "w", "current"};
   if (c.exact) fields.insert(fields.end(), {"u_error", "v_error", "w_error"});
   output.fields = table.choices("fields", fields, fields);
@@ -105,7 +108,7 @@ Case parse_case(const std::string& text, const std::string& file,
                 const std::vector<std::string>& settings) {
   toml::table document = parse_document(text, file, settings);
   Case c;
-  const Section top(document, file, c.units);
+  const Section top(document, file, c.units, c.values);
   top.allow({"title", "units", "grid", "geometry", "conductivity", "membrane", "gap", "boundary",
              "electrode", "probe", "time", "solver", "output", "exact"});
   c.file = file;

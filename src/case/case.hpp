@@ -116,7 +116,7 @@ struct SolverSpec {
 };
 
 struct OutputSpec {
-  std::optional<double> every;
+  std::optional<double> every, checkpoint_every;
   std::vector<std::string> fields;
   double activation_threshold = 0;
 };
@@ -158,6 +158,7 @@ struct Case {
   std::optional<ExactSpec> exact;
   /// TOML with every default and setting filled in.
   std::string resolved;
+  ReadValues values;
 
   /// For example "(1, 2.5) µm".
   std::string describe_point(const Vec3& at) const;
@@ -168,5 +169,8 @@ Case parse_case(const std::string& text, const std::string& file,
                 const std::vector<std::string>& settings = {});
 
 Case load_case(const std::string& file, const std::vector<std::string>& settings = {});
+
+/// Refuses, naming the first difference, a case that cannot go on from a run of the earlier one.
+void require_same_problem(const Case& earlier, const Case& now);
 
 }  // namespace voxemi

@@ -2,8 +2,9 @@
 
 // A formula as postfix instructions, and the interpreter that runs them on any back end.
 
-#include <Kokkos_Macros.hpp>
 #include <cmath>
+
+#include "platform/annotations.hpp"
 
 namespace voxemi {
 
@@ -31,12 +32,12 @@ struct Instruction {
 
 inline constexpr int formula_stack_limit = 32;
 
-KOKKOS_INLINE_FUNCTION int operand_count(Op op) {
+VOXEMI_ANYWHERE int operand_count(Op op) {
   return op < Op::negate ? 0 : op < Op::add ? 1 : op < Op::choose ? 2 : 3;
 }
 
 /// The result of an operation on the operands at `x`.
-KOKKOS_INLINE_FUNCTION double apply(Op op, const double* x) {
+VOXEMI_ANYWHERE double apply(Op op, const double* x) {
   switch (op) {
     case Op::negate: return -x[0];
     case Op::sin: return std::sin(x[0]);
@@ -80,8 +81,8 @@ KOKKOS_INLINE_FUNCTION double apply(Op op, const double* x) {
   }
 }
 
-KOKKOS_INLINE_FUNCTION double evaluate(const Instruction* program, int length,
-                                       const FormulaInputs& inputs) {
+VOXEMI_ANYWHERE double evaluate(const Instruction* program, int length,
+                                const FormulaInputs& inputs) {
   double stack[formula_stack_limit];
   stack[0] = 0;
   int depth = 0;

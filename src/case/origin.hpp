@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,13 @@ struct Origin {
   /// Throws an InputError.
   [[noreturn]] void refuse(const std::string& problem) const;
 };
+
+/// A value as it was understood, so that two spellings of it are equal.
+struct ReadValue {
+  std::string text;
+  Origin origin;
+};
+using ReadValues = std::map<std::string, ReadValue>;
 
 /// The remedy for an unknown name: "did you mean `x`?" if one of `known` is near, else all of them.
 std::string suggest(const std::string& name, const std::vector<std::string>& known);

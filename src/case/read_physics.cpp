@@ -65,6 +65,8 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
     drive.value = table.formula(key, key == "potential" ? quantity::potential : current, "xyztk");
   } else if (!has_exact) {
     drive.origin.refuse("\"exact\" needs an [exact] table; add one, or give a formula");
+  } else {
+    table.text(key);
   }
   return drive;
 }

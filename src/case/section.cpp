@@ -1,4 +1,5 @@
 #include "case/section.hpp"
+#include "case/text_file.hpp"
 
 #include <fmt/format.h>
 
@@ -25,13 +26,36 @@ const char* breach(double value, Limit limit) {
   return nullptr;
 }
 
+std::string canonical(double value) { return fmt::format("{:.14g}", value + 0.0); }
+std::string canonical(std::int64_t value) { return std::to_string(value); }
+std::string canonical(bool value) { return value ? "true" : "false"; }
+std::string canonical(const std::string& value) { return '"' + value + '"'; }
+
+template <class T>
+std::string canonical(const std::vector<T>& values) {
+  std::vector<std::string> items;
+  items.reserve(values.size());
+  for (const T& value : values) items.push_back(canonical(value));
+  return fmt::format("[{}]", fmt::join(items, ", "));
+}
+
 }  // namespace
 
-Section::Section(toml::table& table, std::string file, const UnitSystem& units)
-    : table_(&table), file_(std::move(file)), units_(&units) {}
+Section::Section(toml::table& table, std::string file, const UnitSystem& units, ReadValues& values)
+    : table_(&table), file_(std::move(file)), units_(&units), values_(&values) {}
 
 Section::Section(const Section& parent, toml::table& table, std::string path)
-    : table_(&table), file_(parent.file_), path_(std::move(path)), units_(parent.units_) {}
+    : table_(&table),
+      file_(parent.file_),
+      path_(std::move(path)),
+      units_(parent.units_),
+      values_(parent.values_) {}
+
+template <class T>
+T Section::noted(const std::string& key, T value) const {
+  (*values_)[origin(key).key] = {canonical(value), origin(key)};
+  return value;
+}
 
 const Section& Section::allow(const Keys& keys) const {
   for (const auto& entry : *table_) {
@@ -132,14 +156,14 @@ double Section::to_number(const toml::node& node, const std::string& key, const 
 
 double Section::number(const std::string& key, const Quantity& quantity, Limit limit,
                        std::optional<double> fallback) const {
-  return to_number(require(key, fallback), key, quantity, limit);
+  return noted(key, to_number(require(key, fallback), key, quantity, limit));
 }
 
 std::vector<double> Section::numbers(const std::string& key, const Quantity& quantity,
                                      Limit limit) const {
   std::vector<double> values;
   for (const toml::node& item : list(key)) values.push_back(to_number(item, key, quantity, limit));
-  return values;
+  return noted(key, values);
 }
 
 Vec3 Section::vector(const std::string& key, const Quantity& quantity, Limit limit,
@@ -155,6 +179,7 @@ Vec3 Section::per_axis(const std::string& key, const Quantity& quantity, Limit l
                        std::optional<double> fallback) const {
   if (require(key, fallback).is_array()) return vector(key, quantity, limit, dimension);
   const double value = number(key, quantity, limit);
+  noted(key, std::vector<double>(dimension, value));
   return {value, value, dimension == 3 ? value : 0};
 }
 
@@ -168,26 +193,26 @@ std::int64_t Section::to_integer(const toml::node& node, const std::string& key,
 
 std::int64_t Section::integer(const std::string& key, std::int64_t most,
                               std::optional<std::int64_t> fallback) const {
-  return to_integer(require(key, fallback), key, most);
+  return noted(key, to_integer(require(key, fallback), key, most));
 }
 
 std::vector<std::int64_t> Section::integers(const std::string& key, std::int64_t most) const {
   std::vector<std::int64_t> values;
   for (const toml::node& item : list(key)) values.push_back(to_integer(item, key, most));
-  return values;
+  return noted(key, values);
 }
 
 bool Section::flag(const std::string& key, bool fallback) const {
   const auto value = require(key, std::optional(fallback)).value_exact<bool>();
   if (!value) origin(key).refuse("this is a switch; write true or false, without quotes");
-  return *value;
+  return noted(key, *value);
 }
 
 std::string Section::text(const std::string& key,
                           const std::optional<std::string>& fallback) const {
   const auto value = require(key, fallback).value_exact<std::string>();
   if (!value) origin(key).refuse("this must be text; put it in quotes");
-  return *value;
+  return noted(key, *value);
 }
 
 std::string Section::to_choice(const toml::node& node, const std::string& key,
@@ -201,7 +226,7 @@ std::string Section::to_choice(const toml::node& node, const std::string& key,
 
 std::string Section::choice(const std::string& key, const Keys& options,
                             const std::optional<std::string>& fallback) const {
-  return to_choice(require(key, fallback), key, options);
+  return noted(key, to_choice(require(key, fallback), key, options));
 }
 
 Section::Keys Section::choices(const std::string& key, const Keys& options,
@@ -211,14 +236,16 @@ Section::Keys Section::choices(const std::string& key, const Keys& options,
   table_->insert(key, std::move(defaults));
   Keys chosen;
   for (const toml::node& item : list(key)) chosen.push_back(to_choice(item, key, options));
-  return chosen;
+  return noted(key, chosen);
 }
 
 Formula Section::formula(const std::string& key, const Quantity& quantity,
                          const std::string& variables, std::optional<double> fallback) const {
   const auto text = require(key, fallback).value_exact<std::string>();
-  if (text && !is_number_with_unit(*text)) return {*text, variables, origin(key)};
-  return Formula(number(key, quantity, Limit::finite), origin(key));
+  if (!text || is_number_with_unit(*text))
+    return Formula(number(key, quantity, Limit::finite), origin(key));
+  noted(key, replace_all(*text, " ", ""));
+  return {*text, variables, origin(key)};
 }
 
 std::string Section::one_of(const std::string& key, const std::string& other) const {

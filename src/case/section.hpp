@@ -23,7 +23,8 @@ class Section {
   using Keys = std::vector<std::string>;
 
   /// The top level. `units` may be set after construction, and holds for all sections below.
-  Section(toml::table& table, std::string file, const UnitSystem& units);
+  /// Every value that is read is noted in `values`.
+  Section(toml::table& table, std::string file, const UnitSystem& units, ReadValues& values);
 
   /// Refuses any other key. Call it first: a misspelt key then is not reported as a missing one.
   const Section& allow(const Keys& keys) const;
@@ -68,6 +69,8 @@ class Section {
   template <class T>
   const toml::node& require(const std::string& key, const std::optional<T>& fallback) const;
   const toml::node& require(const std::string& key) const;
+  template <class T>
+  T noted(const std::string& key, T value) const;
   const toml::array& list(const std::string& key) const;
   double to_number(const toml::node& node, const std::string& key, const Quantity& quantity,
                    Limit limit) const;
@@ -77,6 +80,7 @@ class Section {
   toml::table* table_;
   std::string file_, path_;
   const UnitSystem* units_;
+  ReadValues* values_;
 };
 
 }  // namespace voxemi

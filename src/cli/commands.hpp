@@ -14,11 +14,13 @@ struct Arguments {
   bool quiet = false;
   int levels = 3;
   std::string refine = "both";
+  std::vector<int> cells;
 };
 
 // Each returns the exit status.
 int run_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int converge_command(const Arguments& arguments);
+int scale_command(const Arguments& arguments);
 
 }  // namespace voxemi

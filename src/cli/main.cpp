@@ -2,10 +2,11 @@
 
 #include <CLI/CLI.hpp>
 #include <csignal>
-#include <iostream>
+#include <sstream>
 
 #include "cli/commands.hpp"
 #include "cli/table.hpp"
+#include "platform/failure.hpp"
 #include "platform/hdf5.hpp"
 #include "platform/system.hpp"
 #include "voxemi/error.hpp"
@@ -44,8 +45,10 @@ int dispatch(int argc, char** argv) {
   app.set_version_flag("--version", version_text);
   app.require_subcommand(0, 1);
   Arguments arguments;
-  const CLI::App* run =
+  CLI::App* run =
       with_output(add_case_command(app, "run", "Simulate a case", arguments), arguments);
+  run->add_flag("--resume", arguments.destination.resume, "Go on from the checkpoint in --out")
+      ->excludes("--overwrite");
   const CLI::App* check =
       add_case_command(app, "check", "Validate a case, and say what a run would take", arguments);
   CLI::App* converge = with_output(
@@ -58,6 +61,16 @@ int dispatch(int argc, char** argv) {
   converge->add_option("--refine", arguments.refine, "What each level halves")
       ->check(CLI::IsMember({"both", "space", "time"}))
       ->capture_default_str();
+
+  CLI::App* scale = with_output(
+      add_case_command(app, "scale", "Measure time and memory for lattices of several sizes",
+                       arguments),
+      arguments);
+  scale->add_option("--cells", arguments.cells, "The cell counts, as in 4,16,64")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->check(CLI::PositiveNumber)
+      ->required();
 
   try {
     app.parse(argc, argv);
@@ -73,12 +86,8 @@ int dispatch(int argc, char** argv) {
   if (run->parsed()) return run_command(arguments);
   if (check->parsed()) return check_command(arguments);
   if (converge->parsed()) return converge_command(arguments);
+  if (scale->parsed()) return scale_command(arguments);
   throw InputError("name a command\n" + app.help());
-}
-
-int report(const std::string& message, int status) {
-  print_aside(fmt::format("voxemi: {}\n", message));
-  return status;
 }
 
 }  // namespace
@@ -88,13 +97,19 @@ int main(int argc, char** argv) {
   // A file that passes its size limit then fails like any other write.
   std::signal(SIGXFSZ, SIG_IGN);
   const voxemi::Runtime runtime;
+  const voxemi::FailureChannel failures;
+  const auto report = [&](const std::string& message, int status) {
+    return failures.fail("voxemi: " + message + "\n", status);
+  };
   try {
     return voxemi::dispatch(argc, argv);
   } catch (const voxemi::Error& error) {
-    return voxemi::report(error.what(), error.exit_status());
+    return report(error.what(), error.exit_status());
+  } catch (const std::filesystem::filesystem_error& error) {
+    return report(error.what(), 4);
   } catch (const std::bad_alloc&) {
-    return voxemi::report("out of memory; use a larger spacing or a smaller box", 2);
+    return report("out of memory; use a larger spacing or a smaller box", 2);
   } catch (const std::exception& error) {
-    return voxemi::report(error.what(), 1);
+    return report(error.what(), 1);
   }
 }

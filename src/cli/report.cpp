@@ -57,6 +57,9 @@ std::string describe_notes(const std::vector<std::string>& notes) {
 
 std::string describe_result(const RunResult& result) {
   const Summary& s = result.summary;
+  if (s.status.empty())
+    return fmt::format("the run in {} is at its end already; raise time.end to extend it\n",
+                       result.folder.string());
   std::string text = fmt::format(
       "{} {} steps in {:.3g} s on {} rank(s) of {} thread(s); {:.1f} iterations per solve, at most "
       "{}\n",

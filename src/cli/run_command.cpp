@@ -1,4 +1,6 @@
 #include "cli/commands.hpp"
+
+#include <fmt/format.h>
 #include "cli/report.hpp"
 #include "cli/table.hpp"
 
@@ -19,7 +21,10 @@ int run_command(const Arguments& arguments) {
   const RunResult result = run_with_progress(load_case(arguments.case_file, arguments.settings),
                                              options, arguments.quiet);
   if (!arguments.quiet) print(describe_result(result));
-  return 0;
+  if (result.signal == 0) return 0;
+  print_aside(fmt::format("stopped at t = {:g}; to go on, add --resume --out {}\n",
+                          result.summary.time, result.folder.string()));
+  return 128 + result.signal;
 }
 
 int check_command(const Arguments& arguments) {

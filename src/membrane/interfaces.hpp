@@ -2,6 +2,7 @@
 
 #include "geometry/mesh.hpp"
 #include "membrane/materials.hpp"
+#include "membrane/state.hpp"
 #include "platform/views.hpp"
 #include "solver/scatter.hpp"
 
@@ -27,6 +28,10 @@ class Interfaces {
   const Array<float>& conductance() const { return conductance_; }
   /// A further inward current density, for the caller to fill before a stage.
   const Array<double>& applied() const { return applied_; }
+
+  std::vector<ElementState> state() const {
+    return {state_of("v", v_), state_of("current", current_), state_of("drop", drop_)};
+  }
 
   void set_stage(const Stage& stage);
   /// Notes v as the start of a time step.

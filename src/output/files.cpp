@@ -44,6 +44,19 @@ void publish(const Path& file) {
   if (error) fail_on_file(file, "written", error.message());
 }
 
+void flush_to_disk(const Path& file) {
+  const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  const int error = fsync(descriptor) == 0 ? 0 : errno;
+  close(descriptor);
+  if (error != 0 && error != EINVAL) fail_on_file(file, "written", std::strerror(error));
+}
+
+void remove_file(const Path& file) {
+  if (std::error_code error; !std::filesystem::remove(file, error) && error)
+    fail_on_file(file, "removed", error.message());
+}
+
 void write_whole(const Path& file, const std::string& text) {
   if (const int error = write_text(partial_name(file), O_TRUNC, text)) {
     unlink(partial_name(file).c_str());

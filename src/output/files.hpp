@@ -18,6 +18,9 @@ inline constexpr int format_version = 1;
 Path partial_name(const Path& file);
 /// Gives a complete file its own name.
 void publish(const Path& file);
+/// Waits until a file, if there is one, is on the disk.
+void flush_to_disk(const Path& file);
+void remove_file(const Path& file);
 
 /// Replaces a file at once: a reader sees the old content or the new.
 void write_whole(const Path& file, const std::string& text);

@@ -14,53 +14,71 @@ void write_grid(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout,
     for (int n = 0; n < count(planes); ++n) planes[n] = grid.origin[axis] + n * grid.spacing[axis];
     // A 2D grid is drawn as a film, so that it does not hide the membranes.
     if (axis >= grid.dimension) planes = {-1e-4 * grid.spacing[0], 1e-4 * grid.spacing[0]};
-    file.dataset(std::string("planes/") + axis_names[axis], length, Slab::all({planes.size()}),
-                 planes);
+    file.dataset<double>(std::string("planes/") + axis_names[axis], length,
+                         Slab::shared({planes.size()}, mesh.unknowns.partition.comm), planes);
   }
   layout.write_voxels(file, "region", "1", [&](int voxel) {
     return mesh.region[voxel] < 0 ? std::int64_t{-1} : mesh.cell_numbers[mesh.region[voxel]];
   });
-  file.dataset("tag", "1", layout.voxel_slab(), mesh.tags());
+  file.dataset<Tag>("tag", "1", layout.voxel_slab(), mesh.tags());
 }
 
 /// XDMF's mixed topology: for each element its type, its number of points, and those points.
-SurfaceSize write_polygons(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout,
-                           Surface surface, const std::string& length) {
-  const std::int64_t polyline = 2, polygon = 3;
-  std::vector<double> points;
-  std::vector<std::int64_t> topology;
+void write_polygons(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout, Surface surface,
+                    const std::string& length) {
+  const Communicator& comm = mesh.unknowns.partition.comm;
+  std::vector<int> corners;
+  std::vector<Vec3> points;
+  points.reserve(4 * static_cast<std::size_t>(layout.last(surface) - layout.first(surface)));
   for (int n = layout.first(surface); n < layout.last(surface); ++n) {
     const std::vector<Vec3> outline = mesh.outline(mesh.elements[n]);
-    topology.insert(topology.end(),
-                    {mesh.grid.dimension == 2 ? polyline : polygon, count(outline)});
-    for (const Vec3& point : outline) {
-      topology.push_back(static_cast<std::int64_t>(points.size() / 3));
-      points.insert(points.end(), point.begin(), point.end());
-    }
+    corners.push_back(count(outline));
+    points.insert(points.end(), outline.begin(), outline.end());
   }
-  file.dataset(name_of(surface) + "/points", length, Slab::all({points.size() / 3, 3}), points);
-  file.dataset(name_of(surface) + "/polygons", "1", Slab::all({topology.size()}), topology);
-  return {layout.rows(surface), points.size() / 3, topology.size()};
+  points = layout.order(surface).points_to_rows(corners, std::move(points));
+  const Slab slab = Slab::in_turn(points.size(), comm, 3);
+  file.dataset<double>(name_of(surface) + "/points", length, slab, std::exchange(points, {}));
+
+  const std::int64_t polyline = 2, polygon = 3;
+  std::vector<std::int64_t> topology;
+  topology.reserve(slab.size[0] + 2 * layout.order(surface).rows());
+  auto next = static_cast<std::int64_t>(slab.first[0]);
+  for (const int size : layout.order(surface).to_rows(std::move(corners))) {
+    topology.insert(topology.end(), {mesh.grid.dimension == 2 ? polyline : polygon, size});
+    for (int n = 0; n < size; ++n) topology.push_back(next++);
+  }
+  file.dataset<std::int64_t>(name_of(surface) + "/polygons", "1",
+                             Slab::in_turn(topology.size(), comm), topology);
 }
 
 }  // namespace
 
-std::array<SurfaceSize, 2> write_geometry(const Path& path, const Mesh& mesh,
-                                          const MeshLayout& layout, UnitSystem units) {
+SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface) {
+  std::int64_t points = 0;
+  for (int n = layout.first(surface); n < layout.last(surface); ++n)
+    if (const Element& element = mesh.elements[n]; element.owned)
+      points += element.corners > 0 ? element.corners : 2 * (mesh.grid.dimension - 1);
+  points = mesh.unknowns.partition.comm.sum(points);
+  const std::int64_t elements = layout.order(surface).all_rows();
+  return {elements, points, points + 2 * elements};
+}
+
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout,
+                    UnitSystem units) {
   Hdf5Writer file(path, mesh.unknowns.partition.comm);
   const std::string length = units.name("um");
   write_grid(file, mesh, layout, length);
 
   const std::vector<Element>& elements = mesh.elements;
   const auto cell = [&](int unknown) { return mesh.cell_numbers[mesh.region[unknown]]; };
-  std::array<SurfaceSize, 2> sizes;
+
   for (const Surface surface : {Surface::membrane, Surface::gap}) {
     layout.write_elements<double>(file, surface, "center", length,
                                   [&](int n) { return elements[n].center; });
     layout.write_elements<double>(file, surface, "area",
                                   units.name(mesh.grid.dimension == 3 ? "um^2" : "um"),
                                   [&](int n) { return elements[n].area; });
-    sizes[static_cast<int>(surface)] = write_polygons(file, mesh, layout, surface, length);
+    write_polygons(file, mesh, layout, surface, length);
   }
   layout.write_elements<std::int64_t>(file, Surface::membrane, "cell", "1",
                                       [&](int n) { return cell(elements[n].a); });
@@ -68,7 +86,6 @@ std::array<SurfaceSize, 2> write_geometry(const Path& path, const Mesh& mesh,
     return std::array{cell(elements[n].a), cell(elements[n].b)};
   });
   file.finish();
-  return sizes;
 }
 
 }  // namespace voxemi

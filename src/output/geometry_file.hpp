@@ -1,6 +1,6 @@
 #pragma once
 
-#include <array>
+#include <cstdint>
 
 #include "case/units.hpp"
 #include "output/mesh_layout.hpp"
@@ -9,11 +9,11 @@ namespace voxemi {
 
 /// The lengths of a surface's datasets in geometry.h5.
 struct SurfaceSize {
-  hsize_t elements = 0, points = 0, topology = 0;
+  std::int64_t elements = 0, points = 0, topology = 0;
 };
 
-/// Writes geometry.h5. Returns the sizes of the membrane and of the junctions.
-std::array<SurfaceSize, 2> write_geometry(const Path& path, const Mesh& mesh,
-                                          const MeshLayout& layout, UnitSystem units);
+SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
+
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units);
 
 }  // namespace voxemi

@@ -13,12 +13,17 @@ namespace voxemi {
 struct Slab {
   std::vector<hsize_t> whole, first, size;
 
-  static Slab all(const std::vector<hsize_t>& shape) {
-    return {shape, std::vector<hsize_t>(shape.size()), shape};
+  /// Of a dataset that every process has whole. The first writes it.
+  static Slab shared(const std::vector<hsize_t>& shape, const Communicator& comm) {
+    const std::vector<hsize_t> none(shape.size());
+    return {shape, none, comm.is_root() ? shape : none};
   }
+  /// A run of rows on each process, in the order of the ranks. Collective.
+  static Slab in_turn(std::size_t rows, const Communicator& comm, hsize_t columns = 0);
 };
 
-/// A new HDF5 file, which appears under its name only when `finish` is called.
+/// A new HDF5 file, which appears under its name only when `finish` is called. All processes
+/// write it together, and every call is collective.
 class Hdf5Writer {
  public:
   Hdf5Writer(Path file, const Communicator& comm);
@@ -30,15 +35,16 @@ class Hdf5Writer {
   void attribute(const std::string& name, const std::vector<double>& values);
   void attribute(const std::string& name, const std::string& text, const std::string& object = "/");
 
-  /// Groups in `name` are made as needed.
-  template <class T>
+  /// A `Row` is a T or an array of them. Groups in `name` are made as needed.
+  template <class T, class Row>
   void dataset(const std::string& name, const std::string& units, const Slab& slab,
-               const std::vector<T>& values) {
+               const std::vector<Row>& values) {
     write_dataset(name, slab, hdf5::native_type<T>(), values.data());
     attribute("units", units, name);
   }
 
-  void finish();
+  /// `durable` waits until the file would survive a loss of power.
+  void finish(bool durable = false);
 
  private:
   hid_t check(hid_t result) const;

@@ -2,12 +2,23 @@
 
 namespace voxemi {
 
+MeshLayout::MeshLayout(const Mesh& mesh)
+    : mesh_(mesh), orders_{make_order(Surface::membrane), make_order(Surface::gap)} {}
+
+ElementOrder MeshLayout::make_order(Surface surface) const {
+  std::vector<std::int64_t> keys;
+  for (int n = first(surface); n < last(surface); ++n) keys.push_back(mesh_.elements[n].key);
+  return {mesh_.unknowns.partition.comm, keys, mesh_.grid.voxels() * Element::keys_per_voxel};
+}
+
 Slab MeshLayout::voxel_slab() const {
   const Partition& partition = mesh_.unknowns.partition;
   const auto zyx = [](const Index3& xyz) { return std::vector<hsize_t>(xyz.rbegin(), xyz.rend()); };
   return {zyx(partition.global_size()), zyx(partition.first()), zyx(partition.size())};
 }
 
-hsize_t MeshLayout::rows(Surface surface) const { return last(surface) - first(surface); }
+Slab MeshLayout::element_slab(Surface surface, hsize_t columns) const {
+  return Slab::in_turn(order(surface).rows(), mesh_.unknowns.partition.comm, columns);
+}
 
 }  // namespace voxemi

@@ -5,6 +5,7 @@
 
 #include "geometry/mesh.hpp"
 #include "geometry/selection.hpp"
+#include "output/element_order.hpp"
 #include "output/hdf5_writer.hpp"
 
 namespace voxemi {
@@ -15,12 +16,12 @@ inline std::string name_of(Surface surface) { return surface == Surface::gap ? "
 /// Where a process's voxels and elements go in the datasets.
 class MeshLayout {
  public:
-  explicit MeshLayout(const Mesh& mesh) : mesh_(mesh) {}
+  explicit MeshLayout(const Mesh& mesh);
 
   /// (z, y, x)
   Slab voxel_slab() const;
-  /// The length of a surface's datasets.
-  hsize_t rows(Surface surface) const;
+  Slab element_slab(Surface surface, hsize_t columns = 0) const;
+  const ElementOrder& order(Surface surface) const { return orders_[static_cast<int>(surface)]; }
 
   /// Writes value(unknown) for each voxel.
   template <class Value>
@@ -30,7 +31,7 @@ class MeshLayout {
     values.reserve(mesh_.unknowns.owned_count());
     for_each_index({}, mesh_.unknowns.box_size(),
                    [&](const Index3& at) { values.push_back(value(mesh_.unknowns.index(at))); });
-    file.dataset(name, units, voxel_slab(), values);
+    file.dataset<decltype(value(0))>(name, units, voxel_slab(), values);
   }
 
   /// Writes value(element) for each element of a surface: a number, or an array of them.
@@ -38,18 +39,12 @@ class MeshLayout {
   void write_elements(Hdf5Writer& file, Surface surface, const std::string& name,
                       const std::string& units, const Value& value) const {
     using Row = decltype(value(0));
-    std::vector<T> values;
-    for (int n = first(surface); n < last(surface); ++n) {
-      if constexpr (std::is_arithmetic_v<Row>) {
-        values.push_back(value(n));
-      } else {
-        const Row row = value(n);
-        values.insert(values.end(), row.begin(), row.end());
-      }
-    }
-    std::vector<hsize_t> shape{rows(surface)};
-    if constexpr (!std::is_arithmetic_v<Row>) shape.push_back(Row().size());
-    file.dataset(name_of(surface) + "/" + name, units, Slab::all(shape), values);
+    std::vector<Row> rows;
+    rows.reserve(last(surface) - first(surface));
+    for (int n = first(surface); n < last(surface); ++n) rows.push_back(value(n));
+    file.dataset<T>(name_of(surface) + "/" + name, units,
+                    element_slab(surface, std::is_arithmetic_v<Row> ? 0 : sizeof(Row) / sizeof(T)),
+                    order(surface).to_rows(std::move(rows)));
   }
 
   int first(Surface surface) const { return surface == Surface::gap ? mesh_.membranes : 0; }
@@ -58,7 +53,10 @@ class MeshLayout {
   }
 
  private:
+  ElementOrder make_order(Surface surface) const;
+
   const Mesh& mesh_;
+  std::array<ElementOrder, 2> orders_;
 };
 
 }  // namespace voxemi

@@ -1,6 +1,8 @@
 #include "output/results.hpp"
 
 #include "output/csv.hpp"
+#include "output/results_folder.hpp"
+#include "voxemi/error.hpp"
 
 namespace voxemi {
 
@@ -17,17 +19,62 @@ void Frame::add_surface(Surface surface, const std::string& name, const std::str
   datasets_.push_back(name_of(surface) + "/" + name);
 }
 
-Results::Results(Path folder, const Case& c, const Mesh& mesh)
+Results::Results(Path folder, const Mesh& mesh)
     : folder_(std::move(folder)),
       mesh_(mesh),
       comm_(mesh.unknowns.partition.comm),
       layout_(mesh),
-      surfaces_(write_geometry(folder_ / "geometry.h5", mesh, layout_, c.units)) {
-  if (!comm_.is_root()) return;
-  make_folder(folder_ / "frames");
-  std::vector<std::string> columns{"time"};
-  for (const Probe& probe : c.probes) columns.push_back(probe.name);
-  write_whole(folder_ / "probes.csv", csv_header(columns));
+      surfaces_{surface_size(mesh, layout_, Surface::membrane),
+                surface_size(mesh, layout_, Surface::gap)} {}
+
+void Results::begin(const Case& c) {
+  if (comm_.is_root()) {
+    make_folder(folder_ / "frames");
+    std::vector<std::string> columns{"time"};
+    for (const Probe& probe : c.probes) columns.push_back(probe.name);
+    write_whole(folder_ / "probes.csv", csv_header(columns));
+  }
+  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c.units);
+}
+
+void Results::resume(const Case& c, const Extent& extent) {
+  frames_ = extent.frames;
+  secured_frames_ = count(frames_.times);
+  if (comm_.is_root()) {
+    const Path probes = folder_ / "probes.csv";
+    std::error_code error;
+    if (std::filesystem::file_size(probes, error) < extent.probe_bytes || error)
+      throw FileError(probes.string() +
+                      ": it has lost rows that it had at the checkpoint; put it back, or start "
+                      "again with --overwrite");
+    write_case(folder_, c.resolved);
+    write_xdmf();
+    std::filesystem::resize_file(probes, extent.probe_bytes, error);
+    if (error) fail_on_file(probes, "written", error.message());
+    remove_file(folder_ / "summary.json");
+    int end = secured_frames_;
+    while (std::filesystem::exists(folder_ / frame_name(end))) ++end;
+    for (int n = end; n >= secured_frames_; --n) {
+      remove_file(partial_name(folder_ / frame_name(n)));
+      remove_file(folder_ / frame_name(n));
+    }
+  }
+  comm_.barrier();
+}
+
+Results::Extent Results::secure() {
+  std::int64_t probe_bytes = 0;
+  if (comm_.is_root()) {
+    for (; secured_frames_ < count(frames_.times); ++secured_frames_)
+      flush_to_disk(folder_ / frame_name(secured_frames_));
+    for (const char* name : {"case.toml", "geometry.h5", "probes.csv", "frames"})
+      flush_to_disk(folder_ / name);
+    std::error_code error;
+    probe_bytes =
+        static_cast<std::int64_t>(std::filesystem::file_size(folder_ / "probes.csv", error));
+    if (error) fail_on_file(folder_ / "probes.csv", "read", error.message());
+  }
+  return {frames_, static_cast<std::uintmax_t>(comm_.max(probe_bytes))};
 }
 
 void Results::add_frame(double time, const std::function<void(Frame&)>& fill) {

@@ -33,8 +33,23 @@ class Frame {
 /// The files of a run. Every call leaves the folder readable. All calls are collective.
 class Results {
  public:
+  /// How far the files have come.
+  struct Extent {
+    FrameList frames;
+    std::uintmax_t probe_bytes = 0;
+  };
+
+  Results(Path folder, const Mesh& mesh);
+
+  const Path& folder() const { return folder_; }
+  const MeshLayout& layout() const { return layout_; }
+
   /// Writes the geometry and the head of probes.csv.
-  Results(Path folder, const Case& c, const Mesh& mesh);
+  void begin(const Case& c);
+  /// Drops what an earlier run wrote after its checkpoint.
+  void resume(const Case& c, const Extent& extent);
+  /// Waits until all that a checkpoint will rely on is on the disk.
+  Extent secure();
 
   void add_frame(double time, const std::function<void(Frame&)>& fill);
   void add_probe_row(double time, std::vector<double> values) const;
@@ -49,6 +64,7 @@ class Results {
   MeshLayout layout_;
   std::array<SurfaceSize, 2> surfaces_;
   FrameList frames_;
+  int secured_frames_ = 0;
 };
 
 }  // namespace voxemi

@@ -62,6 +62,10 @@ std::string to_json(const Summary& s) {
               {"output", s.seconds.output},
               {"total", s.seconds.total}}},
             {"peak_memory_bytes", static_cast<std::int64_t>(s.peak_memory_bytes)},
+            {"per_step",
+             {{"halo_bytes", s.traffic.halo_bytes},
+              {"exchanges", s.traffic.exchanges},
+              {"reductions", s.traffic.reductions}}},
             {"probes", Json::object()}};
   if (!s.message.empty()) json["message"] = s.message;
   for (const ProbeSummary& p : s.probes)

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "platform/communicator.hpp"
+
 namespace voxemi {
 
 using NamedValues = std::vector<std::pair<std::string, double>>;
@@ -40,6 +42,8 @@ struct Summary {
   int max_iterations = 0;
   Seconds seconds;
   double peak_memory_bytes = 0;
+  /// Per step, of the busiest process.
+  Traffic traffic;
   std::vector<ProbeSummary> probes;
   std::optional<ErrorNorms> errors;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Kokkos_Macros.hpp>
+#include "platform/annotations.hpp"
 
 namespace voxemi {
 
@@ -35,13 +35,13 @@ struct Box {
         first(alignment + stride_y + stride_z),
         voxel_entries(alignment + stride_y * (ny + 2) * (dimension == 3 ? nz + 2 : 1)) {}
 
-  KOKKOS_FORCEINLINE_FUNCTION int index(int i, int j, int k) const {
+  VOXEMI_ANYWHERE int index(int i, int j, int k) const {
     return first + i + stride_y * j + stride_z * k;
   }
-  KOKKOS_FORCEINLINE_FUNCTION int stride(int axis) const {
+  VOXEMI_ANYWHERE int stride(int axis) const {
     return axis == 0 ? 1 : axis == 1 ? stride_y : stride_z;
   }
-  KOKKOS_FORCEINLINE_FUNCTION int rows() const { return ny * nz; }
+  VOXEMI_ANYWHERE int rows() const { return ny * nz; }
 };
 
 }  // namespace voxemi

@@ -7,10 +7,23 @@
 #endif
 
 namespace voxemi {
+namespace {
+
+Traffic sent;
+
+}  // namespace
+
+Traffic Communicator::traffic() { return sent; }
 
 #ifdef VOXEMI_WITH_MPI
 
 namespace {
+
+std::vector<int> starts_of(const std::vector<int>& sizes) {
+  std::vector<int> starts(sizes.size() + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  return starts;
+}
 
 void reduce_all(Communicator::Operation operation, void* values, std::size_t size,
                 MPI_Datatype type) {
@@ -18,8 +31,9 @@ void reduce_all(Communicator::Operation operation, void* values, std::size_t siz
   MPI_Op op = operation == Operation::sum   ? MPI_SUM
               : operation == Operation::min ? MPI_MIN
                                             : MPI_MAX;
-  if (size > 0)
-    MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), type, op, MPI_COMM_WORLD);
+  if (size == 0) return;
+  ++sent.reductions;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), type, op, MPI_COMM_WORLD);
 }
 
 }  // namespace
@@ -45,6 +59,8 @@ void Communicator::reduce(Operation operation, std::int64_t* values, std::size_t
 
 void Communicator::exchange(const std::vector<Message>& messages) const {
   if (messages.empty()) return;
+  ++sent.exchanges;
+  for (const Message& m : messages) sent.halo_bytes += static_cast<double>(m.send_bytes);
   std::vector<MPI_Request> requests;
   requests.reserve(2 * messages.size());
   for (const Message& m : messages)
@@ -54,6 +70,27 @@ void Communicator::exchange(const std::vector<Message>& messages) const {
     MPI_Isend(m.send, static_cast<int>(m.send_bytes), MPI_BYTE, m.rank, 0, MPI_COMM_WORLD,
               &requests.emplace_back());
   MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+}
+
+void Communicator::gather_into(const void* mine, const std::vector<int>& bytes, void* all) const {
+  ++sent.reductions;
+  MPI_Allgatherv(mine, bytes[rank_], MPI_BYTE, all, bytes.data(), starts_of(bytes).data(), MPI_BYTE,
+                 MPI_COMM_WORLD);
+}
+
+std::vector<char> Communicator::deal_bytes(const void* data, std::size_t item_bytes,
+                                           const std::vector<int>& counts) const {
+  std::vector<int> incoming(size_);
+  MPI_Alltoall(counts.data(), 1, MPI_INT, incoming.data(), 1, MPI_INT, MPI_COMM_WORLD);
+  const std::vector<int> from = starts_of(counts), to = starts_of(incoming);
+  std::vector<char> received(to.back() * item_bytes);
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  MPI_Type_contiguous(static_cast<int>(item_bytes), MPI_BYTE, &item);
+  MPI_Type_commit(&item);
+  MPI_Alltoallv(data, counts.data(), from.data(), item, received.data(), incoming.data(), to.data(),
+                item, MPI_COMM_WORLD);
+  MPI_Type_free(&item);
+  return received;
 }
 
 int Communicator::processes_on_node() const {
@@ -72,23 +109,31 @@ Communicator Communicator::world() { return {}; }
 void Communicator::reduce(Operation, double*, std::size_t) const {}
 void Communicator::reduce(Operation, std::int64_t*, std::size_t) const {}
 void Communicator::exchange(const std::vector<Message>&) const {}
+void Communicator::gather_into(const void* mine, const std::vector<int>& bytes, void* all) const {
+  std::memcpy(all, mine, bytes[0]);
+}
+std::vector<char> Communicator::deal_bytes(const void* data, std::size_t item_bytes,
+                                           const std::vector<int>& counts) const {
+  return gather_bytes(data, item_bytes * counts[0]);
+}
 int Communicator::processes_on_node() const { return 1; }
 
 #endif
 
+std::int64_t Communicator::sum_below(std::int64_t value) const {
+  const std::vector<std::int64_t> all = gather(std::vector{value});
+  return std::accumulate(all.begin(), all.begin() + rank_, std::int64_t{0});
+}
+
 std::vector<char> Communicator::gather_bytes(const void* data, std::size_t bytes) const {
-#ifdef VOXEMI_WITH_MPI
   if (size_ > 1) {
     const int mine = static_cast<int>(bytes);
-    std::vector<int> sizes(size_), starts(size_ + 1);
-    MPI_Allgather(&mine, 1, MPI_INT, sizes.data(), 1, MPI_INT, MPI_COMM_WORLD);
-    std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
-    std::vector<char> all(starts.back());
-    MPI_Allgatherv(data, mine, MPI_BYTE, all.data(), sizes.data(), starts.data(), MPI_BYTE,
-                   MPI_COMM_WORLD);
+    std::vector<int> sizes(size_);
+    gather_into(&mine, std::vector<int>(size_, sizeof mine), sizes.data());
+    std::vector<char> all(std::accumulate(sizes.begin(), sizes.end(), std::size_t{0}));
+    gather_into(data, sizes, all.data());
     return all;
   }
-#endif
   const char* first = static_cast<const char*>(data);
   return {first, first + bytes};
 }

@@ -8,6 +8,16 @@
 
 namespace voxemi {
 
+/// What a process has sent to others.
+struct Traffic {
+  double halo_bytes = 0, exchanges = 0, reductions = 0;
+
+  Traffic operator-(const Traffic& t) const {
+    return {halo_bytes - t.halo_bytes, exchanges - t.exchanges, reductions - t.reductions};
+  }
+  Traffic operator/(double by) const { return {halo_bytes / by, exchanges / by, reductions / by}; }
+};
+
 /// The processes that share a simulation: all of them, or this one alone. Every sum and every
 /// message goes through here. All calls but `rank` and `size` are collective.
 class Communicator {
@@ -39,11 +49,23 @@ class Communicator {
   }
   bool any(bool value) const { return max<std::int64_t>(value ? 1 : 0) != 0; }
   void barrier() const { any(false); }
+  /// The sum over the lower ranks.
+  std::int64_t sum_below(std::int64_t value) const;
 
   /// Every process's items, joined in the order of the ranks.
   template <class T>
   std::vector<T> gather(const std::vector<T>& items) const {
     return from_bytes<T>(gather_bytes(items.data(), items.size() * sizeof(T)));
+  }
+
+  /// For several processes: the same into `all`, where each process's byte count is known.
+  void gather_into(const void* mine, const std::vector<int>& bytes, void* all) const;
+
+  /// Sends the next `counts[r]` items to each rank r, and returns what comes, in the order of the
+  /// ranks.
+  template <class T>
+  std::vector<T> deal(const std::vector<T>& items, const std::vector<int>& counts) const {
+    return from_bytes<T>(deal_bytes(items.data(), sizeof(T), counts));
   }
 
   /// The root's text.
@@ -65,6 +87,9 @@ class Communicator {
   /// How many of the processes run on this node.
   int processes_on_node() const;
 
+  /// Since the process began.
+  static Traffic traffic();
+
  private:
   template <class T>
   T reduced(Operation operation, T value) const {
@@ -83,6 +108,8 @@ class Communicator {
     return items;
   }
   std::vector<char> gather_bytes(const void* data, std::size_t bytes) const;
+  std::vector<char> deal_bytes(const void* data, std::size_t item_bytes,
+                               const std::vector<int>& counts) const;
 
   int rank_ = 0, size_ = 1;
 };

@@ -10,6 +10,10 @@
 #include <memory>
 #include <optional>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace voxemi {
 namespace {
 
@@ -39,6 +43,13 @@ double peak_memory() {
   getrusage(RUSAGE_SELF, &usage);
   return kilobyte_entry("/proc/self/status", "VmHWM:")
       .value_or(static_cast<double>(usage.ru_maxrss) * 1024);
+}
+
+void reset_peak_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  std::ofstream("/proc/self/clear_refs") << "5";
 }
 
 std::string format_bytes(double bytes) {

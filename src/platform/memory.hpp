@@ -11,6 +11,8 @@ double available_memory();
 
 /// The most that this process has held, in bytes.
 double peak_memory();
+/// Starts that count again, where the system allows it.
+void reset_peak_memory();
 
 /// For example "1.5 GiB".
 std::string format_bytes(double bytes);

@@ -19,6 +19,7 @@
 
 #include "platform/communicator.hpp"
 #include "platform/system.hpp"
+#include "platform/views.hpp"
 
 namespace voxemi {
 namespace {
@@ -86,6 +87,11 @@ Runtime::~Runtime() = default;
 std::string backend_name() { return Kokkos::DefaultExecutionSpace::name(); }
 
 int thread_count() { return Kokkos::DefaultHostExecutionSpace().concurrency(); }
+
+bool mpi_reads_kernel_memory() {
+  const char* setting = std::getenv("VOXEMI_GPU_AWARE_MPI");
+  return setting != nullptr ? std::string(setting) == "1" : kernels_run_on_host;
+}
 
 std::string kokkos_version() {
   return fmt::format("{}.{}.{}", KOKKOS_VERSION / 10000, KOKKOS_VERSION / 100 % 100,

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <Kokkos_Macros.hpp>
 #include <cmath>
+
+#include "platform/annotations.hpp"
 
 namespace voxemi {
 
@@ -13,12 +14,10 @@ struct Beat {
   /// From the activation until the trace is 90% of the way from its peak back to the baseline.
   double apd90;
 
-  KOKKOS_INLINE_FUNCTION static Beat starting_at(double value) {
-    return {value, value, value, NAN, NAN};
-  }
+  VOXEMI_ANYWHERE static Beat starting_at(double value) { return {value, value, value, NAN, NAN}; }
 
   /// The trace goes linearly to `value` over the step that ends at t.
-  KOKKOS_INLINE_FUNCTION void extend(double t, double step, double value, double threshold) {
+  VOXEMI_ANYWHERE void extend(double t, double step, double value, double threshold) {
     const double time_per_rise = step / (value - last), level = baseline + 0.1 * (peak - baseline);
     if (activation != activation) {
       if (last < threshold && value >= threshold)

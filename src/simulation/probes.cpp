@@ -4,7 +4,7 @@
 
 namespace voxemi {
 
-Probes::Probes(const Problem& problem) : problem_(problem) {
+Probes::Probes(const Problem& problem) : problem_(problem), beats_(problem.probe_sites.size()) {
   std::vector<int> start{0};
   std::vector<Term> terms;
   for (int n = 0; n < count(problem.probe_sites); ++n) {
@@ -39,10 +39,10 @@ std::vector<double> Probes::sample(const Stepper& stepper) {
 
   const double t = stepper.time();
   for (int n = 0; n < count(values); ++n) {
-    if (n == count(beats_)) {
-      beats_.push_back(Beat::starting_at(values[n]));
+    if (time_) {
+      beats_[n].extend(t, t - *time_, values[n], problem_.c.output.activation_threshold);
     } else {
-      beats_[n].extend(t, t - time_, values[n], problem_.c.output.activation_threshold);
+      beats_[n] = Beat::starting_at(values[n]);
     }
   }
   time_ = t;
@@ -59,6 +59,21 @@ std::vector<ProbeSummary> Probes::summary() const {
                    beat.last});
   }
   return all;
+}
+
+std::vector<double> Probes::state() const {
+  std::vector<double> state;
+  for (const Beat& b : beats_)
+    state.insert(state.end(), {b.baseline, b.last, b.peak, b.activation, b.apd90});
+  return state;
+}
+
+void Probes::resume_at(double time, const std::vector<double>& state) {
+  time_ = time;
+  for (int n = 0; n < count(beats_); ++n) {
+    const double* b = &state[5 * n];
+    beats_[n] = {b[0], b[1], b[2], b[3], b[4]};
+  }
 }
 
 }  // namespace voxemi

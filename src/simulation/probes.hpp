@@ -17,6 +17,9 @@ class Probes {
   std::vector<double> sample(const Stepper& stepper);
   std::vector<ProbeSummary> summary() const;
 
+  std::vector<double> state() const;
+  void resume_at(double time, const std::vector<double>& state);
+
   struct Term {
     Probe::Reads reads;
     int index;
@@ -29,7 +32,7 @@ class Probes {
   Array<Term> terms_;
   Array<double> values_;
   std::vector<Beat> beats_;
-  double time_ = 0;
+  std::optional<double> time_;
 };
 
 }  // namespace voxemi

@@ -1,11 +1,14 @@
 #include "simulation/run.hpp"
 
+#include <fmt/format.h>
+
 #include "platform/memory.hpp"
+#include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"
 #include "platform/system.hpp"
 #include "simulation/errors.hpp"
 #include "simulation/frame_fields.hpp"
-#include "simulation/probes.hpp"
+#include "simulation/resume.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -13,33 +16,70 @@ namespace {
 
 class Run {
  public:
-  Run(const Problem& problem, const RunOptions& options, const Stopwatch& watch)
-      : problem_(problem), options_(options), watch_(watch), stepper_(problem), probes_(problem) {
+  Run(const Problem& problem, const RunOptions& options, const Stopwatch& watch, bool resumes)
+      : problem_(problem),
+        options_(options),
+        watch_(watch),
+        stepper_(problem, !resumes),
+        probes_(problem) {
     seconds_.setup = watch.seconds();
-    if (!options.destination) return;
+    if (options.destination) signals_.emplace();
+  }
+
+  void begin() {
+    if (options_.destination) {
+      const Timed timed(seconds_.output);
+      const Communicator& comm = problem_.comm();
+      const Path folder =
+          comm.is_root() ? claim_folder(*options_.destination, problem_.c.resolved) : Path();
+      results_.emplace(comm.broadcast(folder), problem_.mesh);
+      results_->begin(problem_.c);
+    }
+    record(true);
+  }
+
+  void resume(const CheckpointReader& checkpoint) {
     const Timed timed(seconds_.output);
-    const Communicator& comm = problem.comm();
-    folder_ = comm.broadcast(comm.is_root() ? claim_folder(*options.destination, problem.c.resolved)
-                                            : Path());
-    results_.emplace(folder_, problem.c, problem.mesh);
+    results_.emplace(checkpoint.path().parent_path(), problem_.mesh);
+    results_->resume(problem_.c,
+                     restore_checkpoint(checkpoint, results_->layout(), stepper_, probes_));
   }
 
   RunResult go() {
+    const Traffic traffic = Communicator::traffic();
+    const std::int64_t steps_before = stepper_.effort().steps;
+    int signal = 0;
     try {
-      record(true);
-      while (!problem_.schedule.is_over(stepper_.time())) {
-        const Schedule::Step step = problem_.schedule.step_from(stepper_.time());
-        stepper_.advance(step);
-        record(step.ends_on_frame);
-      }
-    } catch (const NumericalError& error) {
-      conclude("failed", error.what());
+      while (signal == 0 && !problem_.schedule.is_over(stepper_.time())) signal = step();
+    } catch (const Error& error) {
+      // After any other error the processes may be out of step, and cannot sum a summary.
+      if (problem_.comm().size() == 1 || dynamic_cast<const NumericalError*>(&error) != nullptr)
+        note_failure(error);
       throw;
     }
-    return {conclude("finished", ""), folder_};
+    if (problem_.schedule.is_over(stepper_.time())) signal = 0;
+    traffic_ = (Communicator::traffic() - traffic) /
+               static_cast<double>(stepper_.effort().steps - steps_before);
+    // The summary comes first: a run whose last checkpoint is at its end then has one.
+    const Summary summary = conclude(signal == 0 ? "finished" : "stopped", "");
+    if (results_) save_checkpoint(problem_, stepper_, probes_, *results_);
+    return {summary, results_ ? results_->folder() : Path(), signal};
   }
 
  private:
+  /// Returns the signal that any process has had.
+  int step() {
+    const double before = stepper_.time();
+    const Schedule::Step step = problem_.schedule.step_from(before);
+    stepper_.advance(step);
+    record(step.ends_on_frame);
+    if (!results_) return 0;
+    const Timed timed(seconds_.output);
+    if (problem_.schedule.passes_checkpoint(before, step.end))
+      save_checkpoint(problem_, stepper_, probes_, *results_);
+    return static_cast<int>(problem_.comm().max<std::int64_t>(StopSignals::received()));
+  }
+
   void record(bool frame_is_due) {
     const Timed timed(seconds_.output);
     const std::vector<double> values = probes_.sample(stepper_);
@@ -50,8 +90,17 @@ class Run {
     if (options_.on_step) options_.on_step(stepper_.time());
   }
 
+  void note_failure(const Error& error) const {
+    try {
+      conclude("failed", error.what());
+    } catch (const FileError&) {
+      // The first error is the one to report.
+    }
+  }
+
   Summary conclude(const std::string& status, const std::string& message) const {
     const Effort& effort = stepper_.effort();
+    const Communicator& comm = problem_.comm();
     Summary s;
     s.title = problem_.c.title;
     s.status = status;
@@ -63,12 +112,11 @@ class Run {
     s.membrane_area = problem_.measures.membrane_area;
     s.gap_area = problem_.measures.gap_area;
     s.steps = effort.steps;
-    s.ranks = problem_.comm().size();
+    s.ranks = comm.size();
     s.threads = thread_count();
     s.backend = backend_name();
-    s.mean_iterations = effort.solves > 0 ? static_cast<double>(effort.iterations) /
-                                                static_cast<double>(effort.solves)
-                                          : 0;
+    s.mean_iterations = static_cast<double>(effort.iterations) /
+                        static_cast<double>(std::max<std::int64_t>(effort.solves, 1));
     s.max_iterations = effort.most_iterations;
     s.probes = probes_.summary();
     if (problem_.exact && status == "finished")
@@ -77,7 +125,9 @@ class Run {
                                          to_host(stepper_.interfaces().v())));
     s.seconds = {seconds_.setup, effort.solve_seconds, effort.membrane_seconds, seconds_.output,
                  watch_.seconds()};
-    s.peak_memory_bytes = problem_.comm().sum(peak_memory());
+    s.peak_memory_bytes = comm.sum(peak_memory());
+    s.traffic = {comm.max(traffic_.halo_bytes), comm.max(traffic_.exchanges),
+                 comm.max(traffic_.reductions)};
     if (results_) results_->write_summary(s);
     return s;
   }
@@ -87,19 +137,44 @@ class Run {
   const Stopwatch& watch_;
   Stepper stepper_;
   Probes probes_;
-  Path folder_;
+  std::optional<StopSignals> signals_;
   std::optional<Results> results_;
   Seconds seconds_;
+  Traffic traffic_;
 };
 
 }  // namespace
 
 RunResult run_case(const Case& c, const RunOptions& options) {
   const Stopwatch watch;
+  std::optional<CheckpointReader> checkpoint;
+  std::string note;
   if (options.destination) check_destination(*options.destination);
-  const Problem problem(c);
+  if (options.destination && options.destination->resume) {
+    const Path folder = named_folder(*options.destination);
+    if (std::filesystem::exists(folder / checkpoint_name)) {
+      const double time = check_resumable(checkpoint.emplace(folder, Communicator::world()), c);
+      if (Schedule(c).is_over(time)) return {{}, folder, 0};
+      note = fmt::format("resuming at t = {:g}{}", time, c.units.suffix("ms"));
+    } else {
+      if (std::filesystem::exists(folder / "case.toml"))
+        require_same_problem(load_case(folder / "case.toml"), c);
+      note = fmt::format("{} has no checkpoint, so the run starts from the beginning",
+                         folder.string());
+    }
+  }
+  Problem problem(c);
+  if (!note.empty()) problem.notes.push_back(note);
   if (options.on_start) options.on_start(problem);
-  return Run(problem, options, watch).go();
+
+  Run run(problem, options, watch, checkpoint.has_value());
+  if (checkpoint) {
+    run.resume(*checkpoint);
+    checkpoint.reset();
+  } else {
+    run.begin();
+  }
+  return run.go();
 }
 
 }  // namespace voxemi

@@ -20,11 +20,14 @@ struct RunOptions {
 };
 
 struct RunResult {
+  /// With no status if a resumed run was at its end already.
   Summary summary;
   Path folder;
+  /// The one that stopped the run, or 0.
+  int signal = 0;
 };
 
-/// Runs a case from its start to its end.
+/// Runs a case to its end. With a destination, a stop signal ends it early with a checkpoint.
 RunResult run_case(const Case& c, const RunOptions& options = {});
 
 }  // namespace voxemi

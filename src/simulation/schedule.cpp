@@ -8,6 +8,7 @@ namespace voxemi {
 Schedule::Schedule(const Case& c)
     : time_(c.time),
       every_(c.output.every.value_or(c.time.end - c.time.start)),
+      checkpoint_every_(c.output.checkpoint_every),
       slack_(1e-5 * std::min({c.time.step, every_, c.time.end - c.time.start})) {
   for (double t = time_.start; !is_over(t);) {
     const double event = next_frame(t);
@@ -23,6 +24,13 @@ double Schedule::next_frame(double t) const {
 
 double Schedule::steps_between(double from, double to) const {
   return std::max(1.0, std::ceil((to - from - slack_) / time_.step));
+}
+
+bool Schedule::passes_checkpoint(double from, double to) const {
+  const auto passed = [&](double t) {
+    return std::floor((t + slack_ - time_.start) / *checkpoint_every_);
+  };
+  return checkpoint_every_ && !is_over(to) && passed(to) > passed(from);
 }
 
 Schedule::Step Schedule::step_from(double t) const {

@@ -18,7 +18,9 @@ class Schedule {
   };
   Step step_from(double t) const;
 
-  bool is_over(double t) const { return t >= time_.end; }
+  bool is_over(double t) const { return t >= time_.end - slack_; }
+  /// Whether a checkpoint falls due in (from, to], before the end. Steps do not bend to it.
+  bool passes_checkpoint(double from, double to) const;
   std::int64_t steps() const { return steps_; }
   double mean_step() const { return (time_.end - time_.start) / static_cast<double>(steps_); }
 
@@ -28,6 +30,7 @@ class Schedule {
 
   TimeSpec time_;
   double every_;
+  std::optional<double> checkpoint_every_;
   /// Times that differ by less are the same.
   double slack_;
   std::int64_t steps_ = 0;

@@ -39,7 +39,7 @@ MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const 
                        to_host(interfaces.conductance()));
 }
 
-Stepper::Stepper(const Problem& problem)
+Stepper::Stepper(const Problem& problem, bool solve_start)
     : problem_(problem),
       time_(problem.c.time.start),
       stage_(stage_for(problem.c.time.scheme, problem.schedule.mean_step())),
@@ -50,7 +50,8 @@ Stepper::Stepper(const Problem& problem)
   if (problem.exact)
     if (const auto terms = problem.exact->sources(problem.mesh))
       forcing_.emplace(*terms, problem.mesh, problem.materials);
-  find_initial_potentials();
+  solver_.start_from(resting_potentials(problem_));
+  if (solve_start) find_initial_potentials();
   effort_.solve_seconds = effort_.membrane_seconds = 0;
 }
 
@@ -75,9 +76,13 @@ void Stepper::advance(const Schedule::Step& step) {
   ++effort_.steps;
 }
 
+void Stepper::resume_at(double time, const Effort& effort) {
+  time_ = time;
+  effort_ = effort;
+}
+
 void Stepper::find_initial_potentials() {
   const Stage stepping = stage_, holding{0, true};
-  solver_.start_from(resting_potentials(problem_));
   use_stage(holding);
   prepare_stage(time_, 0);
   if (solver_.is_solved()) {

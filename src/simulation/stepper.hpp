@@ -23,7 +23,8 @@ struct Effort {
 class Stepper {
  public:
   /// Starts at the case's initial values, with the potentials that go with them.
-  explicit Stepper(const Problem& problem);
+  /// Without `solve_start` they are left for a checkpoint to replace.
+  explicit Stepper(const Problem& problem, bool solve_start = true);
 
   double time() const { return time_; }
   const Array<double>& potential() const { return solver_.potential(); }
@@ -31,6 +32,11 @@ class Stepper {
   const Effort& effort() const { return effort_; }
 
   void advance(const Schedule::Step& step);
+
+  /// All that the next step depends on. The potentials follow from it, and are not part of it.
+  std::vector<ElementState> state() const { return interfaces_.state(); }
+  /// Call it after setting the state.
+  void resume_at(double time, const Effort& effort);
 
  private:
   void find_initial_potentials();

@@ -120,11 +120,6 @@ class Stretch {
   std::array<std::vector<float>, 3> ratios_;
 };
 
-void operator+=(Conductance& sum, const Conductance& g) {
-  sum.total += g.total;
-  sum.bulk += g.bulk;
-}
-
 /// Adds a link to a list, or to a parallel one among its last `window` entries.
 void add_parallel(Link link, std::size_t window, std::vector<Link>& links) {
   if (link.a > link.b) std::swap(link.a, link.b);

@@ -1,6 +1,7 @@
 #include "solver/halo.hpp"
 
 #include "platform/loops.hpp"
+#include "platform/system.hpp"
 
 namespace voxemi {
 
@@ -9,7 +10,11 @@ Halo::Halo(const Unknowns& unknowns)
       sent_(to_device("solver/halo/sent", plan_.sent())),
       received_(to_device("solver/halo/received", plan_.received())),
       outgoing_(zeros<double>("solver/halo/outgoing", sent_.size())),
-      incoming_(zeros<double>("solver/halo/incoming", received_.size())) {}
+      incoming_(zeros<double>("solver/halo/incoming", received_.size())) {
+  if (mpi_reads_kernel_memory()) return;
+  staged_outgoing_ = decltype(staged_outgoing_)("solver/halo/staged outgoing", sent_.size());
+  staged_incoming_ = decltype(staged_incoming_)("solver/halo/staged incoming", received_.size());
+}
 
 template <class T>
 void Halo::exchange(const Array<T>& values) const {
@@ -19,8 +24,14 @@ void Halo::exchange(const Array<T>& values) const {
   const int *sent = sent_.data(), *received = received_.data();
   for_each(
       "solver/halo/pack", count(sent_), KOKKOS_LAMBDA(int n) { out[n] = data[sent[n]]; });
-  Kokkos::fence();
-  plan_.trade(out, in, sizeof(T));
+  if (staged_outgoing_.size() > 0) {
+    Kokkos::deep_copy(staged_outgoing_, outgoing_);
+    plan_.trade(staged_outgoing_.data(), staged_incoming_.data(), sizeof(T));
+    Kokkos::deep_copy(incoming_, staged_incoming_);
+  } else {
+    Kokkos::fence();
+    plan_.trade(out, in, sizeof(T));
+  }
   for_each(
       "solver/halo/unpack", count(received_), KOKKOS_LAMBDA(int n) { data[received[n]] = in[n]; });
 }

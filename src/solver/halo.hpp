@@ -20,6 +20,8 @@ class Halo {
   HaloPlan plan_;
   Array<int> sent_, received_;
   Array<double> outgoing_, incoming_;
+  /// Copies on the host, for an MPI that cannot read the device's memory; else empty.
+  Kokkos::View<double*, Kokkos::HostSpace> staged_outgoing_, staged_incoming_;
 };
 
 }  // namespace voxemi

@@ -5,6 +5,7 @@
 #include "solver/aggregation.hpp"
 #include "solver/coarsening.hpp"
 #include "solver/dense_solver.hpp"
+#include "solver/gathered_vector.hpp"
 #include "solver/transfer.hpp"
 
 namespace voxemi {
@@ -24,6 +25,8 @@ struct Multigrid::Level {
   Transfer transfer;
   /// Not so for a level on the fine grid itself, which only merges tight pairs.
   bool visited_twice;
+  /// Where the processes stop sharing the work, and each takes all of it.
+  std::optional<GatheredVector> gathered;
   /// The last level has `direct`, and the others have `a`.
   std::optional<FluxOperator> a;
   std::optional<DenseSolver> direct;
@@ -38,11 +41,17 @@ Multigrid::Multigrid(const Network& fine) {
     const bool unties = levels_.empty() && has_tight_pairs(fine);
     Coarsening step =
         coarsen(*network, unties ? Index3{1, 1, 1} : choose_factors(*network), threshold);
-    Level level{Transfer(network->unknowns, step), !unties, {}, {}, {}, {}, {}};
+    Level level{Transfer(network->unknowns, step), !unties};
     // Once a single block is left, only a lower threshold makes progress.
     if (!unties && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
     coarse = std::move(step.coarse);
-    if (coarse.unknowns.owned_count() <= largest_dense_level) {
+    if (should_gather(coarse)) {
+      Gathering gathering = gather(coarse);
+      level.gathered.emplace(coarse.unknowns, gathering);
+      coarse = std::move(gathering.whole);
+    }
+    if (coarse.unknowns.partition.comm.size() == 1 &&
+        coarse.unknowns.owned_count() <= largest_dense_level) {
       level.direct.emplace(coarse);
     } else {
       level.a.emplace(coarse);
@@ -74,14 +83,16 @@ void Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b, co
 
   const Level& coarse = levels_[next];
   a.residual(b, x, scratch);
-  coarse.transfer.restrict_to(scratch, coarse.b);
+  coarse.transfer.restrict_to(scratch, coarse.gathered ? coarse.gathered->part() : coarse.b);
+  if (coarse.gathered) coarse.gathered->collect_into(coarse.b);
   if (coarse.direct) {
     coarse.direct->solve(coarse.b, coarse.x);
   } else {
     cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, true);
     if (coarse.visited_twice) cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, false);
   }
-  coarse.transfer.add_prolonged(coarse.x, x);
+  if (coarse.gathered) coarse.gathered->take_from(coarse.x);
+  coarse.transfer.add_prolonged(coarse.gathered ? coarse.gathered->part() : coarse.x, x);
 
   a.relax(long_step, b, x, scratch);
   a.relax(short_step, b, scratch, x);

@@ -16,6 +16,12 @@ struct Conductance {
   float total = 0;
   /// `total` times the share of the resistance that lies in the bulk and not in an interface.
   float bulk = 0;
+
+  /// In parallel.
+  void operator+=(const Conductance& other) {
+    total += other.total;
+    bulk += other.bulk;
+  }
 };
 
 /// A connection that the stencil has no place for.

@@ -3,10 +3,15 @@ import os
 import subprocess
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("VOXEMI", str(ROOT / "build/bin/voxemi"))
+
+HAS_MPI = "MPI none" not in subprocess.check_output([PROGRAM, "--version"], text=True)
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 # Three different sides and spacings, so that no mix-up of axes can go unnoticed.
 SMALL = """\
@@ -64,9 +69,15 @@ class Workspace:
         (self.folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         return name
 
-    def call(self, *arguments, status=0, **options):
+    def command(self, *arguments, ranks=1):
+        if ranks > 1 and not HAS_MPI:
+            pytest.skip("built without MPI")
+        launcher = ["mpirun", "--quiet", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+        return [*launcher, PROGRAM, *map(str, arguments)]
+
+    def call(self, *arguments, status=0, ranks=1, **options):
         result = subprocess.run(
-            [PROGRAM, *map(str, arguments)],
+            self.command(*arguments, ranks=ranks),
             cwd=self.folder,
             capture_output=True,
             text=True,
@@ -97,6 +108,35 @@ def set_flags(settings):
 
 def summary(folder):
     return json.loads((folder / "summary.json").read_text())
+
+
+def datasets(path):
+    found = {}
+    with h5py.File(path) as file:
+        file.visititems(
+            lambda name, item: found.update({name: item[()]} if hasattr(item, "shape") else {})
+        )
+    return found
+
+
+def assert_same_results(one, other, tolerance=1e-6):
+    """The same geometry, and frames and probes that agree relative to each field's size."""
+    names = [p.relative_to(one) for p in sorted(one.glob("**/*.h5")) if p.stem != "checkpoint"]
+    assert [p.name for p in sorted((other / "frames").iterdir())] == [
+        name.name for name in names if name.parent.name == "frames"
+    ]
+    for name in names:
+        ours, theirs = datasets(one / name), datasets(other / name)
+        assert ours.keys() == theirs.keys()
+        for key, values in ours.items():
+            size = np.abs(np.nan_to_num(ours[key.removesuffix("_error")])).max(initial=1)
+            # A current is a small difference of potentials.
+            allowed = 0 if name.stem == "geometry" else tolerance * (100 if "current" in key else 1)
+            np.testing.assert_allclose(theirs[key], values, 0, allowed * size, err_msg=key)
+    for name in one.glob("*.xdmf"):
+        assert (other / name.name).read_text() == name.read_text()
+    ours, theirs = (np.loadtxt(f / "probes.csv", delimiter=",", skiprows=1) for f in (one, other))
+    np.testing.assert_allclose(theirs, ours, 0, tolerance * np.abs(ours).max())
 
 
 @pytest.fixture

@@ -44,8 +44,7 @@ TEST_CASE("the cell in a field converges for long and for nanosecond steps") {
         "conductivity=" + conductivity};
     return shipped("cell-in-field", (in_3d ? small_box : flat) + time);
   };
-  CHECK(least_order(u_and_v(at(1)), u_and_v(at(4))) / 2 >=
-        (physiological ? 1.8 : 1.5));
+  CHECK(least_order(u_and_v(at(1)), u_and_v(at(4))) / 2 >= (physiological ? 1.8 : 1.5));
   CHECK(iterations_from_zero(at(4)) <= 20);
 }
 

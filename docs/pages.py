@@ -1,0 +1,39 @@
+"""What the scripts that fill the manual's tables share. Their first argument is the program."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+DOCS = Path(__file__).resolve().parent
+CASES = DOCS.parent / "cases"
+
+
+def summary_of(case: str, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
+    """Runs a shipped case with no fields in its frames."""
+    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    if threads:
+        environment["OMP_NUM_THREADS"] = str(threads)
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    flags = [flag for word in ["output.fields=[]", *settings] for flag in ("--set", word)]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.argv[1], "run", str(CASES / f"{case}.toml"), "--out", folder, "--quiet"]
+        subprocess.run([*launcher, *command, *flags], check=True, env=environment)
+        return json.loads(Path(folder, "summary.json").read_text())
+
+
+def table(lines: list[list[str]]) -> str:
+    ruled = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
+    return "".join(f"| {' | '.join(line)} |\n" for line in ruled)
+
+
+def fill(page: str, blocks: dict[str, str]) -> None:
+    """Replaces what stands between `<!-- name -->` and `<!-- end -->`."""
+    text = (DOCS / page).read_text()
+    for name, block in blocks.items():
+        text = re.sub(f"(?s)(<!-- {name} -->\n).*?(<!-- end -->)", rf"\g<1>{block}\g<2>", text)
+    (DOCS / page).write_text(text)

@@ -1,0 +1,39 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "case/case.hpp"
+
+namespace voxemi {
+namespace {
+
+bool may_change(const std::string& key) {
+  const std::vector<std::string> free{"title",
+                                      "time.end",
+                                      "time.step",
+                                      "time.steps",
+                                      "solver.tolerance",
+                                      "solver.max_iterations",
+                                      "output.every",
+                                      "output.checkpoint_every"};
+  return std::find(free.begin(), free.end(), key) != free.end();
+}
+
+}  // namespace
+
+void require_same_problem(const Case& earlier, const Case& now) {
+  for (const Case* side : {&now, &earlier})
+    for (const auto& entry : side->values) {
+      const std::string& key = entry.first;
+      const auto text_in = [&](const Case& c) {
+        return c.values.count(key) > 0 ? c.values.at(key).text : "not set";
+      };
+      if (may_change(key) || text_in(earlier) == text_in(now)) continue;
+      (side == &now ? entry.second.origin : Origin{now.file, 0, key})
+          .refuse(fmt::format(
+              "this is {}, but was {} in {}; change it back to resume, or start a new run",
+              text_in(now), text_in(earlier), earlier.file));
+    }
+}
+
+}  // namespace voxemi

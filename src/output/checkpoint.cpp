@@ -1,0 +1,142 @@
+#include "output/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <cstring>
+
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+namespace {
+
+using hdf5::Handle;
+
+/// A sum of hashes of (row, value), so that the processes' parts add up in any split.
+template <class T>
+std::int64_t checksum(const std::vector<T>& values, std::uint64_t first_row,
+                      const Communicator& comm) {
+  std::uint64_t sum = 0;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    std::uint64_t x = 0;
+    std::memcpy(&x, &values[n], sizeof(T));
+    // The mixing function of SplitMix64 (Steele, Lea and Flood, 2014).
+    x += (first_row + n + 1) * 0x9E3779B97F4A7C15U;
+    x = (x ^ (x >> 30U)) * 0xBF58476D1CE4E5B9U;
+    x = (x ^ (x >> 27U)) * 0x94D049BB133111EBU;
+    sum += x ^ (x >> 31U);
+  }
+  constexpr std::int64_t modulus = std::int64_t{1} << 40U;
+  return comm.sum(static_cast<std::int64_t>(sum % modulus)) % modulus;
+}
+
+std::string checksum_name(const std::string& dataset) { return "checksum of " + dataset; }
+
+}  // namespace
+
+CheckpointWriter::CheckpointWriter(const Path& folder, const Communicator& comm)
+    : comm_(comm), file_(folder / checkpoint_name, comm) {}
+
+template <class T>
+void CheckpointWriter::write(const std::string& name, const Slab& slab,
+                             const std::vector<T>& values, bool shared) {
+  file_.dataset<T>(name, "as in the case", slab, values);
+  file_.attribute(
+      checksum_name(name),
+      static_cast<double>(checksum(values, slab.first[0], shared ? Communicator() : comm_)));
+}
+
+void CheckpointWriter::numbers(const std::string& name, const std::vector<double>& values) {
+  write(name, Slab::shared({values.size()}, comm_), values, true);
+}
+
+void CheckpointWriter::text(const std::string& name, const std::string& value) {
+  write(name, Slab::shared({value.size()}, comm_), std::vector<char>(value.begin(), value.end()),
+        true);
+}
+
+void CheckpointWriter::elements(const std::string& name, const MeshLayout& layout,
+                                const std::vector<double>& values) {
+  for (const Surface surface : {Surface::membrane, Surface::gap})
+    write(name_of(surface) + "/" + name, layout.element_slab(surface),
+          layout.order(surface).to_rows(std::vector(values.begin() + layout.first(surface),
+                                                    values.begin() + layout.last(surface))),
+          false);
+}
+
+CheckpointReader::CheckpointReader(const Path& folder, const Communicator& comm)
+    : path_(folder / checkpoint_name), comm_(comm) {
+  hdf5::start();
+  file_ = Handle(check(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT)));
+  int version = 0;
+  check(H5Aread(Handle(check(H5Aopen(file_, "format_version", H5P_DEFAULT))), H5T_NATIVE_INT,
+                &version));
+  if (version > format_version)
+    throw FileError(
+        fmt::format("{}: its format is version {}, and this voxemi reads up to {}; use a newer one",
+                    path_.string(), version, format_version));
+}
+
+void CheckpointReader::report_damage(const std::string& cause) const {
+  throw FileError(fmt::format(
+      "{}: the checkpoint is damaged ({}), and nothing was changed; put back a copy of it, or "
+      "start again with --overwrite",
+      path_.string(), cause));
+}
+
+hid_t CheckpointReader::check(hid_t result) const {
+  if (result < 0) report_damage(hdf5::last_error());
+  return result;
+}
+
+template <class T>
+std::vector<T> CheckpointReader::read(const std::string& name, const ElementOrder* order) const {
+  const Handle dataset(check(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)));
+  const Handle space(check(H5Dget_space(dataset)));
+  const hid_t length = check(H5Sget_simple_extent_npoints(space));
+  if (H5Sget_simple_extent_ndims(space) != 1 || (order != nullptr && length != order->all_rows()))
+    report_damage(fmt::format("{} has the wrong size", name));
+  const hsize_t first = order != nullptr ? order->first_row() : 0,
+                size = order != nullptr ? order->rows() : length;
+  std::vector<T> values(size);
+  if (size > 0) {
+    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, &first, nullptr, &size, nullptr));
+    check(H5Dread(dataset, hdf5::native_type<T>(), Handle(H5Screate_simple(1, &size, nullptr)),
+                  space, H5P_DEFAULT, values.data()));
+  }
+  double stored = 0;
+  check(H5Aread(Handle(check(H5Aopen(file_, checksum_name(name).c_str(), H5P_DEFAULT))),
+                H5T_NATIVE_DOUBLE, &stored));
+  if (stored !=
+      static_cast<double>(checksum(values, first, order != nullptr ? comm_ : Communicator())))
+    report_damage(fmt::format("{} does not match its checksum", name));
+  return values;
+}
+
+std::vector<double> CheckpointReader::numbers(const std::string& name) const {
+  return read<double>(name, nullptr);
+}
+
+std::vector<double> CheckpointReader::numbers(const std::string& name, std::size_t size) const {
+  std::vector<double> values = numbers(name);
+  if (values.size() != size) report_damage(fmt::format("{} has the wrong size", name));
+  return values;
+}
+
+std::string CheckpointReader::text(const std::string& name) const {
+  const std::vector<char> characters = read<char>(name, nullptr);
+  return {characters.begin(), characters.end()};
+}
+
+std::vector<double> CheckpointReader::elements(const std::string& name,
+                                               const MeshLayout& layout) const {
+  std::vector<double> values;
+  for (const Surface surface : {Surface::membrane, Surface::gap}) {
+    const ElementOrder& order = layout.order(surface);
+    const std::vector<double> part =
+        order.from_rows(read<double>(name_of(surface) + "/" + name, &order));
+    values.insert(values.end(), part.begin(), part.end());
+  }
+  return values;
+}
+
+}  // namespace voxemi

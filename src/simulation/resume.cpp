@@ -1,0 +1,58 @@
+#include "simulation/resume.hpp"
+
+#include <sstream>
+
+#include <fmt/format.h>
+
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+
+void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probes& probes,
+                     Results& results) {
+  const Results::Extent extent = results.secure();
+  const Effort& effort = stepper.effort();
+  CheckpointWriter checkpoint(results.folder(), problem.comm());
+  checkpoint.text("case", problem.c.resolved);
+  checkpoint.numbers("time", {stepper.time()});
+  checkpoint.numbers("effort",
+                     {static_cast<double>(effort.steps), static_cast<double>(effort.solves),
+                      static_cast<double>(effort.iterations), 1.0 * effort.most_iterations});
+  checkpoint.numbers("probes", probes.state());
+  checkpoint.numbers("probe_bytes", {static_cast<double>(extent.probe_bytes)});
+  checkpoint.numbers("frame_times", extent.frames.times);
+  checkpoint.text("frame_datasets", fmt::format("{}", fmt::join(extent.frames.datasets, "\n")));
+  for (const ElementState& state : stepper.state())
+    checkpoint.elements(state.name, results.layout(), state.get());
+  checkpoint.finish();
+}
+
+double check_resumable(const CheckpointReader& checkpoint, const Case& c) {
+  const std::string file = checkpoint.path().string();
+  require_same_problem(parse_case(checkpoint.text("case"), file), c);
+  const double time = checkpoint.numbers("time", 1)[0];
+  if (time > c.time.end + 1e-5 * c.time.step)
+    c.values.at("time.end")
+        .origin.refuse(fmt::format("{} is already at t = {:g}; give a later end", file, time));
+  return time;
+}
+
+Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const MeshLayout& layout,
+                                   Stepper& stepper, Probes& probes) {
+  const double time = checkpoint.numbers("time", 1)[0];
+  const std::vector<double> counts = checkpoint.numbers("effort", 4);
+  for (const ElementState& state : stepper.state())
+    state.set(checkpoint.elements(state.name, layout));
+  stepper.resume_at(time,
+                    {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1]),
+                     static_cast<std::int64_t>(counts[2]), static_cast<int>(counts[3])});
+  probes.resume_at(time, checkpoint.numbers("probes", probes.state().size()));
+
+  Results::Extent extent{{checkpoint.numbers("frame_times"), {}},
+                         static_cast<std::uintmax_t>(checkpoint.numbers("probe_bytes", 1)[0])};
+  std::istringstream names(checkpoint.text("frame_datasets"));
+  for (std::string name; std::getline(names, name);) extent.frames.datasets.push_back(name);
+  return extent;
+}
+
+}  // namespace voxemi

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "solver/network.hpp"
+
+namespace voxemi {
+
+/// A small level made whole on every process, so that the levels below it need no messages.
+struct Gathering {
+  Network whole;
+  /// This process's unknowns, and their places in `whole`.
+  std::vector<int> owned, owned_places;
+  /// The places of all processes' unknowns, in the order of the ranks.
+  std::vector<int> all_places;
+};
+
+/// Whether a level is small, or has run out of voxels to merge within the boxes. Collective.
+bool should_gather(const Network& network);
+
+Gathering gather(const Network& part);
+
+}  // namespace voxemi
