@@ -9,9 +9,7 @@ namespace voxemi::benchmark {
 StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size()) {
   const Mesh& mesh = problem.mesh;
   Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
-  network = stage_network(problem, interfaces,
-                          stage_for(problem.c.time.scheme, problem.schedule.mean_step()))
-                .network;
+  network = stage_network(problem, interfaces, usual_stage(problem)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());
 
   const double length = mesh.grid.size[0] * mesh.grid.spacing[0];

@@ -19,5 +19,7 @@ add_library(voxemi_kokkos INTERFACE)
 target_link_libraries(voxemi_kokkos INTERFACE Kokkos::kokkos Kokkos::kokkoskernels)
 if(Kokkos_DEVICES MATCHES "CUDA" AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   # nvcc only warns when device code calls a host function, and the program then fails on the GPU.
-  target_compile_options(voxemi_kokkos INTERFACE "SHELL:-Xcudafe --diag_error=20011,20013,20014,20015")
+  foreach(warning 20011 20013 20014 20015)
+    target_compile_options(voxemi_kokkos INTERFACE "SHELL:-Xcudafe --diag_error=${warning}")
+  endforeach()
 endif()

@@ -9,16 +9,17 @@ set(kokkos_sources
     solver/gathered_vector.cpp solver/gauge.cpp solver/halo.cpp solver/multigrid.cpp
     solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
     solver/warm_start.cpp
-    membrane/interfaces.cpp
+    membrane/active_membranes.cpp membrane/builtin.cpp membrane/interfaces.cpp
     exact/forcing.cpp
-    simulation/drives.cpp simulation/frame_fields.cpp simulation/probes.cpp simulation/resume.cpp
+    simulation/drives.cpp simulation/frame_fields.cpp simulation/maps.cpp
+    simulation/membrane_sources.cpp simulation/probes.cpp simulation/resume.cpp
     simulation/run.cpp simulation/simulation.cpp simulation/stepper.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources})
 
 # What the program, the tests and the benchmarks need in order to use the inner headers.
 add_library(voxemi_internals INTERFACE)
 target_include_directories(voxemi_internals INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}/include")
-target_compile_definitions(voxemi_internals INTERFACE VOXEMI_VERSION="${PROJECT_VERSION}")
+target_include_directories(voxemi_internals INTERFACE "${PROJECT_BINARY_DIR}/generated")
 target_link_libraries(voxemi_internals INTERFACE voxemi_options HDF5::HDF5 fmt::fmt)
 if(VOXEMI_MPI)
   target_compile_definitions(voxemi_internals INTERFACE VOXEMI_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
@@ -27,7 +28,7 @@ endif()
 
 add_library(voxemi_host OBJECT ${host_sources})
 target_link_libraries(voxemi_host PRIVATE voxemi_internals muparser::muparser nlohmann_json::nlohmann_json
-                      pugixml::pugixml tomlplusplus::tomlplusplus)
+                      pugixml::pugixml tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 add_library(voxemi_library STATIC ${kokkos_sources})
 add_library(voxemi::voxemi ALIAS voxemi_library)

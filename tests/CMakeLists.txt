@@ -7,7 +7,6 @@ list(REMOVE_ITEM test_sources ${kokkos_sources})
 
 add_library(voxemi_test_options INTERFACE)
 target_include_directories(voxemi_test_options INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_definitions(voxemi_test_options INTERFACE VOXEMI_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The kernels are in the library, and the tests compile twice as fast like this.
 target_compile_options(voxemi_test_options INTERFACE -O1)
 target_link_libraries(voxemi_test_options INTERFACE voxemi_internals Catch2::Catch2)

@@ -8,7 +8,9 @@ TEST_PACKAGES=(catch2 python3-pytest python3-h5py)
 BENCHMARK_PACKAGES=(libhypre-dev)
 PARAVIEW_PACKAGES=(python3-paraview)
 PLOT_PACKAGES=(python3-matplotlib)
-LINT_PACKAGES=(git clang-format clang-tidy libomp-dev shellcheck python3-venv)
+PYTHON_PACKAGES=(python3-venv python3-numpy python3-lxml python3-matplotlib)
+MYOKIT=myokit==1.41.0
+LINT_PACKAGES=(git clang-format clang-tidy libomp-dev shellcheck)
 
 say() { printf 'voxemi: %s\n' "$*" >&2; }
 
@@ -49,4 +51,16 @@ need_packages() {
   as_root apt-get update -qq >&2
   as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# need_python_packages FOLDER REQUIREMENT...: a virtual environment of its own, with these from pip.
+need_python_packages() {
+  local folder=$1
+  shift
+  [ "$(cat "$folder/installed" 2>/dev/null)" != "$*" ] || return 0
+  need_packages "${PYTHON_PACKAGES[@]}"
+  say "installing with pip into $folder: $*"
+  "$(system_python)" -m venv --system-site-packages "$folder"
+  "$folder/bin/python" -m pip install --quiet "$@" >&2
+  echo "$*" >"$folder/installed"
 }

@@ -41,9 +41,14 @@ TimeSpec read_time(const Section& top) {
   return time;
 }
 
-SolverSpec read_solver(const Section& top) {
+SolverSpec read_solver(const Section& top, const Case& c) {
+  // The time steps' own error is far larger with an action potential than in a passive test case.
+  const bool is_active = std::any_of(
+      c.membrane.begin(), c.membrane.end(),
+      [](const InterfaceLayer& layer) { return layer.model && layer.model->name != "passive"; });
   const Section table = top.table("solver").allow({"tolerance", "max_iterations"});
-  const double tolerance = table.number("tolerance", quantity::number, Limit::positive, 1e-8);
+  const double tolerance =
+      table.number("tolerance", quantity::number, Limit::positive, is_active ? 1e-6 : 1e-8);
   if (tolerance >= 1 || tolerance < 1e-15)
     table.origin("tolerance").refuse("this is a relative error; give one from 1e-15 to below 1");
   return {tolerance, static_cast<int>(table.integer("max_iterations", 1000000, 200))};
@@ -62,7 +67,9 @@ OutputSpec read_output(const Section& top, const Case& c) {
     output.checkpoint_every = table.number("checkpoint_every", quantity::time, Limit::positive);
   Section::Keys fields{"u", "v", "w", "current"};
   if (c.exact) fields.insert(fields.end(), {"u_error", "v_error", "w_error"});
-  output.fields = table.choices("fields", fields, fields);
+  for (const std::string& name : table.texts("fields", fields))
+    (std::find(fields.begin(), fields.end(), name) != fields.end() ? output.fields : output.states)
+        .push_back(name);
   output.activation_threshold =
       table.number("activation_threshold", quantity::potential, Limit::finite, -20);
   return output;
@@ -99,6 +106,13 @@ Probe read_probe(const Section& table, const Case& c) {
 
 }  // namespace
 
+std::vector<std::string> Case::input_files() const {
+  std::vector<std::string> files;
+  for (const InterfaceLayer& layer : membrane)
+    if (layer.model && layer.model->is_file()) files.push_back(layer.model->name);
+  return files;
+}
+
 std::string Case::describe_point(const Vec3& at) const {
   return fmt::format("({:g}){}", fmt::join(at.begin(), at.begin() + geometry.dimension, ", "),
                      units.suffix(quantity::length.unit));
@@ -110,7 +124,7 @@ Case parse_case(const std::string& text, const std::string& file,
   Case c;
   const Section top(document, file, c.units, c.values);
   top.allow({"title", "units", "grid", "geometry", "conductivity", "membrane", "gap", "boundary",
-             "electrode", "probe", "time", "solver", "output", "exact"});
+             "electrode", "stimulus", "probe", "time", "solver", "output", "exact"});
   c.file = file;
   c.title = top.text("title", "");
   c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
@@ -123,7 +137,8 @@ Case parse_case(const std::string& text, const std::string& file,
   c.electrodes = read_electrodes(top, c.geometry.dimension, c.exact.has_value());
   for (const Section& probe : top.tables("probe")) c.probes.push_back(read_probe(probe, c));
   c.time = read_time(top);
-  c.solver = read_solver(top);
+  c.stimuli = read_stimuli(top, c.time);
+  c.solver = read_solver(top, c);
   c.output = read_output(top, c);
   c.resolved = format_document(document);
   return c;

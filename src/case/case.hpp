@@ -11,6 +11,7 @@
 
 #include "case/formula.hpp"
 #include "case/origin.hpp"
+#include "case/pulse_train.hpp"
 #include "case/units.hpp"
 #include "platform/vec.hpp"
 
@@ -19,6 +20,8 @@ namespace voxemi {
 struct Lattice {
   Index3 cells{1, 1, 1};
   Vec3 body, connector_length, connector_width, margin;
+  /// How far every other row is shifted along x.
+  double stagger = 0;
 
   Vec3 pitch() const { return body + 2 * connector_length; }
   int size() const { return cells[0] * cells[1] * cells[2]; }
@@ -65,10 +68,35 @@ struct Selection {
   Origin origin;
 };
 
+struct ModelChoice {
+  /// "passive", a built-in name, or a file's absolute path.
+  std::string name;
+  /// A file's variables, where the case names them.
+  std::string voltage, stimulus;
+  Origin origin;
+
+  bool is_file() const;
+};
+
+struct Parameter {
+  std::string name;
+  double value = 0;
+  Origin origin;
+};
+/// A later one of the same name wins.
+using Parameters = std::vector<Parameter>;
+
+struct Stimulus : PulseTrain {
+  Selection selection;
+  double amplitude = 0;
+};
+
 /// `[membrane]`, `[gap]`, or one of their regions. What it leaves unset stays as earlier ones set
 /// it.
 struct InterfaceLayer {
   Selection selection;
+  std::optional<ModelChoice> model;
+  Parameters parameters;
   std::optional<double> capacitance, resistance, rest;
   std::optional<Formula> initial;
 };
@@ -117,7 +145,8 @@ struct SolverSpec {
 
 struct OutputSpec {
   std::optional<double> every, checkpoint_every;
-  std::vector<std::string> fields;
+  /// `states` are the other names in `output.fields`, which only the models can check.
+  std::vector<std::string> fields, states;
   double activation_threshold = 0;
 };
 
@@ -151,6 +180,7 @@ struct Case {
   std::vector<InterfaceLayer> membrane, gap;
   Boundary boundary;
   std::vector<Electrode> electrodes;
+  std::vector<Stimulus> stimuli;
   std::vector<Probe> probes;
   TimeSpec time;
   SolverSpec solver;
@@ -160,6 +190,8 @@ struct Case {
   std::string resolved;
   ReadValues values;
 
+  /// The other files that the case reads.
+  std::vector<std::string> input_files() const;
   /// For example "(1, 2.5) µm".
   std::string describe_point(const Vec3& at) const;
 };

@@ -99,13 +99,20 @@ std::string format_value(const toml::node& node) {
   return text.str();
 }
 
+std::string format_key(std::string_view key) {
+  const auto is_bare = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '-'; };
+  return !key.empty() && std::all_of(key.begin(), key.end(), is_bare)
+             ? std::string(key)
+             : format_value(toml::value<std::string>(key));
+}
+
 /// toml++ would print 0.1 as 0.10000000000000001, hence a layout of our own.
 void format_table(const toml::table& table, const std::string& path, std::string& text) {
   for (const auto& [key, node] : table)
     if (!node.is_table() && !node.is_array_of_tables())
-      text += fmt::format("{} = {}\n", key.str(), format_value(node));
+      text += fmt::format("{} = {}\n", format_key(key.str()), format_value(node));
   for (const auto& [key, node] : table) {
-    const std::string name = path + std::string(key.str());
+    const std::string name = path + format_key(key.str());
     if (node.is_table() && !node.as_table()->empty()) {
       text += fmt::format("\n[{}]\n", name);
       format_table(*node.as_table(), name + ".", text);

@@ -41,15 +41,16 @@ std::string Origin::describe(const std::string& problem) const {
 
 void Origin::refuse(const std::string& problem) const { throw InputError(describe(problem)); }
 
-std::string suggest(const std::string& name, const std::vector<std::string>& known) {
+std::string suggest(const std::string& name, const std::vector<std::string>& known, bool insist) {
   const std::string start = name.substr(0, 100);
   const std::string* nearest = nullptr;
-  std::size_t least = std::max<std::size_t>(1, (start.size() + 1) / 3) + 1;
+  std::size_t least =
+      insist ? std::string::npos : std::max<std::size_t>(1, (start.size() + 1) / 3) + 1;
   for (const std::string& candidate : known) {
     std::size_t distance = edit_distance(start, candidate);
     if (start.size() >= 4 && edit_distance(start, candidate.substr(0, start.size())) == 0)
       distance = std::min<std::size_t>(distance, 1);
-    if (distance < least && distance < start.size()) {
+    if (distance < least && (insist || distance < start.size())) {
       least = distance;
       nearest = &candidate;
     }

@@ -27,6 +27,8 @@ struct ReadValue {
 using ReadValues = std::map<std::string, ReadValue>;
 
 /// The remedy for an unknown name: "did you mean `x`?" if one of `known` is near, else all of them.
-std::string suggest(const std::string& name, const std::vector<std::string>& known);
+/// `insist` gives the nearest however far it is.
+std::string suggest(const std::string& name, const std::vector<std::string>& known,
+                    bool insist = false);
 
 }  // namespace voxemi

@@ -15,6 +15,21 @@ void check_connectors(const Section& table, const Lattice& lattice, int dimensio
                                 axis_names[across], lattice.body[across]));
 }
 
+/// A plain number is a share of the pitch, and one with a unit is a length.
+double read_stagger(const Section& table, const Lattice& lattice) {
+  const double pitch = lattice.pitch()[0];
+  const double stagger =
+      table.is_text("stagger")
+          ? table.number("stagger", quantity::length, Limit::not_negative)
+          : pitch * table.number("stagger", quantity::number, Limit::not_negative, 0);
+  if (stagger >= pitch)
+    table.origin("stagger").refuse(
+        fmt::format("give a share of the cells' pitch below 1, such as 0.5, or a length with its "
+                    "unit below \"{:g} um\"",
+                    pitch));
+  return lattice.cells[1] * lattice.cells[2] > 1 ? stagger : 0;
+}
+
 void read_lattice(const Section& table, const Section& grid, GeometrySpec& geometry) {
   for (const char* key : {"lower", "upper"})
     if (grid.has(key))
@@ -37,11 +52,13 @@ void read_lattice(const Section& table, const Section& grid, GeometrySpec& geome
     lattice.connector_width = table.per_axis("connector_width", length, Limit::positive, dimension);
   lattice.margin = table.per_axis("margin", length, Limit::not_negative, dimension);
   check_connectors(table, lattice, dimension);
+  lattice.stagger = read_stagger(table, lattice);
 
   for (int axis = 0; axis < dimension; ++axis) {
     const double pitch = lattice.pitch()[axis];
     geometry.lower[axis] = -pitch / 2 - lattice.margin[axis];
-    geometry.upper[axis] = (lattice.cells[axis] - 0.5) * pitch + lattice.margin[axis];
+    geometry.upper[axis] = (lattice.cells[axis] - 0.5) * pitch + lattice.margin[axis] +
+                           (axis == 0 ? lattice.stagger : 0);
   }
 }
 
@@ -114,8 +131,9 @@ GeometrySpec read_geometry(const Section& top) {
   const Section grid = top.table("grid").allow({"spacing", "lower", "upper"});
   const Section table = top.table("geometry");
   const std::string kind = table.allow_by(
-      "kind", {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin"}},
-               {"shapes", {"cell"}}});
+      "kind",
+      {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin", "stagger"}},
+       {"shapes", {"cell"}}});
   GeometrySpec geometry;
   geometry.origin = table.origin();
   if (kind == "lattice") read_lattice(table, grid, geometry);

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <filesystem>
 #include <limits>
 
 #include "case/readers.hpp"
@@ -23,12 +24,43 @@ struct InterfaceRules {
   double default_capacitance;
   std::string variables;
   bool has_exact;
+  /// What in the case rules out active models, if anything.
+  std::string passive_only;
 };
+
+/// `component.name = 1` is a table in TOML, and a full name here.
+void read_parameters(const Section& table, const std::string& prefix, Parameters& parameters) {
+  for (const std::string& key : table.keys()) {
+    if (table.is_table(key)) {
+      read_parameters(table.table(key), prefix + key + ".", parameters);
+    } else {
+      parameters.push_back(
+          {prefix + key, table.number(key, quantity::number, Limit::finite), table.origin(key)});
+    }
+  }
+}
+
+ModelChoice read_model(const Section& table, const InterfaceRules& rules) {
+  ModelChoice choice{table.text("model"), "", "", table.origin("model")};
+  if (choice.name != "passive" && !rules.passive_only.empty())
+    choice.origin.refuse(rules.passive_only +
+                         " needs passive membranes; remove it, or use \"passive\"");
+  if (!choice.is_file()) return choice;
+  choice.name = table.path("model");
+  if (table.has("voltage")) choice.voltage = table.text("voltage");
+  if (table.has("stimulus")) choice.stimulus = table.text("stimulus");
+  return choice;
+}
 
 InterfaceLayer read_layer(const Section& table, const InterfaceRules& rules) {
   InterfaceLayer layer;
   layer.selection = read_selection(table, rules.variables);
-  if (table.has("model")) table.choice("model", {"passive"});
+  if (table.has("model")) layer.model = read_model(table, rules);
+  for (const char* key : {"voltage", "stimulus"})
+    if (table.has(key) && !(layer.model && layer.model->is_file()))
+      table.origin(key).refuse(
+          "this names a variable of a model file; put it beside such a `model`, or remove it");
+  if (table.has("parameters")) read_parameters(table.table("parameters"), "", layer.parameters);
   if (table.has("capacitance"))
     layer.capacitance = table.number("capacitance", quantity::capacitance, rules.capacitance);
   if (table.has("resistance"))
@@ -49,7 +81,8 @@ std::vector<InterfaceLayer> read_layers(const Section& table, const InterfaceRul
   region_keys.insert(region_keys.end(), {"cells", "where"});
   table.allow(keys);
   table.number("capacitance", quantity::capacitance, rules.capacitance, rules.default_capacitance);
-  table.number("rest", quantity::potential, Limit::finite, 0);
+  if (!table.has("model") || table.is_text("model", "passive"))
+    table.number("rest", quantity::potential, Limit::finite, 0);
   std::vector<InterfaceLayer> layers{read_layer(table, rules)};
   for (const Section& region : table.tables("region"))
     layers.push_back(read_layer(region.allow(region_keys), rules));
@@ -73,14 +106,24 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
 
 }  // namespace
 
+bool ModelChoice::is_file() const {
+  std::string ending = std::filesystem::path(name).extension();
+  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return ending == ".cellml" || ending == ".mmt" || ending == ".xml";
+}
+
 std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact) {
   const Section table = top.table("membrane");
   table.text("model", "passive");
-  return read_layers(table, {{"model", "capacitance", "resistance", "rest", "initial"},
+  return read_layers(table, {{"model", "voltage", "stimulus", "parameters", "capacitance",
+                              "resistance", "rest", "initial"},
                              Limit::positive,
                              1,
                              "xyzk",
-                             has_exact});
+                             has_exact,
+                             has_exact                      ? "[exact]"
+                             : top.is_text("units", "none") ? "units = \"none\""
+                                                            : ""});
 }
 
 std::vector<InterfaceLayer> read_gap(const Section& top, bool has_exact) {
@@ -89,6 +132,28 @@ std::vector<InterfaceLayer> read_gap(const Section& top, bool has_exact) {
                                         0,
                                         "xyzkl",
                                         has_exact});
+}
+
+std::vector<Stimulus> read_stimuli(const Section& top, const TimeSpec& time) {
+  std::vector<Stimulus> stimuli;
+  for (const Section& table : top.tables("stimulus")) {
+    table.allow({"cells", "where", "amplitude", "start", "duration", "period", "count"});
+    if (top.has("exact"))
+      table.origin().refuse("an exact solution assumes no stimulus; remove one of them");
+    Stimulus& stimulus = stimuli.emplace_back();
+    stimulus.selection = read_selection(table, "xyzk");
+    stimulus.amplitude = table.number("amplitude", quantity::current_density, Limit::finite);
+    stimulus.start = table.number("start", quantity::time, Limit::finite, time.start);
+    stimulus.duration = table.number("duration", quantity::time, Limit::positive);
+    if (!table.has("period") && !table.has("count")) continue;
+    stimulus.period = table.number("period", quantity::time, Limit::positive);
+    if (stimulus.period < stimulus.duration || (time.end - time.start) / stimulus.period > 1e7)
+      table.origin("period").refuse(
+          "this is shorter than the duration, or makes over ten million pulses; lengthen it");
+    stimulus.count =
+        table.has("count") ? static_cast<double>(table.integer("count", 1000000000)) : HUGE_VAL;
+  }
+  return stimuli;
 }
 
 Boundary read_boundary(const Section& top, int dimension, bool has_exact) {

@@ -13,6 +13,7 @@ Shape read_shape(const Section& table, int dimension, Section::Keys other_keys =
 
 std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact);
 std::vector<InterfaceLayer> read_gap(const Section& top, bool has_exact);
+std::vector<Stimulus> read_stimuli(const Section& top, const TimeSpec& time);
 Boundary read_boundary(const Section& top, int dimension, bool has_exact);
 std::vector<Electrode> read_electrodes(const Section& top, int dimension, bool has_exact);
 std::optional<ExactSpec> read_exact(const Section& top, int dimension);

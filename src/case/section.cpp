@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 namespace voxemi {
 namespace {
@@ -58,10 +59,8 @@ T Section::noted(const std::string& key, T value) const {
 }
 
 const Section& Section::allow(const Keys& keys) const {
-  for (const auto& entry : *table_) {
-    const std::string key(entry.first.str());
+  for (const std::string& key : this->keys())
     if (!contains(keys, key)) origin(key).refuse("unknown key; " + suggest(key, keys));
-  }
   return *this;
 }
 
@@ -215,28 +214,42 @@ std::string Section::text(const std::string& key,
   return noted(key, *value);
 }
 
-std::string Section::to_choice(const toml::node& node, const std::string& key,
-                               const Keys& options) const {
-  const auto value = node.value_exact<std::string>();
-  if (!value) origin(key).refuse("this must be a name in quotes; " + suggest("", options));
-  if (!contains(options, *value))
-    origin(key).refuse(fmt::format("\"{}\" is unknown; {}", *value, suggest(*value, options)));
-  return *value;
-}
-
 std::string Section::choice(const std::string& key, const Keys& options,
                             const std::optional<std::string>& fallback) const {
-  return noted(key, to_choice(require(key, fallback), key, options));
+  if (!require(key, fallback).is_string())
+    origin(key).refuse("this must be a name in quotes; " + suggest("", options));
+  std::string value = text(key);
+  if (!contains(options, value))
+    origin(key).refuse(fmt::format("\"{}\" is unknown; {}", value, suggest(value, options)));
+  return value;
 }
 
-Section::Keys Section::choices(const std::string& key, const Keys& options,
-                               const Keys& fallback) const {
+Section::Keys Section::texts(const std::string& key, const Keys& fallback) const {
   toml::array defaults;
   for (const std::string& name : fallback) defaults.push_back(name);
   table_->insert(key, std::move(defaults));
-  Keys chosen;
-  for (const toml::node& item : list(key)) chosen.push_back(to_choice(item, key, options));
-  return noted(key, chosen);
+  Keys names;
+  for (const toml::node& item : list(key)) {
+    if (!item.is_string()) origin(key).refuse("this is a list of names; put each in quotes");
+    const std::string& name = item.as_string()->get();
+    if (!contains(names, name)) names.push_back(name);
+  }
+  return noted(key, names);
+}
+
+std::string Section::path(const std::string& key) const {
+  namespace fs = std::filesystem;
+  const fs::path file = fs::absolute(fs::path(file_).parent_path() / text(key)).lexically_normal();
+  *table_->get(key)->as_string() = file.string();
+  // A file may move between a run and its resumption; a checkpoint compares its content.
+  noted(key, file.filename().string());
+  return file;
+}
+
+Section::Keys Section::keys() const {
+  Keys names;
+  for (const auto& entry : *table_) names.emplace_back(entry.first.str());
+  return names;
 }
 
 Formula Section::formula(const std::string& key, const Quantity& quantity,

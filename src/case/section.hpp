@@ -56,8 +56,13 @@ class Section {
   std::string text(const std::string& key, const std::optional<std::string>& fallback = {}) const;
   std::string choice(const std::string& key, const Keys& options,
                      const std::optional<std::string>& fallback = {}) const;
-  /// A list drawn from `options`.
-  Keys choices(const std::string& key, const Keys& options, const Keys& fallback) const;
+  Keys texts(const std::string& key, const Keys& fallback) const;
+  /// A file, relative to the case's folder. The resolved case gets its absolute path.
+  std::string path(const std::string& key) const;
+  /// The keys that this table has.
+  Keys keys() const;
+  bool is_table(const std::string& key) const { return (*table_)[key].is_table(); }
+  bool is_text(const std::string& key) const { return (*table_)[key].is_string(); }
   Formula formula(const std::string& key, const Quantity& quantity, const std::string& variables,
                   std::optional<double> fallback = {}) const;
 
@@ -75,7 +80,6 @@ class Section {
   double to_number(const toml::node& node, const std::string& key, const Quantity& quantity,
                    Limit limit) const;
   std::int64_t to_integer(const toml::node& node, const std::string& key, std::int64_t most) const;
-  std::string to_choice(const toml::node& node, const std::string& key, const Keys& options) const;
 
   toml::table* table_;
   std::string file_, path_;

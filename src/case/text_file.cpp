@@ -65,7 +65,7 @@ std::string decode_text(const std::string& bytes, const std::string& file) {
   return text;
 }
 
-std::string read_text_file(const std::string& file) {
+std::string read_bytes(const std::string& file) {
   std::error_code ignored;
   if (std::filesystem::is_directory(file, ignored))
     throw InputError(fmt::format("{}: this is a folder; name a file in it", file));
@@ -73,7 +73,9 @@ std::string read_text_file(const std::string& file) {
   if (!stream && errno == ENOENT)
     throw InputError(fmt::format("{}: there is no such file; check the path", file));
   if (!stream) throw FileError(fmt::format("{}: cannot be read: {}", file, std::strerror(errno)));
-  return decode_text({std::istreambuf_iterator<char>(stream), {}}, file);
+  return {std::istreambuf_iterator<char>(stream), {}};
 }
+
+std::string read_text_file(const std::string& file) { return decode_text(read_bytes(file), file); }
 
 }  // namespace voxemi

@@ -8,6 +8,7 @@ namespace voxemi {
 /// a byte-order mark; anything else is refused with its line.
 std::string decode_text(const std::string& bytes, const std::string& file);
 
+std::string read_bytes(const std::string& file);
 std::string read_text_file(const std::string& file);
 
 /// `text` with every `from` replaced by `to`.

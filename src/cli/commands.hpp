@@ -8,7 +8,7 @@
 namespace voxemi {
 
 struct Arguments {
-  std::string case_file;
+  std::string case_file, model;
   std::vector<std::string> settings;
   Destination destination;
   bool quiet = false;
@@ -22,5 +22,6 @@ int run_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int converge_command(const Arguments& arguments);
 int scale_command(const Arguments& arguments);
+int models_command(const Arguments& arguments);
 
 }  // namespace voxemi

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <sstream>
 
+#include "build_info.hpp"
 #include "cli/commands.hpp"
 #include "cli/table.hpp"
 #include "platform/failure.hpp"
@@ -16,7 +17,7 @@ namespace voxemi {
 namespace {
 
 std::string version_text() {
-  return fmt::format("voxemi {}\nKokkos {}, back end {}\nMPI {}\nHDF5 {}", VOXEMI_VERSION,
+  return fmt::format("voxemi {}\nKokkos {}, back end {}\nMPI {}\nHDF5 {}", build_info::version,
                      kokkos_version(), backend_name(), mpi_version(), hdf5::version());
 }
 
@@ -72,6 +73,10 @@ int dispatch(int argc, char** argv) {
       ->check(CLI::PositiveNumber)
       ->required();
 
+  CLI::App* models = app.add_subcommand(
+      "models", "List the membrane models, or one model's states and parameters");
+  models->add_option("NAME", arguments.model, "A built-in model or a model file");
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -87,6 +92,7 @@ int dispatch(int argc, char** argv) {
   if (check->parsed()) return check_command(arguments);
   if (converge->parsed()) return converge_command(arguments);
   if (scale->parsed()) return scale_command(arguments);
+  if (models->parsed()) return models_command(arguments);
   throw InputError("name a command\n" + app.help());
 }
 

@@ -76,13 +76,16 @@ std::string describe_result(const RunResult& result) {
 }
 
 RunResult run_with_progress(const Case& c, RunOptions options, bool quiet) {
-  Progress progress(c);
+  std::optional<Progress> progress(std::in_place, c);
   options.on_start = [&, first = options.on_start](const Problem& problem) {
     if (first) first(problem);
     print_aside(describe_notes(problem.notes));
   };
-  if (!quiet) options.on_step = [&](double t) { progress.show(t); };
-  return run_case(c, options);
+  if (!quiet) options.on_step = [&](double t) { progress->show(t); };
+  RunResult result = run_case(c, options);
+  progress.reset();
+  print_aside(describe_notes(result.summary.notes));
+  return result;
 }
 
 }  // namespace voxemi

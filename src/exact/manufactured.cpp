@@ -70,7 +70,7 @@ std::unique_ptr<ExactSolution> make_solution(const ManufacturedSpec& spec, const
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
     for (const double offset : face_offsets(*c.geometry.lattice, axis)) {
       const double halves = 2 * offset / spec.period[axis];
-      if (std::abs(halves - std::round(halves)) > 1e-9 * halves)
+      if (std::abs(halves - std::round(halves)) > 1e-9 * (1 + std::abs(halves)))
         refuse_assumption(c, fmt::format("that every cell face lies on a multiple of half the "
                                          "period, but one is at {} = {:g} with a period of {:g}",
                                          axis_names[axis], offset, spec.period[axis]));

@@ -108,17 +108,12 @@ void Interfaces::set_stage(const Stage& stage) {
       });
 }
 
-void Interfaces::begin_step() {
-  Kokkos::deep_copy(v_start_, v_);
-  Kokkos::deep_copy(drop_start_, drop_);
-}
-
-void Interfaces::begin_stage(double reach, const Array<double>& source) {
+void Interfaces::begin_stage(double reach, bool new_step, const Array<double>& source) {
   const Stage stage = stage_;
   const Material* materials = materials_.data();
   const int* material = material_.data();
-  const double *v = v_.data(), *v_start = v_start_.data(), *drop_start = drop_start_.data(),
-               *applied = applied_.data();
+  const double *v = v_.data(), *applied = applied_.data();
+  double *v_start = v_start_.data(), *drop_start = drop_start_.data();
   const double *r = resistance_.data(), *linked = linked_.data(), *current = current_.data();
   const float *memory = memory_.data(), *conductance = conductance_.data();
   double *battery = battery_.data(), *drop = drop_.data();
@@ -127,9 +122,13 @@ void Interfaces::begin_stage(double reach, const Array<double>& source) {
         const Material m = materials[material[n]];
         const double known = v_start[n] + reach * (v[n] - v_start[n]), y = admittance(stage, m);
         const bool holds = holds_v(stage, m), moves = stage.with_leak && y > 0 && !holds;
+        const double known_drop = drop_start[n] + reach * (drop[n] - drop_start[n]);
+        if (new_step) {
+          v_start[n] = v[n];
+          drop_start[n] = drop[n];
+        }
         // Until the stage ends, `drop` is the part that does not depend on the new current.
-        drop[n] = holds ? (r[n] - linked[n]) * current[n]
-                        : memory[n] * (drop_start[n] + reach * (drop[n] - drop_start[n]));
+        drop[n] = holds ? (r[n] - linked[n]) * current[n] : memory[n] * known_drop;
         battery[n] =
             known + drop[n] + (moves ? (applied[n] - m.conductance * (known - m.rest)) / y : 0);
       });
@@ -158,6 +157,7 @@ void Interfaces::end_stage(const Array<double>& u) {
 }
 
 void Interfaces::leak_explicitly(double step) {
+  Kokkos::deep_copy(v_start_, v_);
   const Material* materials = materials_.data();
   const int* material = material_.data();
   const double* applied = applied_.data();

@@ -23,6 +23,9 @@ class Interfaces {
   Interfaces(const Mesh& mesh, const Materials& materials, const Conductivity& conductivity);
 
   const Array<double>& v() const { return v_; }
+  const Array<double>& v_at_step_start() const { return v_start_; }
+  const Array<Material>& materials() const { return materials_; }
+  const Array<int>& material_index() const { return material_; }
   /// The current density from side a to side b.
   const Array<double>& current() const { return current_; }
   const Array<float>& conductance() const { return conductance_; }
@@ -30,18 +33,18 @@ class Interfaces {
   const Array<double>& applied() const { return applied_; }
 
   std::vector<ElementState> state() const {
-    return {state_of("v", v_), state_of("current", current_), state_of("drop", drop_)};
+    return {state_of("v", v_), state_of("v at step start", v_start_),
+            state_of("drop at step start", drop_start_), state_of("current", current_),
+            state_of("drop", drop_)};
   }
 
   void set_stage(const Stage& stage);
-  /// Notes v as the start of a time step.
-  void begin_step();
   /// Starts a stage from known = v_start + reach × (v − v_start), and adds its currents to
-  /// `source`.
-  void begin_stage(double reach, const Array<double>& source);
+  /// `source`. With `new_step`, v then becomes v_start.
+  void begin_stage(double reach, bool new_step, const Array<double>& source);
   /// Takes v and the current from the solved potentials.
   void end_stage(const Array<double>& u);
-  /// One explicit Euler step of the leak and the applied current.
+  /// Starts a step with explicit Euler on the leak and the applied current.
   void leak_explicitly(double step);
 
  private:

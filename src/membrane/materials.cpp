@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <map>
+#include <set>
 
 #include "geometry/selection.hpp"
 #include "platform/host_loop.hpp"
@@ -11,6 +11,9 @@ namespace voxemi {
 namespace {
 
 InterfaceLayer overlay(InterfaceLayer below, const InterfaceLayer& above) {
+  if (above.model && above.model->name != below.model.value().name) below.parameters.clear();
+  if (above.model) below.model = above.model;
+  below.parameters.insert(below.parameters.end(), above.parameters.begin(), above.parameters.end());
   if (above.capacitance) below.capacitance = above.capacitance;
   if (above.resistance) below.resistance = above.resistance;
   if (above.rest) below.rest = above.rest;
@@ -18,26 +21,47 @@ InterfaceLayer overlay(InterfaceLayer below, const InterfaceLayer& above) {
   return below;
 }
 
+bool is_active(const InterfaceLayer& stack) {
+  return stack.model && stack.model->name != "passive";
+}
+
+/// The values that any process has, in order.
+std::set<int> all_values(const std::set<int>& values, const Communicator& comm) {
+  const std::vector<int> all = comm.gather(std::vector(values.begin(), values.end()));
+  return {all.begin(), all.end()};
+}
+
 /// Each distinct stack of layers over an element becomes one entry of `stacks`.
 void apply_layers(const std::vector<InterfaceLayer>& layers, Surface surface, const Mesh& mesh,
-                  std::vector<InterfaceLayer>& stacks, std::vector<int>& index) {
+                  std::vector<InterfaceLayer>& stacks, Materials& materials) {
   for (const InterfaceLayer& layer : layers) {
+    const std::vector<int> picked = select(layer.selection, surface, mesh);
+    std::set<int> under;
+    for (const int element : picked) under.insert(materials.index[element]);
     std::map<int, int> covered;
-    for (const int element : select(layer.selection, surface, mesh)) {
-      int& stack = index[element];
-      const auto [entry, is_new] = covered.try_emplace(stack, count(stacks));
-      if (is_new) stacks.push_back(stack < 0 ? layer : overlay(stacks[stack], layer));
-      stack = entry->second;
+    bool any_passive = false;
+    for (const int stack : all_values(under, mesh.unknowns.partition.comm)) {
+      covered[stack] = count(stacks);
+      stacks.push_back(stack < 0 ? layer : overlay(stacks[stack], layer));
+      any_passive = any_passive || !is_active(stacks.back());
     }
+    for (const int element : picked) materials.index[element] = covered[materials.index[element]];
+    if (!covered.empty() && !any_passive && (layer.resistance || layer.rest))
+      materials.notes.push_back(layer.selection.origin.describe(
+          "`resistance` and `rest` have no effect on an active model"));
   }
 }
 
-Material to_material(const InterfaceLayer& stack, const TimeSpec& time) {
+Material passive_material(const InterfaceLayer& stack, const TimeSpec& time) {
   const Origin& table = stack.selection.origin;
+  if (!stack.parameters.empty())
+    stack.parameters.front().origin.refuse(
+        "a passive membrane has no parameters; remove them, or name a `model`");
   if (!stack.resistance)
-    Origin{table.file, table.line, table.key + ".resistance"}.refuse(fmt::format(
-        "this key is missing, and the geometry needs it; add `resistance = ...` under [{}]",
-        table.key));
+    Origin{table.file, table.line, table.key + ".resistance"}.refuse(
+        fmt::format("this key is missing, and the geometry needs it; add `resistance = ...` under "
+                    "[{}] or its passive region",
+                    table.key));
   const Material material{stack.capacitance.value_or(0), 1 / *stack.resistance,
                           stack.rest.value_or(0)};
   if (time.scheme == Scheme::godunov && time.step * material.conductance > 2 * material.capacitance)
@@ -52,16 +76,26 @@ Material to_material(const InterfaceLayer& stack, const TimeSpec& time) {
 }  // namespace
 
 Materials assign_materials(const Case& c, const Mesh& mesh) {
+  const Communicator& comm = mesh.unknowns.partition.comm;
   Materials materials;
   std::vector<InterfaceLayer> stacks;
   materials.index.assign(mesh.elements.size(), -1);
-  apply_layers(c.membrane, Surface::membrane, mesh, stacks, materials.index);
-  apply_layers(c.gap, Surface::gap, mesh, stacks, materials.index);
+  apply_layers(c.membrane, Surface::membrane, mesh, stacks, materials);
+  apply_layers(c.gap, Surface::gap, mesh, stacks, materials);
 
-  std::vector<bool> used(stacks.size());
-  for (const int stack : materials.index) used[stack] = true;
-  for (int n = 0; n < count(stacks); ++n)
-    materials.table.push_back(used[n] ? to_material(stacks[n], c.time) : Material{});
+  materials.table.resize(stacks.size());
+  for (const int n : all_values({materials.index.begin(), materials.index.end()}, comm)) {
+    const InterfaceLayer& stack = stacks[n];
+    if (!is_active(stack)) {
+      materials.table[n] = passive_material(stack, c.time);
+      continue;
+    }
+    const ModelChoice& choice = stack.model.value();
+    const MembraneModel model = find_model(choice, comm);
+    materials.table[n] = {stack.capacitance.value(), 0, model.rest};
+    materials.kinetics.emplace(
+        n, Kinetics(choice.name, model, stack.parameters, stack.capacitance.value()));
+  }
 
   materials.initial.resize(mesh.elements.size());
   for_each_on_host(count(mesh.elements), [&](int n) {

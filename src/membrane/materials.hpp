@@ -1,27 +1,35 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "case/case.hpp"
 #include "geometry/mesh.hpp"
+#include "membrane/kinetics.hpp"
 
 namespace voxemi {
 
 /// The linear part of a membrane or junction: C dv/dt = I − conductance (v − rest) + applied.
+/// An active membrane has no conductance here, and its model's initial voltage as `rest`.
 struct Material {
   double capacitance = 0, conductance = 0, rest = 0;
 };
 
 /// The case's `[membrane]` and `[gap]` tables and their regions, laid over the elements.
 struct Materials {
+  /// The same on all processes.
   std::vector<Material> table;
+  /// For the active entries of the table.
+  std::map<int, Kinetics> kinetics;
   /// For each element.
   std::vector<int> index;
   std::vector<double> initial;
+  std::vector<std::string> notes;
 
   const Material& of(int element) const { return table[index[element]]; }
 };
 
+/// Collective.
 Materials assign_materials(const Case& c, const Mesh& mesh);
 
 }  // namespace voxemi

@@ -51,7 +51,7 @@ void Results::resume(const Case& c, const Extent& extent) {
     write_xdmf();
     std::filesystem::resize_file(probes, extent.probe_bytes, error);
     if (error) fail_on_file(probes, "written", error.message());
-    remove_file(folder_ / "summary.json");
+    for (const char* name : {"summary.json", "maps.h5", "cells.csv"}) remove_file(folder_ / name);
     int end = secured_frames_;
     while (std::filesystem::exists(folder_ / frame_name(end))) ++end;
     for (int n = end; n >= secured_frames_; --n) {
@@ -99,6 +99,28 @@ void Results::write_xdmf() const {
 void Results::add_probe_row(double time, std::vector<double> values) const {
   values.insert(values.begin(), time);
   if (comm_.is_root()) append_whole(folder_ / "probes.csv", csv_row(values));
+}
+
+void Results::write_maps(const std::vector<double>& activation, const std::vector<double>& apd90,
+                         const std::string& units) {
+  Hdf5Writer file(folder_ / "maps.h5", comm_);
+  Frame maps(file, layout_);
+  maps.add_surface(Surface::membrane, "activation", units, activation);
+  maps.add_surface(Surface::membrane, "apd90", units, apd90);
+  file.finish();
+  frames_.has_maps = true;
+  write_xdmf();
+}
+
+void Results::write_cells(const std::vector<CellRow>& rows) const {
+  if (!comm_.is_root()) return;
+  std::string text =
+      csv_header({"cell", "volume", "membrane_area", "neighbours", "activation", "apd90"});
+  for (const CellRow& row : rows)
+    text +=
+        std::to_string(row.cell) + "," +
+        csv_row({row.volume, row.membrane_area, 1.0 * row.neighbours, row.activation, row.apd90});
+  write_whole(folder_ / "cells.csv", text);
 }
 
 void Results::write_summary(const Summary& summary) const {

@@ -30,6 +30,14 @@ class Frame {
   std::vector<std::string> datasets_;
 };
 
+/// NaN stands for "none".
+struct CellRow {
+  std::int64_t cell;
+  double volume, membrane_area;
+  int neighbours;
+  double activation, apd90;
+};
+
 /// The files of a run. Every call leaves the folder readable. All calls are collective.
 class Results {
  public:
@@ -53,6 +61,10 @@ class Results {
 
   void add_frame(double time, const std::function<void(Frame&)>& fill);
   void add_probe_row(double time, std::vector<double> values) const;
+  /// From a value for each element of the mesh.
+  void write_maps(const std::vector<double>& activation, const std::vector<double>& apd90,
+                  const std::string& units);
+  void write_cells(const std::vector<CellRow>& rows) const;
   void write_summary(const Summary& summary) const;
 
  private:

@@ -67,6 +67,7 @@ std::string to_json(const Summary& s) {
               {"exchanges", s.traffic.exchanges},
               {"reductions", s.traffic.reductions}}},
             {"probes", Json::object()}};
+  json["notes"] = s.notes;
   if (!s.message.empty()) json["message"] = s.message;
   for (const ProbeSummary& p : s.probes)
     json["probes"][p.name] = {

@@ -45,6 +45,7 @@ struct Summary {
   /// Per step, of the busiest process.
   Traffic traffic;
   std::vector<ProbeSummary> probes;
+  std::vector<std::string> notes;
   std::optional<ErrorNorms> errors;
 };
 

@@ -12,6 +12,7 @@ namespace voxemi {
 struct FrameList {
   std::vector<double> times;
   std::vector<std::string> datasets;
+  bool has_maps = false;
 };
 
 /// Relative to the results folder.

@@ -14,16 +14,18 @@ struct Beat {
   /// From the activation until the trace is 90% of the way from its peak back to the baseline.
   double apd90;
 
-  VOXEMI_ANYWHERE static Beat starting_at(double value) { return {value, value, value, NAN, NAN}; }
+  VOXEMI_ANYWHERE static Beat starting_at(double value, double rest) {
+    return {rest, value, value, NAN, NAN};
+  }
 
   /// The trace goes linearly to `value` over the step that ends at t.
   VOXEMI_ANYWHERE void extend(double t, double step, double value, double threshold) {
-    const double time_per_rise = step / (value - last), level = baseline + 0.1 * (peak - baseline);
+    const double level = baseline + 0.1 * (peak - baseline);
     if (activation != activation) {
       if (last < threshold && value >= threshold)
-        activation = t - (value - threshold) * time_per_rise;
+        activation = t - step * (value - threshold) / (value - last);
     } else if (apd90 != apd90 && last > level && value <= level) {
-      apd90 = t - (value - level) * time_per_rise - activation;
+      apd90 = t - step * (value - level) / (value - last) - activation;
     }
     peak = value > peak ? value : peak;
     last = value;

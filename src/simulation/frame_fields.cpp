@@ -31,6 +31,12 @@ void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
       u[n] = sums[electrode] / weights[electrode];
 }
 
+std::string state_unit(const Materials& materials, const std::string& name) {
+  for (const auto& entry : materials.kinetics)
+    if (const ModelVariable* state = find_state(entry.second.model, name)) return state->unit;
+  return "";
+}
+
 }  // namespace
 
 void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
@@ -54,6 +60,9 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
     for (const Surface surface : {Surface::membrane, Surface::gap})
       frame.add_surface(surface, "current", problem.c.units.name("uA/cm^2"), current);
   }
+  for (const std::string& name : problem.c.output.states)
+    frame.add_surface(Surface::membrane, name, state_unit(problem.materials, name),
+                      stepper.sources()->active().field(name));
   if (wants("u_error") || wants("v_error") || wants("w_error")) {
     const ErrorFields errors = find_errors(problem, stepper.time(), std::move(u), std::move(v));
     add_potentials("_error", errors.u, errors.v);

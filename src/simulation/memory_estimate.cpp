@@ -6,6 +6,7 @@
 
 #include "geometry/grid.hpp"
 #include "geometry/lattice.hpp"
+#include "membrane/builtin.hpp"
 #include "platform/box.hpp"
 #include "platform/memory.hpp"
 
@@ -36,10 +37,23 @@ double faces_around(const Shape& shape, const GeometrySpec& geometry) {
                            (finest * finest));
 }
 
+/// Per element, for the largest model of the case. One from a file is taken to have 50 states.
+double state_bytes(const Case& c) {
+  int states = 0;
+  for (const InterfaceLayer& layer : c.membrane) {
+    if (!layer.model) continue;
+    if (layer.model->is_file()) states = std::max(states, 50);
+    for (const auto& [name, model] : builtin_models())
+      if (name == layer.model->name) states = std::max(states, model.state_count);
+  }
+  return states > 0 ? 60 + 11 * states : 0;
+}
+
 /// The bytes that the cells' surfaces take.
 double surface_memory(const Case& c) {
   const GeometrySpec& geometry = c.geometry;
-  const double per_face = c.exact ? 280 : 240, per_cut_voxel = 1500, per_cell = 2000;
+  const double per_face = (c.exact ? 330 : 290) + state_bytes(c), per_cut_voxel = 1300 + per_face,
+               per_cell = 2000;
   double bytes = 0;
   for (const Shape& shape : geometry.shapes)
     bytes += per_cell + per_cut_voxel * faces_around(shape, geometry);

@@ -42,7 +42,11 @@ std::vector<double> Probes::sample(const Stepper& stepper) {
     if (time_) {
       beats_[n].extend(t, t - *time_, values[n], problem_.c.output.activation_threshold);
     } else {
-      beats_[n] = Beat::starting_at(values[n]);
+      const ProbeSite& site = problem_.probe_sites[n];
+      const bool on_membrane = problem_.c.probes[n].reads == Probe::Reads::v && !site.empty();
+      beats_[n] = Beat::starting_at(
+          values[n],
+          problem_.comm().sum(on_membrane ? problem_.materials.of(site[0].first).rest : 0));
     }
   }
   time_ = t;

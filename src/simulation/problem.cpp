@@ -1,14 +1,45 @@
 #include "simulation/problem.hpp"
 
+#include <fstream>
+
 #include <fmt/format.h>
 
 #include "geometry/build_mesh.hpp"
 #include "geometry/resolution.hpp"
+#include "geometry/selection.hpp"
+#include "platform/fingerprint.hpp"
 #include "platform/host_loop.hpp"
 #include "simulation/boundary_check.hpp"
 #include "simulation/memory_estimate.hpp"
 
 namespace voxemi {
+
+namespace {
+
+std::string fingerprint_of(const std::string& file) {
+  Fingerprint fingerprint;
+  std::ifstream stream(file, std::ios::binary);
+  for (std::string part(1 << 16, '\0'); stream.read(part.data(), count(part)).gcount() > 0;)
+    fingerprint.add({part.data(), static_cast<std::size_t>(stream.gcount())});
+  return fingerprint.text();
+}
+
+void check_state_fields(const Case& c, const Materials& materials) {
+  for (const std::string& name : c.output.states) {
+    std::vector<std::string> known{"u", "v", "w", "current"};
+    bool found = false;
+    for (const auto& entry : materials.kinetics) {
+      found = found || find_state(entry.second.model, name) != nullptr;
+      for (const std::string& state : state_names(entry.second.model)) known.push_back(state);
+    }
+    if (!found)
+      c.values.at("output.fields")
+          .origin.refuse(fmt::format("\"{}\" is neither a field nor a model's state; {}", name,
+                                     suggest(name, known)));
+  }
+}
+
+}  // namespace
 
 Problem::Problem(Case description, const Communicator& communicator)
     : c(std::move(description)), schedule(c) {
@@ -18,6 +49,10 @@ Problem::Problem(Case description, const Communicator& communicator)
   measures = measure(mesh);
   for (std::string& note : check_cells(c, mesh, measures)) notes.push_back(std::move(note));
   materials = assign_materials(c, mesh);
+  notes.insert(notes.end(), materials.notes.begin(), materials.notes.end());
+  check_state_fields(c, materials);
+  for (const Stimulus& stimulus : c.stimuli)
+    stimulated.push_back(select(stimulus.selection, Surface::membrane, mesh));
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
     check_boundary_fits(*exact, c, mesh);
@@ -28,6 +63,9 @@ Problem::Problem(Case description, const Communicator& communicator)
   terminals = find_terminals(c, mesh, exact.get());
   for (const Probe& probe : c.probes) probe_sites.push_back(locate_probe(probe, mesh));
   mesh.region_in_cut_voxel = nullptr;
+  for (const std::string& file : c.input_files())
+    fingerprints.push_back(
+        communicator.broadcast(communicator.is_root() ? fingerprint_of(file) : ""));
 
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
     if (std::abs(mesh.grid.spacing[axis] / c.geometry.spacing[axis] - 1) > 1e-6)

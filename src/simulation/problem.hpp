@@ -28,6 +28,10 @@ struct Problem {
   std::unique_ptr<ExactSolution> exact;
   Terminals terminals;
   std::vector<ProbeSite> probe_sites;
+  /// The elements of each stimulus.
+  std::vector<std::vector<int>> stimulated;
+  /// Of the case's input files, as they were when they were read.
+  std::vector<std::string> fingerprints;
   /// What the user should know, though it does not stop the run.
   std::vector<std::string> notes;
 };

@@ -8,13 +8,25 @@
 
 namespace voxemi {
 
+namespace {
+
+std::vector<ElementState> all_states(const Stepper& stepper, const Maps& maps) {
+  std::vector<ElementState> states = stepper.state();
+  for (ElementState& state : maps.state()) states.push_back(std::move(state));
+  return states;
+}
+
+}  // namespace
+
 void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probes& probes,
-                     Results& results) {
+                     const Maps& maps, Results& results) {
   const Results::Extent extent = results.secure();
   const Effort& effort = stepper.effort();
   CheckpointWriter checkpoint(results.folder(), problem.comm());
   checkpoint.text("case", problem.c.resolved);
   checkpoint.numbers("time", {stepper.time()});
+  checkpoint.numbers("last_step", {stepper.last_step()});
+  checkpoint.text("input_files", fmt::format("{}", fmt::join(problem.fingerprints, "\n")));
   checkpoint.numbers("effort",
                      {static_cast<double>(effort.steps), static_cast<double>(effort.solves),
                       static_cast<double>(effort.iterations), 1.0 * effort.most_iterations});
@@ -22,7 +34,7 @@ void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probe
   checkpoint.numbers("probe_bytes", {static_cast<double>(extent.probe_bytes)});
   checkpoint.numbers("frame_times", extent.frames.times);
   checkpoint.text("frame_datasets", fmt::format("{}", fmt::join(extent.frames.datasets, "\n")));
-  for (const ElementState& state : stepper.state())
+  for (const ElementState& state : all_states(stepper, maps))
     checkpoint.elements(state.name, results.layout(), state.get());
   checkpoint.finish();
 }
@@ -37,13 +49,22 @@ double check_resumable(const CheckpointReader& checkpoint, const Case& c) {
   return time;
 }
 
-Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const MeshLayout& layout,
-                                   Stepper& stepper, Probes& probes) {
+Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Problem& problem,
+                                   const MeshLayout& layout, Stepper& stepper, Probes& probes,
+                                   const Maps& maps) {
+  std::istringstream earlier(checkpoint.text("input_files"));
+  for (int n = 0; n < count(problem.fingerprints); ++n)
+    if (std::string line; std::getline(earlier, line) && line != problem.fingerprints[n])
+      throw InputError(
+          fmt::format("{}: this file has changed since {} was written; put the earlier one back, "
+                      "or start a new run",
+                      problem.c.input_files()[n], checkpoint.path().string()));
+
   const double time = checkpoint.numbers("time", 1)[0];
   const std::vector<double> counts = checkpoint.numbers("effort", 4);
-  for (const ElementState& state : stepper.state())
+  for (const ElementState& state : all_states(stepper, maps))
     state.set(checkpoint.elements(state.name, layout));
-  stepper.resume_at(time,
+  stepper.resume_at(time, checkpoint.numbers("last_step", 1)[0],
                     {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1]),
                      static_cast<std::int64_t>(counts[2]), static_cast<int>(counts[3])});
   probes.resume_at(time, checkpoint.numbers("probes", probes.state().size()));

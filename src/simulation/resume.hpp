@@ -4,20 +4,22 @@
 
 #include "output/checkpoint.hpp"
 #include "output/results.hpp"
+#include "simulation/maps.hpp"
 #include "simulation/probes.hpp"
 #include "simulation/stepper.hpp"
 
 namespace voxemi {
 
 void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probes& probes,
-                     Results& results);
+                     const Maps& maps, Results& results);
 
 /// Refuses a case that differs from the checkpoint's in more than its end, step, solver and frame
 /// times. Returns the checkpoint's time.
 double check_resumable(const CheckpointReader& checkpoint, const Case& c);
 
 /// Restores all but the results folder, and returns how far that had come.
-Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const MeshLayout& layout,
-                                   Stepper& stepper, Probes& probes);
+Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Problem& problem,
+                                   const MeshLayout& layout, Stepper& stepper, Probes& probes,
+                                   const Maps& maps);
 
 }  // namespace voxemi

@@ -21,7 +21,8 @@ class Run {
         options_(options),
         watch_(watch),
         stepper_(problem, !resumes),
-        probes_(problem) {
+        probes_(problem),
+        maps_(problem, stepper_) {
     seconds_.setup = watch.seconds();
     if (options.destination) signals_.emplace();
   }
@@ -41,8 +42,8 @@ class Run {
   void resume(const CheckpointReader& checkpoint) {
     const Timed timed(seconds_.output);
     results_.emplace(checkpoint.path().parent_path(), problem_.mesh);
-    results_->resume(problem_.c,
-                     restore_checkpoint(checkpoint, results_->layout(), stepper_, probes_));
+    results_->resume(problem_.c, restore_checkpoint(checkpoint, problem_, results_->layout(),
+                                                    stepper_, probes_, maps_));
   }
 
   RunResult go() {
@@ -62,7 +63,7 @@ class Run {
                static_cast<double>(stepper_.effort().steps - steps_before);
     // The summary comes first: a run whose last checkpoint is at its end then has one.
     const Summary summary = conclude(signal == 0 ? "finished" : "stopped", "");
-    if (results_) save_checkpoint(problem_, stepper_, probes_, *results_);
+    if (results_) save_checkpoint(problem_, stepper_, probes_, maps_, *results_);
     return {summary, results_ ? results_->folder() : Path(), signal};
   }
 
@@ -72,11 +73,12 @@ class Run {
     const double before = stepper_.time();
     const Schedule::Step step = problem_.schedule.step_from(before);
     stepper_.advance(step);
+    maps_.extend(stepper_, step.length);
     record(step.ends_on_frame);
     if (!results_) return 0;
     const Timed timed(seconds_.output);
     if (problem_.schedule.passes_checkpoint(before, step.end))
-      save_checkpoint(problem_, stepper_, probes_, *results_);
+      save_checkpoint(problem_, stepper_, probes_, maps_, *results_);
     return static_cast<int>(problem_.comm().max<std::int64_t>(StopSignals::received()));
   }
 
@@ -90,7 +92,7 @@ class Run {
     if (options_.on_step) options_.on_step(stepper_.time());
   }
 
-  void note_failure(const Error& error) const {
+  void note_failure(const Error& error) {
     try {
       conclude("failed", error.what());
     } catch (const FileError&) {
@@ -98,7 +100,7 @@ class Run {
     }
   }
 
-  Summary conclude(const std::string& status, const std::string& message) const {
+  Summary conclude(const std::string& status, const std::string& message) {
     const Effort& effort = stepper_.effort();
     const Communicator& comm = problem_.comm();
     Summary s;
@@ -123,6 +125,11 @@ class Run {
       s.errors = error_norms(problem_, s.time,
                              find_errors(problem_, s.time, to_host(stepper_.potential()),
                                          to_host(stepper_.interfaces().v())));
+    if (status == "finished") s.notes = maps_.idle_stimuli();
+    if (results_) {
+      const Timed timed(seconds_.output);
+      maps_.write(*results_);
+    }
     s.seconds = {seconds_.setup, effort.solve_seconds, effort.membrane_seconds, seconds_.output,
                  watch_.seconds()};
     s.peak_memory_bytes = comm.sum(peak_memory());
@@ -137,6 +144,7 @@ class Run {
   const Stopwatch& watch_;
   Stepper stepper_;
   Probes probes_;
+  Maps maps_;
   std::optional<StopSignals> signals_;
   std::optional<Results> results_;
   Seconds seconds_;

@@ -7,11 +7,12 @@ namespace voxemi {
 
 Schedule::Schedule(const Case& c)
     : time_(c.time),
+      pulses_(c.stimuli.begin(), c.stimuli.end()),
       every_(c.output.every.value_or(c.time.end - c.time.start)),
       checkpoint_every_(c.output.checkpoint_every),
       slack_(1e-5 * std::min({c.time.step, every_, c.time.end - c.time.start})) {
   for (double t = time_.start; !is_over(t);) {
-    const double event = next_frame(t);
+    const double event = next_event(t);
     steps_ += static_cast<std::int64_t>(steps_between(t, event));
     t = event;
   }
@@ -20,6 +21,13 @@ Schedule::Schedule(const Case& c)
 double Schedule::next_frame(double t) const {
   const double frame = time_.start + every_ * (std::floor((t + slack_ - time_.start) / every_) + 1);
   return frame < time_.end - slack_ ? frame : time_.end;
+}
+
+double Schedule::next_event(double t) const {
+  double event = next_frame(t);
+  for (const PulseTrain& pulses : pulses_)
+    if (const double edge = pulses.next_edge(t + slack_); edge < event - slack_) event = edge;
+  return event;
 }
 
 double Schedule::steps_between(double from, double to) const {
@@ -34,8 +42,8 @@ bool Schedule::passes_checkpoint(double from, double to) const {
 }
 
 Schedule::Step Schedule::step_from(double t) const {
-  const double event = next_frame(t), steps = steps_between(t, event), length = (event - t) / steps;
-  return {length, steps == 1 ? event : t + length, steps == 1};
+  const double event = next_event(t), steps = steps_between(t, event), length = (event - t) / steps;
+  return {length, steps == 1 ? event : t + length, steps == 1 && event == next_frame(t)};
 }
 
 }  // namespace voxemi

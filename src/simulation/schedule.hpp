@@ -6,8 +6,8 @@
 
 namespace voxemi {
 
-/// The time steps. They land on every frame time and on the end; between two such events they are
-/// equal, and no longer than the case's step.
+/// The time steps. They land on every frame time, stimulus edge and the end; between two such
+/// events they are equal, and no longer than the case's step.
 class Schedule {
  public:
   explicit Schedule(const Case& c);
@@ -26,9 +26,11 @@ class Schedule {
 
  private:
   double next_frame(double t) const;
+  double next_event(double t) const;
   double steps_between(double from, double to) const;
 
   TimeSpec time_;
+  std::vector<PulseTrain> pulses_;
   double every_;
   std::optional<double> checkpoint_every_;
   /// Times that differ by less are the same.

@@ -29,8 +29,10 @@ std::vector<double> resting_potentials(const Problem& problem) {
 
 }  // namespace
 
-Stage stage_for(Scheme scheme, double step) {
-  return scheme == Scheme::godunov ? Stage{step, false} : Stage{diagonal * step, true};
+Stage usual_stage(const Problem& problem) {
+  const double step = problem.schedule.mean_step();
+  if (problem.c.time.scheme == Scheme::godunov) return {step, false};
+  return {(problem.materials.kinetics.empty() ? diagonal : 2.0 / 3) * step, true};
 }
 
 MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage) {
@@ -42,7 +44,7 @@ MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const 
 Stepper::Stepper(const Problem& problem, bool solve_start)
     : problem_(problem),
       time_(problem.c.time.start),
-      stage_(stage_for(problem.c.time.scheme, problem.schedule.mean_step())),
+      stage_(usual_stage(problem)),
       interfaces_(problem.mesh, problem.materials, problem.c.conductivity),
       solver_(problem.mesh, stage_network(problem, interfaces_, stage_), problem.terminals.floating,
               problem.c.solver),
@@ -50,41 +52,60 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
   if (problem.exact)
     if (const auto terms = problem.exact->sources(problem.mesh))
       forcing_.emplace(*terms, problem.mesh, problem.materials);
+  if (!problem.materials.kinetics.empty() || !problem.c.stimuli.empty()) sources_.emplace(problem);
   solver_.start_from(resting_potentials(problem_));
   if (solve_start) find_initial_potentials();
   effort_.solve_seconds = effort_.membrane_seconds = 0;
 }
 
 void Stepper::advance(const Schedule::Step& step) {
-  const Scheme scheme = problem_.c.time.scheme;
-  use_stage(stage_for(scheme, step.length));
-  if (scheme == Scheme::godunov) {
-    set_applied_current(time_);
-    interfaces_.leak_explicitly(step.length);
-    interfaces_.begin_step();
-    prepare_stage(step.end, 0);
+  const double h = step.length;
+  const bool godunov = problem_.c.time.scheme == Scheme::godunov;
+  if (sources_) {
+    const Timed timed(effort_.membrane_seconds);
+    sources_->advance(time_, h, godunov ? 0 : last_step_, interfaces_);
+  }
+  if (godunov) {
+    use_stage({h, false});
+    set_applied_current(time_, 0);
+    interfaces_.leak_explicitly(h);
+    prepare_stage(step.end, 1, false);
+    solve_stage(step.end);
+  } else if (problem_.materials.kinetics.empty() || last_step_ == 0) {
+    use_stage({diagonal * h, true});
+    prepare_stage(time_ + diagonal * h, 1, true);
+    solve_stage(time_ + diagonal * h);
+    prepare_stage(step.end, (1 - diagonal) / diagonal, false);
     solve_stage(step.end);
   } else {
-    const double midway = time_ + diagonal * step.length;
-    interfaces_.begin_step();
-    prepare_stage(midway, 0);
-    solve_stage(midway);
-    prepare_stage(step.end, (1 - diagonal) / diagonal);
+    // BDF2: the step's mean of the linear currents is `share` of their value at its end, and the
+    // rest their mean over the last step. The sources' mean is known, and enters whole.
+    const double share = (h + last_step_) / (2 * h + last_step_);
+    use_stage({share * h, true});
+    prepare_stage(step.end, 1 + (1 - share) * h / last_step_, true, (1 - share) / share);
     solve_stage(step.end);
   }
   time_ = step.end;
+  last_step_ = h;
   ++effort_.steps;
 }
 
-void Stepper::resume_at(double time, const Effort& effort) {
+std::vector<ElementState> Stepper::state() const {
+  std::vector<ElementState> states = sources_ ? sources_->state() : std::vector<ElementState>();
+  for (ElementState& state : interfaces_.state()) states.push_back(std::move(state));
+  return states;
+}
+
+void Stepper::resume_at(double time, double last_step, const Effort& effort) {
   time_ = time;
+  last_step_ = last_step;
   effort_ = effort;
 }
 
 void Stepper::find_initial_potentials() {
   const Stage stepping = stage_, holding{0, true};
   use_stage(holding);
-  prepare_stage(time_, 0);
+  prepare_stage(time_, 1, true);
   if (solver_.is_solved()) {
     interfaces_.end_stage(solver_.potential());
   } else {
@@ -96,7 +117,7 @@ void Stepper::find_initial_potentials() {
     // current is then taken off again.
     const int corrections = problem_.comm().any(!problem_.mesh.fraction.empty()) ? 3 : 0;
     for (int n = 0; n < corrections; ++n) {
-      prepare_stage(time_, 0);
+      prepare_stage(time_, 1, true);
       solve_stage(time_);
     }
     solver_.use(std::move(for_stepping));
@@ -113,15 +134,16 @@ void Stepper::use_stage(const Stage& stage) {
   solver_.set_conductances(interfaces_.conductance());
 }
 
-void Stepper::set_applied_current(double t) {
+void Stepper::set_applied_current(double t, double lead) {
+  if (sources_) sources_->apply(lead, interfaces_.applied());
   if (forcing_) forcing_->set_interface_source(t, interfaces_.applied());
 }
 
-void Stepper::prepare_stage(double t, double reach) {
+void Stepper::prepare_stage(double t, double reach, bool new_step, double lead) {
   const Timed timed(effort_.membrane_seconds);
   const Array<double>& source = solver_.new_source();
-  if (stage_.with_leak) set_applied_current(t);
-  interfaces_.begin_stage(reach, source);
+  if (stage_.with_leak) set_applied_current(t, lead);
+  interfaces_.begin_stage(reach, new_step, source);
   drives_.add_currents(t, source);
   if (forcing_) forcing_->add_volume_source(t, source);
   Kokkos::fence();
@@ -139,6 +161,21 @@ void Stepper::solve_stage(double t) {
 
 void Stepper::report_failure(const SolveReport& report, double t) const {
   const Case& c = problem_.c;
+  const std::optional<int> blown = sources_ ? sources_->find_blow_up() : std::nullopt;
+  std::string message;
+  if (blown) {
+    const Element& element = problem_.mesh.elements[*blown];
+    message = fmt::format(
+        "{}: the membrane model {} blew up at t = {:g} ms, in cell {} at {}; check its parameters "
+        "and the "
+        "stimuli, or shorten time.step\n",
+        c.file, problem_.materials.kinetics.at(problem_.materials.index[*blown]).name, t,
+        problem_.mesh.cell_number(element.a), c.describe_point(element.center));
+  }
+  const std::vector<char> all = problem_.comm().gather(std::vector(message.begin(), message.end()));
+  if (!all.empty())
+    throw NumericalError(std::string(all.begin(), std::find(all.begin(), all.end(), '\n')));
+
   const auto [unknown, size] = solver_.worst_unknown(problem_.mesh.unknowns);
   std::vector<Vec3> places;
   if (problem_.comm().max(size) == size) places.push_back(problem_.mesh.center(unknown));

@@ -7,6 +7,7 @@
 #include "membrane/interfaces.hpp"
 #include "output/summary.hpp"
 #include "simulation/drives.hpp"
+#include "simulation/membrane_sources.hpp"
 #include "simulation/problem.hpp"
 #include "solver/potential_solver.hpp"
 
@@ -29,36 +30,41 @@ class Stepper {
   double time() const { return time_; }
   const Array<double>& potential() const { return solver_.potential(); }
   const Interfaces& interfaces() const { return interfaces_; }
+  /// Null for a case with no stimulus and no active model.
+  const MembraneSources* sources() const { return sources_ ? &*sources_ : nullptr; }
   const Effort& effort() const { return effort_; }
 
   void advance(const Schedule::Step& step);
 
   /// All that the next step depends on. The potentials follow from it, and are not part of it.
-  std::vector<ElementState> state() const { return interfaces_.state(); }
+  std::vector<ElementState> state() const;
+  double last_step() const { return last_step_; }
   /// Call it after setting the state.
-  void resume_at(double time, const Effort& effort);
+  void resume_at(double time, double last_step, const Effort& effort);
 
  private:
   void find_initial_potentials();
   void use_stage(const Stage& stage);
-  void set_applied_current(double t);
-  /// Fills the solver's source for a stage that ends at t; `reach` is that of Interfaces.
-  void prepare_stage(double t, double reach);
+  void set_applied_current(double t, double lead);
+  /// Fills the solver's source for a stage that ends at t. `lead` is that of MembraneSources, and
+  /// the others are those of Interfaces.
+  void prepare_stage(double t, double reach, bool new_step, double lead = 0);
   void solve_stage(double t);
   [[noreturn]] void report_failure(const SolveReport& report, double t) const;
 
   const Problem& problem_;
-  double time_;
+  double time_, last_step_ = 0;
   Stage stage_;
   Interfaces interfaces_;
   PotentialSolver solver_;
   Drives drives_;
   std::optional<Forcing> forcing_;
+  std::optional<MembraneSources> sources_;
   Effort effort_;
 };
 
-/// The implicit stage that a scheme takes in a step of this length.
-Stage stage_for(Scheme scheme, double step);
+/// The implicit stage that most steps of a run take.
+Stage usual_stage(const Problem& problem);
 
 /// The linear system of a stage. `interfaces` is left set to it.
 MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage);

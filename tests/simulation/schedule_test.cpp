@@ -24,7 +24,7 @@ TEST_CASE("steps land on the frames and the end, and are never longer than asked
 }
 
 TEST_CASE("a beat's times are interpolated between samples") {
-  Beat beat = Beat::starting_at(-80);
+  Beat beat = Beat::starting_at(-80, -80);
   double t = 0;
   for (const double value : {-80, 20, -30, -80, 40}) beat.extend(++t, 1, value, -20);
   CHECK(beat.activation == Approx(1.6));
@@ -33,7 +33,7 @@ TEST_CASE("a beat's times are interpolated between samples") {
 }
 
 TEST_CASE("a program can step a case through the public header") {
-  Simulation simulation(VOXEMI_SOURCE_DIR "/cases/passive-sheet.toml",
+  Simulation simulation(shipped("passive-sheet").file,
                         {"geometry.cells=[1,1,1]", "probe=[]", "membrane.initial=20"});
   while (!simulation.finished()) simulation.step();
   CHECK(simulation.time() == 1);

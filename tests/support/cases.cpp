@@ -1,5 +1,6 @@
 #include "support/cases.hpp"
 
+#include "build_info.hpp"
 #include "simulation/run.hpp"
 #include "simulation/stepper.hpp"
 
@@ -11,7 +12,7 @@ Settings operator+(Settings first, const Settings& second) {
 }
 
 Case shipped(const std::string& name, const Settings& settings) {
-  return load_case(fmt::format("{}/cases/{}.toml", VOXEMI_SOURCE_DIR, name), settings);
+  return load_case(fmt::format("{}/cases/{}.toml", build_info::source_folder, name), settings);
 }
 
 double least_order(const NamedValues& coarse, const NamedValues& fine) {
@@ -42,8 +43,7 @@ int iterations_from_zero(const Case& c) {
   const Problem problem(c);
   const Mesh& mesh = problem.mesh;
   Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
-  const Network network =
-      stage_network(problem, interfaces, stage_for(c.time.scheme, c.time.step)).network;
+  const Network network = stage_network(problem, interfaces, usual_stage(problem)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());
   const FluxOperator a(network);
   const Multigrid multigrid(network);

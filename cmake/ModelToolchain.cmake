@@ -1,0 +1,26 @@
+# How the program compiles a membrane model from a file: the compiler, and the text of the
+# generator and of the two headers, which it carries within itself.
+
+set(VOXEMI_MODEL_COMPILER "${CMAKE_CXX_COMPILER}")
+set(VOXEMI_MODEL_FLAGS "-std=c++17 -O2 -ftree-vectorize -fPIC -shared -fno-math-errno -fno-trapping-math")
+if(Kokkos_DEVICES MATCHES "CUDA")
+  set(VOXEMI_MODEL_COMPILER nvcc)
+  set(VOXEMI_MODEL_FLAGS "-std=c++17 -O2 -x cu -arch=native -Xcompiler -fPIC -shared")
+elseif(Kokkos_DEVICES MATCHES "HIP")
+  set(VOXEMI_MODEL_FLAGS "-std=c++17 -O2 -x hip -fPIC -shared")
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|aarch64")
+  string(APPEND VOXEMI_MODEL_FLAGS " -march=native")
+endif()
+configure_file(cmake/build_info.hpp.in "${PROJECT_BINARY_DIR}/generated/build_info.hpp" @ONLY)
+
+file(GLOB embedded CONFIGURE_DEPENDS src/membrane/generator/*.py)
+list(APPEND embedded "${PROJECT_SOURCE_DIR}/include/voxemi/kinetics_math.hpp"
+     "${PROJECT_SOURCE_DIR}/include/voxemi/membrane_model.hpp")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded})
+set(VOXEMI_EMBEDDED "")
+foreach(file IN LISTS embedded)
+  file(READ "${file}" text)
+  string(REGEX MATCH "(voxemi/[a-z_]+\\.hpp|[a-z_]+\\.py)$" name "${file}")
+  string(APPEND VOXEMI_EMBEDDED "{\"${name}\", R\"embedded(${text})embedded\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/generated/model_toolchain.inc" CONTENT "@VOXEMI_EMBEDDED@" @ONLY)

@@ -1,0 +1,182 @@
+#pragma once
+
+// The integrator that every membrane model shares, and how a model is handed to voxemi. A model is
+// a struct as the generator writes it. This header needs no Kokkos, so a model compiles in seconds.
+
+#include "voxemi/kinetics_math.hpp"
+
+namespace voxemi {
+
+struct ModelVariable {
+  const char *name, *unit;
+  double value;
+};
+
+/// Membrane elements with one model and one set of parameters. They are stored in blocks, and
+/// within a block as one row of `lanes` values for each variable.
+struct Batch {
+  static constexpr int lanes = 64;
+  /// The rows of `values` and of `rates` that come before the states'.
+  enum ValueRow { voltage, value_rows };
+  enum RateRow { ionic, drift, stimulus, bend, rate_rows };
+
+  double* values;
+  /// In mV/ms: the ionic currents' last rate, the rate from the tissue's current, and that from
+  /// the stimulus; the change of the voltage's rate per ms; then each non-gate's last rate.
+  float* rates;
+  const void* constants;
+  int blocks, substeps;
+  double time, substep;
+  /// The model's capacitance over the membrane's, where its currents are per area; else 1.
+  double gain;
+};
+
+struct MembraneModel {
+  const char* source;
+  double rest;
+  /// Gates come last.
+  const ModelVariable *states, *parameters;
+  int state_count, gate_count, parameter_count, constant_bytes;
+  /// Fills `constants`. Returns the model's capacitance in µF/cm², or 0 if its currents are not per
+  /// area.
+  double (*prepare)(const double* parameters, void* constants);
+  /// Steps the first `used` lanes of one block on the host.
+  void (*advance_block)(const Batch& batch, int block, int used);
+  /// Steps a batch on the device, in a build that has one.
+  void (*launch)(const Batch& batch);
+};
+
+namespace kinetics {
+
+/// One element over one substep of a second-order Rush–Larsen method with a single evaluation.
+///
+/// The voltage and the states that are not gates are extrapolated to the middle of the step, and
+/// the rates are taken there. Each state then follows the exponential of its own linear part. A
+/// gate's coefficients need only the voltage, so the currents see its mean over the step.
+template <class Real>
+struct Cell {
+  double* values;
+  float* rates;
+  Real step, middle_time, gain;
+
+  VOXEMI_KINETICS double& state(int n) const {
+    return values[(Batch::value_rows + n) * Batch::lanes];
+  }
+  VOXEMI_KINETICS float& rate(int row) const { return rates[row * Batch::lanes]; }
+  VOXEMI_KINETICS Real time() const { return middle_time; }
+  VOXEMI_KINETICS Real stimulus() const { return rate(Batch::stimulus) / gain; }
+
+  VOXEMI_KINETICS Real voltage() const {
+    const Real slope = rate(Batch::ionic) + rate(Batch::drift) + rate(Batch::stimulus);
+    return Real(values[Batch::voltage]) + step * (slope / 2 + step * rate(Batch::bend));
+  }
+
+  /// (e^x − 1) / x, with x = step × slope where that is negative, and else 0.
+  VOXEMI_KINETICS Real damping(Real x) const { return expm1(x) / x; }
+  VOXEMI_KINETICS Real decay(Real slope) const {
+    const Real x = step * slope;
+    return x > Real(-1e-20) ? Real(-1e-20) : x;
+  }
+
+  /// Steps dy/dt = slope y + offset, and returns the mean of y over the step.
+  VOXEMI_KINETICS Real gate(int n, Real slope, Real offset) const {
+    const Real y = Real(state(n)), x = decay(slope),
+               change = step * damping(x) * (slope * y + offset);
+    state(n) += change;
+    return y + change * (3 - x) / (6 - x);
+  }
+
+  VOXEMI_KINETICS Real midpoint(int n) const {
+    return Real(state(n)) + step / 2 * rate(Batch::rate_rows + n);
+  }
+
+  /// `value` and `slope` are the state's rate, and that rate's derivative by it, at the midpoint.
+  VOXEMI_KINETICS void update(int n, Real value, Real slope) const {
+    float& last = rate(Batch::rate_rows + n);
+    const Real x = decay(slope), mean = damping(x) * (value - x / 2 * last);
+    state(n) += step * mean;
+    last = static_cast<float>(mean);
+  }
+
+  VOXEMI_KINETICS void finish(Real model_rate) const {
+    const Real total = gain * model_rate;
+    values[Batch::voltage] += step * (total + rate(Batch::drift));
+    rate(Batch::ionic) = static_cast<float>(total - rate(Batch::stimulus));
+  }
+};
+
+template <class Model>
+VOXEMI_KINETICS Cell<typename Model::Real> first_cell(const Batch& batch, int block, int substep) {
+  using Real = typename Model::Real;
+  const std::int64_t start = std::int64_t{block} * Batch::lanes;
+  return {batch.values + start * (Batch::value_rows + Model::state_count),
+          batch.rates + start * (Batch::rate_rows + Model::state_count - Model::gate_count),
+          Real(batch.substep), Real(batch.time + (substep + 0.5) * batch.substep),
+          Real(batch.gain)};
+}
+
+template <class Model, class Real>
+VOXEMI_KINETICS void step_lane(const Real* constants, const Cell<Real>& first, int lane) {
+  Model::step(constants, Cell<Real>{first.values + lane, first.rates + lane, first.step,
+                                    first.middle_time, first.gain});
+}
+
+/// What one device thread does.
+template <class Model>
+VOXEMI_KINETICS void advance_element(const Batch& batch, int element) {
+  for (int substep = 0; substep < batch.substeps; ++substep)
+    step_lane<Model>(static_cast<const typename Model::Real*>(batch.constants),
+                     first_cell<Model>(batch, element / Batch::lanes, substep),
+                     element % Batch::lanes);
+}
+
+template <class Model>
+void advance_block(const Batch& batch, int block, int used) {
+  // A local copy, which no store of the loop can alias.
+  typename Model::Real constants[Model::constant_count + 1];
+  memcpy(constants, batch.constants, Model::constant_count * sizeof constants[0]);
+  for (int substep = 0; substep < batch.substeps; ++substep) {
+    const auto first = first_cell<Model>(batch, block, substep);
+#if defined(__clang__)
+#pragma clang loop vectorize(assume_safety)
+#elif !defined(__CUDACC__)
+#pragma GCC ivdep
+#endif
+    for (int lane = 0; lane < used; ++lane) step_lane<Model>(constants, first, lane);
+  }
+}
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+/// For a model that is compiled without Kokkos. It runs on the default stream.
+template <class Model>
+__global__ void advance_on_device(Batch batch) {
+  advance_element<Model>(batch, static_cast<int>(blockIdx.x * Batch::lanes + threadIdx.x));
+}
+
+template <class Model>
+void launch_directly(const Batch& batch) {
+  advance_on_device<Model><<<batch.blocks, Batch::lanes>>>(batch);
+}
+#endif
+
+}  // namespace kinetics
+
+template <class Model>
+constexpr MembraneModel describe_model(void (*launch)(const Batch&) = nullptr) {
+  using Real = typename Model::Real;
+  return {Model::source,
+          Model::rest,
+          Model::states,
+          Model::parameters,
+          Model::state_count,
+          Model::gate_count,
+          Model::parameter_count,
+          Model::constant_count * static_cast<int>(sizeof(Real)),
+          [](const double* parameters, void* constants) {
+            return Model::prepare(parameters, static_cast<Real*>(constants));
+          },
+          kinetics::advance_block<Model>,
+          launch};
+}
+
+}  // namespace voxemi

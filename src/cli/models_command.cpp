@@ -1,0 +1,43 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/table.hpp"
+#include "membrane/builtin.hpp"
+#include "membrane/kinetics.hpp"
+
+namespace voxemi {
+namespace {
+
+std::string list_variables(const char* heading, const ModelVariable* variables,
+                           const std::vector<std::string>& names) {
+  Table rows{{heading, "value", "unit", "full name"}};
+  for (int n = 0; n < count(names); ++n)
+    rows.push_back(
+        {names[n], fmt::format("{:g}", variables[n].value), variables[n].unit, variables[n].name});
+  return "\n" + format_table(rows);
+}
+
+}  // namespace
+
+int models_command(const Arguments& arguments) {
+  const std::string passive = "A linear leak, set by `resistance` (kΩ·cm²) and `rest` (mV)";
+  if (arguments.model.empty()) {
+    Table rows{{"model", "states", "source"}, {"passive", "0", passive}};
+    for (const auto& [name, model] : builtin_models())
+      rows.push_back({name, std::to_string(model.state_count), model.source});
+    print(format_table(rows) + "A model may also be a .cellml or .mmt file.\n");
+  } else if (arguments.model == "passive") {
+    print(passive + "\n");
+  } else {
+    const MembraneModel model =
+        find_model({arguments.model, "", "", {"models"}}, Communicator::world());
+    print(fmt::format("{}\nv starts at {:g} mV\n",
+                      *model.source != '\0' ? model.source : arguments.model, model.rest) +
+          list_variables("state", model.states, state_names(model)) +
+          list_variables("parameter", model.parameters,
+                         short_names(model.parameters, model.parameter_count)));
+  }
+  return 0;
+}
+
+}  // namespace voxemi

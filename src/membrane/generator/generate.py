@@ -1,0 +1,40 @@
+"""Turns a CellML or Myokit file into a C++ membrane model."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("model", type=Path)
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--voltage", default="", help="the voltage's name, if the guess fails")
+    parser.add_argument("--stimulus", default="", help="the stimulus current's name, or none")
+    parser.add_argument("--struct", default="FromFile")
+    parser.add_argument("--source", default="", help="the citation that `voxemi models` prints")
+    parser.add_argument("--single", action="store_true", help="compute rates in single precision")
+    arguments = parser.parse_args()
+    if not re.fullmatch(r"[A-Za-z]\w*", arguments.struct, re.ASCII):
+        parser.error("--struct must be a C++ name")
+
+    try:
+        from emit import emit
+        from read import ModelError, read
+    except ImportError as error:
+        sys.exit(
+            f"reading it needs the Python package myokit ({error}); use scripts/run, or run "
+            "`pip install myokit` and set VOXEMI_PYTHON to that Python"
+        )
+    sys.setrecursionlimit(20000)
+    try:
+        model = read(arguments.model, arguments.voltage, arguments.stimulus)
+        code = emit(model, arguments.struct, arguments.source, arguments.single)
+    except ModelError as error:
+        sys.exit(str(error))
+    arguments.output.write_text(code)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+#include "simulation/maps.hpp"
+
+#include <fmt/format.h>
+
+#include "platform/loops.hpp"
+#include "simulation/beat.hpp"
+
+namespace voxemi {
+namespace {
+
+/// Each cell's mean by area, over the elements that have a value.
+std::vector<double> mean_by_cell(const Mesh& mesh, const std::vector<double>& values) {
+  std::vector<double> sums(mesh.cell_numbers.size()), areas(sums.size());
+  for (int n = 0; n < mesh.membranes; ++n) {
+    const Element& element = mesh.elements[n];
+    if (!element.owned || std::isnan(values[n])) continue;
+    sums[mesh.region[element.a]] += element.area * values[n];
+    areas[mesh.region[element.a]] += element.area;
+  }
+  sums = mesh.unknowns.partition.comm.sum(sums);
+  areas = mesh.unknowns.partition.comm.sum(areas);
+  for (int cell = 0; cell < count(sums); ++cell) sums[cell] /= areas[cell];
+  return sums;
+}
+
+}  // namespace
+
+Maps::Maps(const Problem& problem, const Stepper& stepper) : problem_(problem) {
+  const Array<double>& v = stepper.interfaces().v();
+  for (Array<double>* map : {&peak_, &activation_, &apd90_, &last_upstroke_}) {
+    *map = uninitialised<double>("simulation/maps", v.size());
+    Kokkos::deep_copy(*map, NAN);
+  }
+  Kokkos::deep_copy(peak_, v);
+}
+
+void Maps::extend(const Stepper& stepper, double step) const {
+  const Interfaces& interfaces = stepper.interfaces();
+  const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
+  const Material* materials = interfaces.materials().data();
+  const int* material = interfaces.material_index().data();
+  double *peak = peak_.data(), *activation = activation_.data(), *apd90 = apd90_.data(),
+         *upstroke = last_upstroke_.data();
+  const double t = stepper.time(), threshold = problem_.c.output.activation_threshold;
+  for_each(
+      "simulation/maps", problem_.mesh.membranes, KOKKOS_LAMBDA(int n) {
+        Beat beat{materials[material[n]].rest, before[n], peak[n], activation[n], apd90[n]};
+        if (before[n] < threshold && v[n] >= threshold) upstroke[n] = t;
+        beat.extend(t, step, v[n], threshold);
+        peak[n] = beat.peak;
+        activation[n] = beat.activation;
+        apd90[n] = beat.apd90;
+      });
+}
+
+void Maps::write(Results& results) const {
+  const Mesh& mesh = problem_.mesh;
+  const Measures& measures = problem_.measures;
+  const std::vector<double> activation = to_host(activation_), apd90 = to_host(apd90_);
+  results.write_maps(activation, apd90, problem_.c.units.name("ms"));
+
+  std::vector<int> neighbours(mesh.cell_numbers.size());
+  for (const auto& [k, l] : measures.junctions) ++neighbours[k], ++neighbours[l];
+  const std::vector<double> cell_activation = mean_by_cell(mesh, activation),
+                            cell_apd90 = mean_by_cell(mesh, apd90);
+  std::vector<CellRow> rows;
+  for (int cell = 1; cell <= mesh.cells(); ++cell)
+    rows.push_back({mesh.cell_numbers[cell], measures.volume[cell],
+                    measures.cell_membrane_area[cell], neighbours[cell], cell_activation[cell],
+                    cell_apd90[cell]});
+  results.write_cells(rows);
+}
+
+std::vector<std::string> Maps::idle_stimuli() const {
+  std::vector<std::string> notes;
+  if (problem_.materials.kinetics.empty()) return notes;
+  const std::vector<double> upstroke = to_host(last_upstroke_);
+  for (int n = 0; n < count(problem_.stimulated); ++n) {
+    const Stimulus& stimulus = problem_.c.stimuli[n];
+    const std::vector<int>& elements = problem_.stimulated[n];
+    const bool fired = std::any_of(elements.begin(), elements.end(),
+                                   [&](int e) { return upstroke[e] > stimulus.start; });
+    if (!problem_.comm().any(fired))
+      notes.push_back(stimulus.selection.origin.describe(
+          fmt::format("this stimulus excited nothing: none of its membrane rose through {:g} mV "
+                      "after its start; check its "
+                      "amplitude, duration and timing",
+                      problem_.c.output.activation_threshold)));
+  }
+  return notes;
+}
+
+std::vector<ElementState> Maps::state() const {
+  return {state_of("peak", peak_), state_of("activation", activation_), state_of("apd90", apd90_),
+          state_of("last upstroke", last_upstroke_)};
+}
+
+}  // namespace voxemi
