@@ -18,17 +18,19 @@ struct Batch {
   static constexpr int lanes = 64;
   /// The rows of `values` and of `rates` that come before the states'.
   enum ValueRow { voltage, value_rows };
-  enum RateRow { ionic, drift, stimulus, bend, rate_rows };
+  enum RateRow { ionic, drift, stimulus, rate_rows };
 
   double* values;
   /// In mV/ms: the ionic currents' last rate, the rate from the tissue's current, and that from
-  /// the stimulus; the change of the voltage's rate per ms; then each non-gate's last rate.
+  /// the stimulus; then each non-gate's last rate.
   float* rates;
   const void* constants;
   int blocks, substeps;
   double time, substep;
   /// The model's capacitance over the membrane's, where its currents are per area; else 1.
   double gain;
+  /// `lanes` again. GCC will not vectorise a loop over so many rows at distances that it knows.
+  std::int64_t row = lanes;
 };
 
 struct MembraneModel {
@@ -51,28 +53,26 @@ namespace kinetics {
 /// One element over one substep of a second-order Rush–Larsen method with a single evaluation.
 ///
 /// The voltage and the states that are not gates are extrapolated to the middle of the step, and
-/// the rates are taken there. Each state then follows the exponential of its own linear part. A
-/// gate's coefficients need only the voltage, so the currents see its mean over the step.
+/// the rates are taken there. A gate follows the exponential of its linear equation, and the
+/// currents see its mean over the step. Any other state is made stable by its rate's own slope.
 template <class Real>
 struct Cell {
   double* values;
   float* rates;
+  std::int64_t row;
   Real step, middle_time, gain;
 
-  VOXEMI_KINETICS double& state(int n) const {
-    return values[(Batch::value_rows + n) * Batch::lanes];
-  }
-  VOXEMI_KINETICS float& rate(int row) const { return rates[row * Batch::lanes]; }
+  VOXEMI_KINETICS double& state(int n) const { return values[(Batch::value_rows + n) * row]; }
+  VOXEMI_KINETICS float& rate(int n) const { return rates[n * row]; }
   VOXEMI_KINETICS Real time() const { return middle_time; }
   VOXEMI_KINETICS Real stimulus() const { return rate(Batch::stimulus) / gain; }
 
   VOXEMI_KINETICS Real voltage() const {
     const Real slope = rate(Batch::ionic) + rate(Batch::drift) + rate(Batch::stimulus);
-    return Real(values[Batch::voltage]) + step * (slope / 2 + step * rate(Batch::bend));
+    return Real(values[Batch::voltage]) + step / 2 * slope;
   }
 
-  /// (e^x − 1) / x, with x = step × slope where that is negative, and else 0.
-  VOXEMI_KINETICS Real damping(Real x) const { return expm1(x) / x; }
+  /// step × slope, kept below zero.
   VOXEMI_KINETICS Real decay(Real slope) const {
     const Real x = step * slope;
     return x > Real(-1e-20) ? Real(-1e-20) : x;
@@ -81,7 +81,7 @@ struct Cell {
   /// Steps dy/dt = slope y + offset, and returns the mean of y over the step.
   VOXEMI_KINETICS Real gate(int n, Real slope, Real offset) const {
     const Real y = Real(state(n)), x = decay(slope),
-               change = step * damping(x) * (slope * y + offset);
+               change = step * (expm1(x) / x) * (slope * y + offset);
     state(n) += change;
     return y + change * (3 - x) / (6 - x);
   }
@@ -91,9 +91,13 @@ struct Cell {
   }
 
   /// `value` and `slope` are the state's rate, and that rate's derivative by it, at the midpoint.
+  ///
+  /// The slope damps only the change of the rate, so a slow drift through a fast buffer is not
+  /// distorted, as it is by an exponential. Two states that exchange fast decay at up to twice
+  /// their own slopes, and a weight above 1 keeps that stable at any step.
   VOXEMI_KINETICS void update(int n, Real value, Real slope) const {
     float& last = rate(Batch::rate_rows + n);
-    const Real x = decay(slope), mean = damping(x) * (value - x / 2 * last);
+    const Real mean = last + (value - last) / (1 - Real(1.1) * decay(slope));
     state(n) += step * mean;
     last = static_cast<float>(mean);
   }
@@ -111,13 +115,15 @@ VOXEMI_KINETICS Cell<typename Model::Real> first_cell(const Batch& batch, int bl
   const std::int64_t start = std::int64_t{block} * Batch::lanes;
   return {batch.values + start * (Batch::value_rows + Model::state_count),
           batch.rates + start * (Batch::rate_rows + Model::state_count - Model::gate_count),
-          Real(batch.substep), Real(batch.time + (substep + 0.5) * batch.substep),
+          batch.row,
+          Real(batch.substep),
+          Real(batch.time + (substep + 0.5) * batch.substep),
           Real(batch.gain)};
 }
 
 template <class Model, class Real>
 VOXEMI_KINETICS void step_lane(const Real* constants, const Cell<Real>& first, int lane) {
-  Model::step(constants, Cell<Real>{first.values + lane, first.rates + lane, first.step,
+  Model::step(constants, Cell<Real>{first.values + lane, first.rates + lane, first.row, first.step,
                                     first.middle_time, first.gain});
 }
 

@@ -21,6 +21,17 @@ TEST_CASE("a lattice has the volumes, areas and neighbours of its boxes") {
   CHECK(mesh.region[mesh.unknowns.index(mesh.grid.voxel_at({4, 2, 0}))] == 6);
 }
 
+TEST_CASE("a staggered lattice joins each cell to two in the next row") {
+  const std::string connectors = GENERATE("0", "5");
+  const Mesh mesh = build_mesh(
+      shipped("ischaemic-sheet",
+              {"geometry.cells=[2,2]", "probe=[]", "geometry.connector_length=" + connectors}),
+      {});
+  const Measures m = measure(mesh);
+  CHECK(m.junctions == std::vector<std::pair<int, int>>{{1, 2}, {1, 3}, {2, 3}, {2, 4}, {3, 4}});
+  CHECK(m.gap_area == Approx(connectors == "0" ? 2 * 20 + 3 * 50 : 5 * 10));
+}
+
 TEST_CASE("voxels are tagged by what they are and touch") {
   const Mesh mesh = build_mesh(shipped("manufactured-4-cell", {"grid.spacing=0.125"}), {});
   const std::vector<Tag> tags = mesh.tags();
