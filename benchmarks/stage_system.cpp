@@ -13,10 +13,12 @@ StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size(
   const std::vector<float> conductance = to_host(interfaces.conductance());
 
   const double length = mesh.grid.size[0] * mesh.grid.spacing[0];
-  for (int n = 0; n < mesh.membranes; ++n) {
+  for (int n = 0; n < count(mesh.elements); ++n) {
     const Element& element = mesh.elements[n];
-    const double v =
-        -80 + 110 / (1 + std::exp(20 * ((element.center[0] - mesh.grid.origin[0]) / length - 0.4)));
+    const double front =
+        110 / (1 + std::exp(20 * ((element.center[0] - mesh.grid.origin[0]) / length - 0.4)));
+    // A junction has a small drop at the front; in an image without bath there is nothing else.
+    const double v = mesh.is_gap(n) ? front * (110 - front) / 1000 : front - 80;
     b[element.a] += conductance[n] * v;
     b[element.b] -= conductance[n] * v;
   }

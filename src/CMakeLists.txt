@@ -1,4 +1,4 @@
-set(folders platform case geometry solver membrane exact output simulation)
+set(folders platform image case geometry solver membrane exact output simulation)
 list(TRANSFORM folders APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB host_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" ${patterns})
 
@@ -27,8 +27,9 @@ if(VOXEMI_MPI)
 endif()
 
 add_library(voxemi_host OBJECT ${host_sources})
+target_include_directories(voxemi_host SYSTEM PRIVATE "${LZF_INCLUDE_DIR}")
 target_link_libraries(voxemi_host PRIVATE voxemi_internals muparser::muparser nlohmann_json::nlohmann_json
-                      pugixml::pugixml tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
+                      pugixml::pugixml PNG::PNG TIFF::TIFF ZLIB::ZLIB "${LZF_LIBRARY}" tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
 add_library(voxemi_library STATIC ${kokkos_sources})
 add_library(voxemi::voxemi ALIAS voxemi_library)

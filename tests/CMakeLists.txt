@@ -20,7 +20,7 @@ target_link_libraries(voxemi-tests PRIVATE voxemi_kokkos_tests voxemi::voxemi vo
 if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   add_test(NAME library COMMAND voxemi-tests)
 else()
-  catch_discover_tests(voxemi-tests)
+  catch_discover_tests(voxemi-tests PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")
 endif()
 
 # The tests of the program as users run it.

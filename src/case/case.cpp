@@ -108,6 +108,7 @@ Probe read_probe(const Section& table, const Case& c) {
 
 std::vector<std::string> Case::input_files() const {
   std::vector<std::string> files;
+  if (geometry.image) files.push_back(geometry.image->choice.file);
   for (const InterfaceLayer& layer : membrane)
     if (layer.model && layer.model->is_file()) files.push_back(layer.model->name);
   return files;

@@ -13,6 +13,7 @@
 #include "case/origin.hpp"
 #include "case/pulse_train.hpp"
 #include "case/units.hpp"
+#include "image/label_file.hpp"
 #include "platform/vec.hpp"
 
 namespace voxemi {
@@ -44,11 +45,27 @@ struct Shape {
   Origin origin;
 };
 
+/// Its first corner is the origin.
+struct LabelImage {
+  ImageChoice choice;
+  std::int64_t background = 0;
+  bool smooth = true, split = false;
+  Index3 size{};
+  Vec3 voxel_size;
+  std::string description, voxel_size_source;
+  Origin origin;
+
+  [[noreturn]] void refuse(const std::string& problem) const {
+    origin.refuse(choice.file + ": " + problem);
+  }
+};
+
 struct GeometrySpec {
   int dimension = 3;
   Vec3 spacing;
   Vec3 lower, upper;  // the box
-  /// The cells: a lattice, or shapes of which the earlier wins an overlap.
+  /// The cells: a lattice, an image, or shapes of which the earlier wins an overlap.
+  std::optional<LabelImage> image;
   std::optional<Lattice> lattice;
   std::vector<Shape> shapes;
   Origin origin, spacing_origin;

@@ -30,11 +30,7 @@ double read_stagger(const Section& table, const Lattice& lattice) {
   return lattice.cells[1] * lattice.cells[2] > 1 ? stagger : 0;
 }
 
-void read_lattice(const Section& table, const Section& grid, GeometrySpec& geometry) {
-  for (const char* key : {"lower", "upper"})
-    if (grid.has(key))
-      grid.origin(key).refuse("a lattice sets its own box; remove this, and use geometry.margin");
-
+void read_lattice(const Section& table, GeometrySpec& geometry) {
   const auto cells = table.integers("cells", 1000000);
   if (cells.size() != 2 && cells.size() != 3)
     table.origin("cells").refuse("give two counts for a 2D case or three for 3D, as in [4, 4, 1]");
@@ -133,10 +129,19 @@ GeometrySpec read_geometry(const Section& top) {
   const std::string kind = table.allow_by(
       "kind",
       {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin", "stagger"}},
-       {"shapes", {"cell"}}});
+       {"shapes", {"cell"}},
+       {"image",
+        {"file", "dataset", "channel", "background", "voxel_size", "margin", "surface", "split"}}});
   GeometrySpec geometry;
   geometry.origin = table.origin();
-  if (kind == "lattice") read_lattice(table, grid, geometry);
+  for (const char* key : {"lower", "upper"})
+    if (kind != "shapes" && grid.has(key))
+      grid.origin(key).refuse("only shapes take a box; remove this, and use geometry.margin");
+  if (kind == "image") {
+    read_image(table, grid, geometry);
+    return geometry;
+  }
+  if (kind == "lattice") read_lattice(table, geometry);
   if (kind == "shapes") read_shapes(table, grid, geometry);
   geometry.spacing =
       grid.per_axis("spacing", quantity::length, Limit::positive, geometry.dimension);

@@ -8,6 +8,8 @@
 namespace voxemi {
 
 GeometrySpec read_geometry(const Section& top);
+/// Reads the image's header too, for the box and the spacing.
+void read_image(const Section& table, const Section& grid, GeometrySpec& geometry);
 /// The table may also have `other_keys`.
 Shape read_shape(const Section& table, int dimension, Section::Keys other_keys = {});
 

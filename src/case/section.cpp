@@ -201,6 +201,12 @@ std::vector<std::int64_t> Section::integers(const std::string& key, std::int64_t
   return noted(key, values);
 }
 
+std::int64_t Section::label(const std::string& key, std::int64_t fallback) const {
+  const auto value = require(key, std::optional(fallback)).value_exact<std::int64_t>();
+  if (!value) origin(key).refuse("this is a label; write a whole number");
+  return noted(key, *value);
+}
+
 bool Section::flag(const std::string& key, bool fallback) const {
   const auto value = require(key, std::optional(fallback)).value_exact<bool>();
   if (!value) origin(key).refuse("this is a switch; write true or false, without quotes");

@@ -52,6 +52,8 @@ class Section {
   std::int64_t integer(const std::string& key, std::int64_t most,
                        std::optional<std::int64_t> fallback = {}) const;
   std::vector<std::int64_t> integers(const std::string& key, std::int64_t most) const;
+  /// Any whole number.
+  std::int64_t label(const std::string& key, std::int64_t fallback) const;
   bool flag(const std::string& key, bool fallback) const;
   std::string text(const std::string& key, const std::optional<std::string>& fallback = {}) const;
   std::string choice(const std::string& key, const Keys& options,
@@ -61,6 +63,7 @@ class Section {
   std::string path(const std::string& key) const;
   /// The keys that this table has.
   Keys keys() const;
+  bool is_list(const std::string& key) const { return (*table_)[key].is_array(); }
   bool is_table(const std::string& key) const { return (*table_)[key].is_table(); }
   bool is_text(const std::string& key) const { return (*table_)[key].is_string(); }
   Formula formula(const std::string& key, const Quantity& quantity, const std::string& variables,

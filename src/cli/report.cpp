@@ -33,20 +33,27 @@ std::string describe_problem(const Problem& problem) {
     return fmt::join(values.begin(), values.begin() + grid.dimension, " × ");
   };
   const std::string area = c.units.suffix(grid.dimension == 3 ? "µm²" : "µm");
-  return format_table(
-      {{"grid", fmt::format("{} = {} voxels of {:g}{}", axes(grid.size), grid.voxels(),
-                            axes(grid.spacing), c.units.suffix("µm"))},
-       {"box", fmt::format("{} to {}", c.describe_point(c.geometry.lower),
-                           c.describe_point(c.geometry.upper))},
-       {"unknowns", std::to_string(m.unknowns)},
-       {"cells",
-        fmt::format("{}, with {} touching pairs", problem.mesh.cells(), m.junctions.size())},
-       {"membrane area",
-        fmt::format("{:g}{} in {} elements", m.membrane_area, area, m.membrane_elements)},
-       {"gap area", fmt::format("{:g}{} in {} elements", m.gap_area, area, m.gap_elements)},
-       {"time", fmt::format("{:g} to {:g}{} in {} steps", c.time.start, c.time.end,
-                            c.units.suffix("ms"), problem.schedule.steps())},
-       {"memory", fmt::format("about {}", format_bytes(estimate_memory(c)))}});
+  Table rows({{"grid", fmt::format("{} = {} voxels of {:g}{}", axes(grid.size), grid.voxels(),
+                                   axes(grid.spacing), c.units.suffix("µm"))},
+              {"box", fmt::format("{} to {}", c.describe_point(c.geometry.lower),
+                                  c.describe_point(c.geometry.upper))},
+              {"unknowns", std::to_string(m.unknowns)},
+              {"cells",
+               fmt::format("{}, with {} touching pairs", problem.mesh.cells(), m.junctions.size())},
+              {"membrane area",
+               fmt::format("{:g}{} in {} elements", m.membrane_area, area, m.membrane_elements)},
+              {"gap area", fmt::format("{:g}{} in {} elements", m.gap_area, area, m.gap_elements)},
+              {"time", fmt::format("{:g} to {:g}{} in {} steps", c.time.start, c.time.end,
+                                   c.units.suffix("ms"), problem.schedule.steps())},
+              {"memory", fmt::format("about {}", format_bytes(estimate_memory(
+                                                     c, m.membrane_elements + m.gap_elements)))}});
+  if (const std::optional<LabelImage>& image = c.geometry.image)
+    rows.insert(rows.begin(),
+                {{"image", fmt::format("{} ({}), {} voxels", image->choice.file, image->description,
+                                       axes(image->size))},
+                 {"voxel size", fmt::format("{:g}{}, from {}", axes(image->voxel_size),
+                                            c.units.suffix("µm"), image->voxel_size_source)}});
+  return format_table(rows);
 }
 
 std::string describe_notes(const std::vector<std::string>& notes) {

@@ -19,6 +19,25 @@ bool are_halves(const Shape& one, const Shape& other) {
          norm(one.clip->normal + other.clip->normal) < 1e-9;
 }
 
+/// The sphere with the centroid and volume of an image's one cell, if its second moment fits too.
+RoundCell fit_sphere(const Case& c, const Mesh& mesh) {
+  std::vector<double> sums(5);
+  mesh.unknowns.for_each_owned([&](int n) {
+    const Vec3 x = mesh.center(n);
+    const std::array terms{x[0], x[1], x[2], dot(x, x), 1.0};
+    for (int k = 0; mesh.region[n] > 0 && k < 5; ++k) sums[k] += terms[k];
+  });
+  sums = mesh.unknowns.partition.comm.sum(sums);
+  const int d = mesh.grid.dimension;
+  const Vec3 center = (1 / sums[4]) * Vec3{sums[0], sums[1], sums[2]};
+  const double radius =
+      std::pow(sums[4] * mesh.grid.voxel_volume() / (d == 2 ? pi : 4 * pi / 3), 1.0 / d);
+  if (mesh.cells() != 1 ||
+      (sums[3] / sums[4] - dot(center, center)) / (radius * radius * d / (d + 2)) > 1.01)
+    refuse_assumption(c, "that the image's only cell is a sphere");
+  return {d, center, radius, {}};
+}
+
 }  // namespace
 
 Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials, int first,
@@ -41,6 +60,11 @@ Material uniform_material(const Case& c, const Mesh& mesh, const Materials& mate
 
 RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& materials,
                           bool may_be_halved) {
+  if (c.geometry.image) {
+    RoundCell cell = fit_sphere(c, mesh);
+    cell.membrane = uniform_material(c, mesh, materials, 0, mesh.membranes);
+    return cell;
+  }
   const std::vector<Shape>& shapes = c.geometry.shapes;
   const bool whole = shapes.size() == 1 && !shapes[0].clip;
   const bool halved = may_be_halved && shapes.size() == 2 && are_halves(shapes[0], shapes[1]);

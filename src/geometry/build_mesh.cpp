@@ -7,6 +7,7 @@
 #include "geometry/cut_cells.hpp"
 #include "geometry/electrodes.hpp"
 #include "geometry/face_elements.hpp"
+#include "geometry/image_cells.hpp"
 #include "geometry/lattice.hpp"
 
 namespace voxemi {
@@ -51,16 +52,25 @@ Mesh build_mesh(const Case& c, const Communicator& comm) {
   mesh.unknowns = Unknowns(mesh.grid.dimension, make_partition(mesh.grid.size, comm));
   mesh.region.assign(mesh.unknowns.size(), no_region);
 
-  const auto cuts =
-      std::make_shared<CutVoxels>(cell_solids(c.geometry, mesh), c.geometry.spacing_origin, mesh);
+  std::optional<ImageCells> image;
+  std::shared_ptr<CutVoxels> cuts;
+  if (c.geometry.image) {
+    image.emplace(c.geometry, mesh);
+  } else {
+    cuts =
+        std::make_shared<CutVoxels>(cell_solids(c.geometry, mesh), c.geometry.spacing_origin, mesh);
+    mesh.region_in_cut_voxel = [cuts](int voxel, const Vec3& point) {
+      return cuts->region_at(voxel, point);
+    };
+  }
   const HeldElectrodes held(c, mesh);
-  cuts->connect(c.conductivity, held, mesh);
-  mesh.region_in_cut_voxel = [cuts](int voxel, const Vec3& point) {
-    return cuts->region_at(voxel, point);
-  };
+  if (cuts) cuts->connect(c.conductivity, held, mesh);
   held.touch_whole_voxels(mesh);
   cover_by_current_electrodes(c, mesh);
-  order_elements(find_face_elements(mesh, c.conductivity), mesh);
+
+  std::vector<Element> faces = find_face_elements(mesh, c.conductivity);
+  if (image) image->smooth(faces, mesh);
+  order_elements(faces, mesh);
   return mesh;
 }
 

@@ -88,6 +88,8 @@ struct Mesh {
   std::vector<Element> elements;
   int membranes = 0;
   std::vector<Vec3> outline_points;
+  /// What the user should know about the geometry.
+  std::vector<std::string> notes;
   /// The region at a point of a cut voxel. Only the set-up may use it.
   std::function<int(int voxel, const Vec3& point)> region_in_cut_voxel;
 

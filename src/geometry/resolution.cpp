@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "geometry/image_report.hpp"
 #include "geometry/lattice.hpp"
 
 namespace voxemi {
@@ -111,7 +112,12 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
   const double finest =
       *std::min_element(grid.spacing.begin(), grid.spacing.begin() + grid.dimension);
   std::vector<std::string> notes;
+  std::vector<std::int64_t> covered;
   for (int cell = 1; cell <= mesh.cells(); ++cell) {
+    if (c.geometry.image) {
+      if (measures.volume[cell] == 0) covered.push_back(mesh.cell_numbers[cell]);
+      continue;
+    }
     const Origin& origin =
         c.geometry.lattice ? c.geometry.origin : c.geometry.shapes[cell - 1].origin;
     if (measures.volume[cell] == 0)
@@ -131,6 +137,7 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
           "cell {} is on average thinner than a voxel; a spacing of {} would resolve it", cell,
           scaled_spacing(c, grid, voxels)));
   }
+  if (!covered.empty()) notes.push_back(name_cells(covered) + " wholly inside an electrode");
   return shorten(notes);
 }
 

@@ -50,11 +50,11 @@ double state_bytes(const Case& c) {
 }
 
 /// The bytes that the cells' surfaces take.
-double surface_memory(const Case& c) {
+double surface_memory(const Case& c, std::int64_t elements) {
   const GeometrySpec& geometry = c.geometry;
   const double per_face = (c.exact ? 330 : 290) + state_bytes(c), per_cut_voxel = 1300 + per_face,
                per_cell = 2000;
-  double bytes = 0;
+  double bytes = geometry.image ? per_face * static_cast<double>(elements) : 0;
   for (const Shape& shape : geometry.shapes)
     bytes += per_cell + per_cut_voxel * faces_around(shape, geometry);
   if (!geometry.lattice) return bytes;
@@ -70,17 +70,17 @@ double surface_memory(const Case& c) {
 
 }  // namespace
 
-double estimate_memory(const Case& c) {
+double estimate_memory(const Case& c, std::int64_t elements) {
   const double program = 40e6, per_entry = c.exact ? 140 : 125;
-  return program + per_entry * array_entries(c.geometry) + surface_memory(c);
+  return program + per_entry * array_entries(c.geometry) + surface_memory(c, elements);
 }
 
-void require_memory(const Case& c, const Communicator& comm) {
+void require_memory(const Case& c, const Communicator& comm, std::int64_t elements) {
   const GeometrySpec& geometry = c.geometry;
   const std::string grid =
       fmt::format("a grid of {:.9g} × {:.9g} × {:.9g} voxels", voxels_along(geometry, 0),
                   voxels_along(geometry, 1), voxels_along(geometry, 2));
-  const double needed = estimate_memory(c);
+  const double needed = estimate_memory(c, elements);
   const double available = comm.size() * comm.min(available_memory() / comm.processes_on_node());
   if (!(needed <= available))
     geometry.spacing_origin.refuse(

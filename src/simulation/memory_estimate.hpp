@@ -5,10 +5,11 @@
 
 namespace voxemi {
 
-/// The peak memory of a run in bytes, over all processes, from the case alone.
-double estimate_memory(const Case& c);
+/// The peak memory of a run in bytes, over all processes, from the case alone. The
+/// number of elements counts only for an image, whose surfaces cannot be foreseen.
+double estimate_memory(const Case& c, std::int64_t elements);
 
 /// Refuses a case that this machine cannot hold, before anything large is allocated.
-void require_memory(const Case& c, const Communicator& comm);
+void require_memory(const Case& c, const Communicator& comm, std::int64_t elements = 0);
 
 }  // namespace voxemi

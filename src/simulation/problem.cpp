@@ -47,6 +47,8 @@ Problem::Problem(Case description, const Communicator& communicator)
   notes = check_shapes(c);
   mesh = build_mesh(c, communicator);
   measures = measure(mesh);
+  require_memory(c, communicator, measures.membrane_elements + measures.gap_elements);
+  notes.insert(notes.end(), mesh.notes.begin(), mesh.notes.end());
   for (std::string& note : check_cells(c, mesh, measures)) notes.push_back(std::move(note));
   materials = assign_materials(c, mesh);
   notes.insert(notes.end(), materials.notes.begin(), materials.notes.end());

@@ -4,10 +4,10 @@
 #include <limits>
 #include <numeric>
 
+#include "geometry/halo_plan.hpp"
 #include "platform/buckets.hpp"
 #include "platform/host_loop.hpp"
 #include "solver/aggregation.hpp"
-#include "solver/halo_plan.hpp"
 
 namespace voxemi {
 namespace {

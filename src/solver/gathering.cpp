@@ -1,6 +1,6 @@
 #include "solver/gathering.hpp"
 
-#include "solver/halo_plan.hpp"
+#include "geometry/halo_plan.hpp"
 
 namespace voxemi {
 namespace {

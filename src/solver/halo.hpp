@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "geometry/halo_plan.hpp"
 #include "platform/views.hpp"
-#include "solver/halo_plan.hpp"
 
 namespace voxemi {
 

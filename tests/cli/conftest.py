@@ -138,7 +138,7 @@ def assert_same_results(one, other, tolerance=1e-6):
     for name in one.glob("*.xdmf"):
         assert (other / name.name).read_text() == name.read_text()
     ours, theirs = (np.loadtxt(f / "probes.csv", delimiter=",", skiprows=1) for f in (one, other))
-    np.testing.assert_allclose(theirs, ours, 0, tolerance * np.abs(ours).max())
+    np.testing.assert_allclose(theirs, ours, 0, tolerance * np.abs(ours).max(initial=0))
 
 
 @pytest.fixture

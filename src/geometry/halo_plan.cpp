@@ -1,4 +1,4 @@
-#include "solver/halo_plan.hpp"
+#include "geometry/halo_plan.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,0 +1,221 @@
+#include "geometry/image_cells.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "geometry/image_report.hpp"
+#include "geometry/painter.hpp"
+#include "platform/host_loop.hpp"
+
+namespace voxemi {
+namespace {
+
+/// The Gaussian's width in voxels, and the most samples that it takes to each side.
+constexpr double blur = 1.3;
+constexpr int most_reach = 12;
+
+/// The labels that any process has seen, in order, without the background.
+std::vector<std::int64_t> all_labels(std::set<std::int64_t> seen, std::int64_t background,
+                                     const Communicator& comm) {
+  for (const std::int64_t label : comm.gather(std::vector(seen.begin(), seen.end())))
+    seen.insert(label);
+  seen.erase(background);
+  return {seen.begin(), seen.end()};
+}
+
+/// In a label image most neighbours are equal, and in a photograph most differ.
+std::vector<std::int64_t> check_labels(const LabelBlock& block, const LabelImage& image,
+                                       const Communicator& comm) {
+  std::set<std::int64_t> seen;
+  double changes = 0;
+  for (std::size_t n = 0; n < block.labels.size(); ++n) {
+    if (n > 0 && block.labels[n] == block.labels[n - 1]) continue;
+    seen.insert(block.labels[n]);
+    ++changes;
+  }
+  std::vector<std::int64_t> labels = all_labels(std::move(seen), image.background, comm);
+  const double voxels = comm.sum(static_cast<double>(block.labels.size()));
+  if (comm.sum(changes) > 0.6 * voxels && voxels > 1000 && labels.size() > 16)
+    image.refuse(
+        "most neighbouring voxels differ, so it looks like a photograph or a probability map and "
+        "not like labels; segment it first");
+  if (labels.empty())
+    image.refuse(fmt::format(
+        "every voxel is the background, {}; check `background`, `dataset` and `channel`",
+        image.background));
+  if (labels.front() < 1)
+    image.refuse(
+        fmt::format("it holds the label {0}, and cells are numbered from 1; set background = {0}, "
+                    "or renumber it",
+                    labels.front()));
+  return labels;
+}
+
+/// Makes each piece of the one label a cell.
+void split_mask(const LabelImage& image, Pieces& pieces, Mesh& mesh) {
+  if (mesh.cells() != 1)
+    image.refuse(fmt::format("`split` is for a binary mask, and this has {} labels; remove `split`",
+                             mesh.cells()));
+  mesh.cell_numbers = {0};
+  for (Pieces::Piece& piece : pieces.all)
+    if (piece.region > 0) mesh.cell_numbers.push_back(piece.region = count(mesh.cell_numbers));
+  for (int n = 0; n < count(mesh.region); ++n)
+    if (mesh.region[n] > 0)
+      mesh.region[n] = pieces.piece_of[n] >= 0 ? pieces.all[pieces.piece_of[n]].region : no_region;
+}
+
+}  // namespace
+
+ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh)
+    : geometry_(geometry), image_(geometry.image.value()), block_({}, {}) {
+  // The blur must span the largest steps of the staircase, whether the image's or the grid's.
+  double coarsest = 0;
+  for (int axis = 0; axis < geometry.dimension; ++axis)
+    coarsest = std::max({coarsest, image_.voxel_size[axis], mesh.grid.spacing[axis]});
+  for (int axis = 0; image_.smooth && axis < geometry.dimension; ++axis) {
+    pitch_[axis] =
+        static_cast<int>(std::clamp(mesh.grid.spacing[axis] / image_.voxel_size[axis], 1.0, 1e6));
+    const double sample = pitch_[axis] * image_.voxel_size[axis];
+    width_[axis] = std::min(blur * coarsest, most_reach / 3.0 * sample);
+    reach_[axis] =
+        pitch_[axis] * std::min(most_reach, static_cast<int>(std::ceil(3 * width_[axis] / sample)));
+  }
+  block_ = read_block(mesh);
+  number_cells(mesh);
+  Pieces pieces = find_pieces(mesh);
+  if (image_.split) split_mask(image_, pieces, mesh);
+  for (std::string& note : describe_pieces(pieces, mesh)) mesh.notes.push_back(std::move(note));
+}
+
+Index3 ImageCells::voxel_at(const Vec3& point) const {
+  Index3 at{};
+  for (int axis = 0; axis < geometry_.dimension; ++axis)
+    at[axis] = static_cast<int>(
+        std::clamp(std::floor(point[axis] / image_.voxel_size[axis] + 1e-6), -1e8, 1.1e9));
+  return at;
+}
+
+std::int64_t ImageCells::label_at(Index3 at) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (at[axis] >= 0 && at[axis] < image_.size[axis]) continue;
+    if (geometry_.lower[axis] < 0) return image_.background;
+    at[axis] = at[axis] < 0 ? 0 : image_.size[axis] - 1;
+  }
+  return block_[at];
+}
+
+LabelBlock ImageCells::read_block(const Mesh& mesh) const {
+  const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
+  Index3 lower = voxel_at(mesh.grid.point(to_vec(range.lower))),
+         upper = voxel_at(mesh.grid.point(to_vec(range.upper)));
+  for (int axis = 0; axis < 3; ++axis) {
+    lower[axis] = std::clamp(lower[axis] - reach_[axis], 0, image_.size[axis] - 1);
+    upper[axis] = std::clamp(upper[axis] + reach_[axis] + 1, 1, image_.size[axis]);
+  }
+  try {
+    LabelBlock block(lower, upper);
+    open_label_file(image_.choice)->read(block);
+    return block;
+  } catch (const ImageError& error) {
+    image_.refuse(error.what());
+  }
+}
+
+void ImageCells::number_cells(Mesh& mesh) const {
+  const Communicator& comm = mesh.unknowns.partition.comm;
+  const std::vector<std::int64_t> in_image = check_labels(block_, image_, comm);
+  const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
+  const auto for_each_run = [&](const auto& at_change, const auto& each) {
+    std::optional<std::int64_t> last;
+    for_each_index(range.lower, range.upper, [&](const Index3& at) {
+      const std::int64_t label = label_at(voxel_at(mesh.grid.center(at)));
+      if (label != last) at_change(*(last = label));
+      each(at);
+    });
+  };
+  std::set<std::int64_t> seen;
+  for_each_run([&](std::int64_t label) { seen.insert(label); }, [](const Index3& /*at*/) {});
+  const std::vector<std::int64_t> labels = all_labels(std::move(seen), image_.background, comm);
+  mesh.cell_numbers.insert(mesh.cell_numbers.end(), labels.begin(), labels.end());
+
+  std::vector<std::int64_t> lost;
+  std::set_difference(in_image.begin(), in_image.end(), labels.begin(), labels.end(),
+                      std::back_inserter(lost));
+  if (labels.empty())
+    geometry_.spacing_origin.refuse(
+        "every cell falls between the grid's voxels; use a smaller spacing, or remove it");
+  if (!lost.empty())
+    mesh.notes.push_back(
+        fmt::format("{} too small for the grid and left out; remove grid.spacing to keep all",
+                    name_cells(lost)));
+
+  int region = 0;
+  const auto look_up = [&](std::int64_t label) {
+    region = label == image_.background
+                 ? 0
+                 : 1 + static_cast<int>(std::lower_bound(labels.begin(), labels.end(), label) -
+                                        labels.begin());
+  };
+  for_each_run(look_up, [&](const Index3& at) {
+    mesh.region[mesh.unknowns.index(mesh.unknowns.local(at))] = region;
+  });
+}
+
+Vec3 ImageCells::blurred_slope(const Vec3& point, std::int64_t a, std::int64_t b) const {
+  // The Gaussian and its derivative at each sample, by axis; the window is even about the point.
+  struct Sample {
+    int at;
+    double bell, slope;
+  };
+  std::array<std::array<Sample, 2 * most_reach + 1>, 3> samples{};
+  Index3 used{0, 0, geometry_.dimension == 2 ? 1 : 0};
+  samples[2][0] = {0, 1, 0};
+  const Index3 home = voxel_at(point);
+  bool is_inner = true;
+  for (int axis = 0; axis < geometry_.dimension; ++axis) {
+    for (int at = home[axis] - reach_[axis]; at <= home[axis] + reach_[axis]; at += pitch_[axis]) {
+      const double offset = ((at + 0.5) * image_.voxel_size[axis] - point[axis]) / width_[axis],
+                   bell = std::exp(-offset * offset / 2);
+      if (std::abs(offset) < 3.01)
+        samples[axis][used[axis]++] = {at, bell, offset * bell / width_[axis]};
+    }
+    is_inner =
+        is_inner && home[axis] >= reach_[axis] && home[axis] + reach_[axis] < image_.size[axis];
+  }
+  Vec3 slope;
+  for_each_index({}, {1, used[1], used[2]}, [&](const Index3& n) {
+    const Sample &y = samples[1][n[1]], &z = samples[2][n[2]];
+    const std::int64_t* row =
+        is_inner ? &block_.labels[block_.offset({block_.lower[0], y.at, z.at})] : nullptr;
+    double mass = 0, moment = 0;
+    for (int i = 0; i < used[0]; ++i) {
+      const Sample& x = samples[0][i];
+      const std::int64_t label =
+          is_inner ? row[x.at - block_.lower[0]] : label_at({x.at, y.at, z.at});
+      const int side = static_cast<int>(label == a) - static_cast<int>(label == b);
+      mass += side * x.bell;
+      moment += side * x.slope;
+    }
+    slope =
+        slope + Vec3{moment * y.bell * z.bell, mass * y.slope * z.bell, mass * y.bell * z.slope};
+  });
+  return slope;
+}
+
+void ImageCells::smooth(std::vector<Element>& faces, const Mesh& mesh) const {
+  if (!image_.smooth) return;
+  for_each_on_host(count(faces), [&](int n) {
+    Element& face = faces[n];
+    const auto label = [&](int unknown) { return label_at(voxel_at(mesh.center(unknown))); };
+    const Vec3 slope = blurred_slope(face.center, label(face.a), label(face.b));
+    const double factor =
+        norm(slope) > 0 ? std::max(std::abs(slope[face.axis]) / norm(slope), 0.05) : 1;
+    // The bulk's conductance through the face stays as it was.
+    face.area *= factor;
+    face.resistance *= factor;
+  });
+}
+
+}  // namespace voxemi

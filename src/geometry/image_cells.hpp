@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "geometry/mesh.hpp"
+#include "image/label_file.hpp"
+
+namespace voxemi {
+
+/// The cells of a label image. A process reads the part under its box, and the rim that smoothing
+/// needs.
+class ImageCells {
+ public:
+  /// Numbers the cells, sets the region of each voxel, and adds the mesh's notes.
+  ImageCells(const GeometrySpec& geometry, Mesh& mesh);
+
+  /// Scales each face by the component of the smoothed surface's normal across it, which takes
+  /// the staircase out of its area. No face is added or lost.
+  void smooth(std::vector<Element>& faces, const Mesh& mesh) const;
+
+ private:
+  /// The image's voxel at a point; it may lie beyond the image.
+  Index3 voxel_at(const Vec3& point) const;
+  /// Beyond the image this is the bath where there is a margin, and else the nearest voxel's.
+  std::int64_t label_at(Index3 at) const;
+  LabelBlock read_block(const Mesh& mesh) const;
+  void number_cells(Mesh& mesh) const;
+  /// The gradient of a blurred image that is 1 in label a, −1 in label b and 0 elsewhere.
+  Vec3 blurred_slope(const Vec3& point, std::int64_t a, std::int64_t b) const;
+
+  const GeometrySpec& geometry_;
+  const LabelImage& image_;
+  /// The blur's width along each axis, and in voxels of the image its reach and its samples' pitch.
+  Vec3 width_;
+  Index3 reach_{}, pitch_{1, 1, 1};
+  LabelBlock block_;
+};
+
+}  // namespace voxemi

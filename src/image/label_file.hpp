@@ -1,0 +1,76 @@
+#pragma once
+
+// Label images in any format, behind one reader that takes a box at a time.
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "platform/vec.hpp"
+
+namespace voxemi {
+
+/// What is wrong with an image, and the remedy. The caller adds the file and the case's line.
+class ImageError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct ImageChoice {
+  std::string file, dataset;
+  /// From 1; 0 if the case names none.
+  int channel = 0;
+};
+
+struct ImageHeader {
+  Index3 size{1, 1, 1};
+  /// In µm; 0 along an axis for which the file has none.
+  Vec3 voxel_size;
+  std::string voxel_size_source;
+  /// The format, and the dataset or channel that was taken.
+  std::string description;
+};
+
+struct SampleType {
+  enum class Kind { unsigned_integer, signed_integer, real };
+  Kind kind = Kind::unsigned_integer;
+  int bytes = 1;
+  bool swapped = false;
+};
+
+/// The labels of voxels [lower, upper) of an image.
+class LabelBlock {
+ public:
+  LabelBlock(const Index3& first, const Index3& end);
+
+  std::int64_t operator[](const Index3& at) const { return labels[offset(at)]; }
+  std::size_t offset(const Index3& at) const {
+    return at[0] - lower[0] +
+           static_cast<std::size_t>(upper[0] - lower[0]) *
+               (at[1] - lower[1] +
+                static_cast<std::size_t>(upper[1] - lower[1]) * (at[2] - lower[2]));
+  }
+  /// Takes what falls in the block of `length` samples, `stride` bytes apart, that run from `start`
+  /// along an axis.
+  void put(Index3 start, int axis, int length, const unsigned char* samples, std::size_t stride,
+           SampleType type);
+
+  Index3 lower, upper;
+  std::vector<std::int64_t> labels;
+};
+
+class LabelFile {
+ public:
+  virtual ~LabelFile() = default;
+  virtual void read(LabelBlock& block) = 0;
+
+  ImageHeader header;
+};
+
+/// Tells the format from the file's first bytes.
+std::unique_ptr<LabelFile> open_label_file(const ImageChoice& choice);
+
+}  // namespace voxemi

@@ -1,0 +1,145 @@
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <cstring>
+#include <filesystem>
+
+#include "image/formats.hpp"
+
+namespace voxemi {
+namespace {
+
+/// The samples in order, with forward skips.
+class SampleStream {
+ public:
+  explicit SampleStream(const RawArray& array)
+      : array_(array), descriptor_(open(array.file.c_str(), O_RDONLY | O_CLOEXEC)) {
+    if (descriptor_ < 0) refuse_damaged("its data cannot be opened");
+    lseek(descriptor_, static_cast<off_t>(array.offset), SEEK_SET);
+    if (array.encoding != RawArray::Encoding::raw) stream_ = gzdopen(descriptor_, "rb");
+  }
+  ~SampleStream() { stream_ != nullptr ? gzclose(stream_) : close(descriptor_); }
+  SampleStream(const SampleStream&) = delete;
+  SampleStream& operator=(const SampleStream&) = delete;
+
+  void read(std::uint64_t first, std::vector<unsigned char>& bytes) {
+    const std::uint64_t width = array_.type.bytes;
+    if (array_.encoding == RawArray::Encoding::text) {
+      for (; next_ < first; ++next_) next_number();
+      for (std::size_t at = 0; at < bytes.size(); at += width, ++next_) {
+        const double value = next_number();
+        std::memcpy(&bytes[at], &value, width);
+      }
+      return;
+    }
+    const auto position = static_cast<off_t>(first * width);
+    const bool complete = stream_ == nullptr
+                              ? pread(descriptor_, bytes.data(), bytes.size(),
+                                      position + static_cast<off_t>(array_.offset)) ==
+                                    static_cast<ssize_t>(bytes.size())
+                              : gzseek(stream_, position, SEEK_SET) == position &&
+                                    gzfread(bytes.data(), 1, bytes.size(), stream_) == bytes.size();
+    if (!complete) refuse_damaged("its data end early");
+  }
+
+  /// Compressed data have their checksum at the end.
+  void finish() {
+    if (array_.encoding != RawArray::Encoding::gzip) return;
+    for (std::vector<char> rest(1 << 16); gzread(stream_, rest.data(), count(rest)) > 0;) {
+    }
+    int error = Z_OK;
+    gzerror(stream_, &error);
+    if (error != Z_OK || gzdirect(stream_) != 0)
+      refuse_damaged("its compressed data do not check out");
+  }
+
+ private:
+  double next_number() {
+    std::string word;
+    for (int c = gzgetc(stream_); c >= 0 && word.size() < 64; c = gzgetc(stream_)) {
+      if (std::isspace(c) == 0 && c != ',') {
+        word += static_cast<char>(c);
+      } else if (!word.empty()) {
+        break;
+      }
+    }
+    if (std::isnan(leading_number(word))) refuse_damaged("its numbers end early");
+    return leading_number(word);
+  }
+
+  const RawArray& array_;
+  int descriptor_;
+  gzFile stream_ = nullptr;
+  std::uint64_t next_ = 0;
+};
+
+class RawFile : public LabelFile {
+ public:
+  RawFile(RawArray array, const ImageChoice& choice, const ImageHeader& known)
+      : array_(std::move(array)), strides_(array_.shape.size()) {
+    header = known;
+    double samples = 1;
+    for (int n = count(strides_) - 1; n >= 0; --n) {
+      strides_[n] = static_cast<std::uint64_t>(std::min(samples, 1e18));
+      samples *= array_.shape[n];
+    }
+    std::error_code error;
+    const double held = static_cast<double>(std::filesystem::file_size(array_.file, error)) -
+                        static_cast<double>(array_.offset);
+    // Deflate packs at most 1032 bytes into one.
+    const double least = array_.encoding == RawArray::Encoding::text
+                             ? samples
+                             : samples * array_.type.bytes /
+                                   (array_.encoding == RawArray::Encoding::gzip ? 1032 : 1);
+    if (error) refuse_damaged(fmt::format("{} is missing", array_.file));
+    if (held < least)
+      refuse_damaged(
+          fmt::format("its header claims {} voxels, and it has only {:.0f} bytes for them",
+                      fmt::join(array_.shape, " × "), held));
+
+    const Axes& axes = array_.axes;
+    for (int axis = 0; axis < 3; ++axis)
+      if (axes.space[axis] >= 0) header.size[axis] = array_.shape[axes.space[axis]];
+    const int channel =
+        choose_channel(choice, axes.channel < 0 ? 1 : array_.shape[axes.channel], header);
+    if (channel > 0) start_ = channel * strides_[axes.channel];
+  }
+
+  void read(LabelBlock& block) override {
+    const auto stride = [&](int axis) {
+      return array_.axes.space[axis] < 0 ? 0 : strides_[array_.axes.space[axis]];
+    };
+    // The axes from the fastest in the file, so that it is read forwards.
+    Index3 order{0, 1, 2};
+    if (array_.axes.space[0] < array_.axes.space[1])
+      order = array_.axes.space[2] < 0 ? Index3{1, 0, 2} : Index3{2, 1, 0};
+    const int fast = order[0], length = block.upper[fast] - block.lower[fast];
+    std::vector<unsigned char> row(
+        checked_buffer((static_cast<double>(stride(fast)) * (length - 1) + 1) * array_.type.bytes));
+    SampleStream stream(array_);
+    Index3 at = block.lower;
+    for (; at[order[2]] < block.upper[order[2]]; ++at[order[2]])
+      for (at[order[1]] = block.lower[order[1]]; at[order[1]] < block.upper[order[1]];
+           ++at[order[1]]) {
+        stream.read(start_ + at[0] * stride(0) + at[1] * stride(1) + at[2] * stride(2), row);
+        block.put(at, fast, length, row.data(), stride(fast) * array_.type.bytes, array_.type);
+      }
+    stream.finish();
+  }
+
+ private:
+  RawArray array_;
+  std::vector<std::uint64_t> strides_;
+  std::uint64_t start_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<LabelFile> open_raw(const RawArray& array, const ImageChoice& choice,
+                                    const ImageHeader& header) {
+  return std::make_unique<RawFile>(array, choice, header);
+}
+
+}  // namespace voxemi
