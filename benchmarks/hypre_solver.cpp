@@ -53,12 +53,12 @@ double seconds_on_all_ranks(const Work& work) {
 std::vector<HypreSetting> hypre_settings() {
   const int pmis = 8, hmis = 10, forward = 13, backward = 14, plain_forward = 3, plain_backward = 4,
             jacobi = 18;
-  return {{"defaults", hmis, 0, 0.25, forward, backward},
+  return {{"1 aggressive level", hmis, 1, 0.25, forward, backward},
+          {"1 aggressive level, hybrid Gauss-Seidel", hmis, 1, 0.25, plain_forward, plain_backward},
+          {"defaults", hmis, 0, 0.25, forward, backward},
           {"strength 0.5", hmis, 0, 0.5, forward, backward},
-          {"1 aggressive level", hmis, 1, 0.25, forward, backward},
           {"2 aggressive levels", hmis, 2, 0.25, forward, backward},
           {"1 aggressive level, PMIS", pmis, 1, 0.25, forward, backward},
-          {"1 aggressive level, hybrid Gauss-Seidel", hmis, 1, 0.25, plain_forward, plain_backward},
           {"1 aggressive level, l1-Jacobi", hmis, 1, 0.25, jacobi, jacobi}};
 }
 

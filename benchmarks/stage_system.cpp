@@ -11,6 +11,10 @@ StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size(
   Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
   network = stage_network(problem, interfaces, usual_stage(problem)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());
+  // hypre does not converge on a singular system, so a floating one is grounded in a corner for
+  // both.
+  if (const int corner = mesh.unknowns.box.first; problem.terminals.floating)
+    network.links.push_back({corner, Box::ground, network.faces[network.face_slot(0, corner)], 0});
 
   const double length = mesh.grid.size[0] * mesh.grid.spacing[0];
   for (int n = 0; n < count(mesh.elements); ++n) {

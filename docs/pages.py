@@ -11,11 +11,12 @@ from typing import Any
 
 DOCS = Path(__file__).resolve().parent
 CASES = DOCS.parent / "cases"
+ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 
 def summary_of(case: str, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
     """Runs a shipped case with no fields in its frames."""
-    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    environment = dict(ENVIRONMENT)
     if threads:
         environment["OMP_NUM_THREADS"] = str(threads)
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []

@@ -13,7 +13,8 @@ set(kokkos_sources
     exact/forcing.cpp
     simulation/drives.cpp simulation/frame_fields.cpp simulation/maps.cpp
     simulation/membrane_sources.cpp simulation/probes.cpp simulation/resume.cpp
-    simulation/run.cpp simulation/simulation.cpp simulation/stepper.cpp)
+    simulation/run.cpp simulation/simulation.cpp simulation/step_control.cpp
+    simulation/stepper.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources})
 
 # What the program, the tests and the benchmarks need in order to use the inner headers.

@@ -22,7 +22,8 @@ Conductivity read_conductivity(const Section& top, UnitSystem units) {
 }
 
 TimeSpec read_time(const Section& top) {
-  const Section table = top.table("time").allow({"start", "end", "step", "steps", "scheme"});
+  const Section table =
+      top.table("time").allow({"start", "end", "step", "steps", "scheme", "adaptive"});
   TimeSpec time;
   time.start = table.number("start", quantity::time, Limit::finite, 0);
   time.end = table.number("end", quantity::time, Limit::finite);
@@ -38,6 +39,9 @@ TimeSpec read_time(const Section& top) {
         "the step is under a billionth of the times that it spans; lengthen it");
   if (table.choice("scheme", {"second-order", "godunov"}, "second-order") == "godunov")
     time.scheme = Scheme::godunov;
+  time.adaptive = table.flag("adaptive", false);
+  if (time.adaptive && time.scheme == Scheme::godunov)
+    table.origin("adaptive").refuse("\"godunov\" takes fixed steps; remove one of the two");
   return time;
 }
 

@@ -152,6 +152,9 @@ enum class Scheme { second_order, godunov };
 struct TimeSpec {
   double start = 0, end = 0, step = 0;
   Scheme scheme = Scheme::second_order;
+  /// An adaptive step is `step` times a power of two, up to this.
+  static constexpr int most_growth = 128;
+  bool adaptive = false;
   Origin step_origin;
 };
 

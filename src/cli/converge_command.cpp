@@ -15,6 +15,7 @@ std::vector<Case> refine(const Arguments& arguments) {
         "`converge` measures errors against an exact solution; add an [exact] table");
   // Start from the spacing and step that a run would really take, so that each level halves them.
   c.output.every.reset();
+  c.time.adaptive = false;
   c.time.step = Schedule(c).mean_step();
   for (int axis = 0; axis < c.geometry.dimension; ++axis)
     c.geometry.spacing[axis] =

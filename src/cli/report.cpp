@@ -43,8 +43,9 @@ std::string describe_problem(const Problem& problem) {
               {"membrane area",
                fmt::format("{:g}{} in {} elements", m.membrane_area, area, m.membrane_elements)},
               {"gap area", fmt::format("{:g}{} in {} elements", m.gap_area, area, m.gap_elements)},
-              {"time", fmt::format("{:g} to {:g}{} in {} steps", c.time.start, c.time.end,
-                                   c.units.suffix("ms"), problem.schedule.steps())},
+              {"time", fmt::format("{:g} to {:g}{} in {}{} steps", c.time.start, c.time.end,
+                                   c.units.suffix("ms"), c.time.adaptive ? "at most " : "",
+                                   problem.schedule.steps())},
               {"memory", fmt::format("about {}", format_bytes(estimate_memory(
                                                      c, m.membrane_elements + m.gap_elements)))}});
   if (const std::optional<LabelImage>& image = c.geometry.image)

@@ -49,7 +49,9 @@ std::string choose_dataset(hid_t file, const std::string& wanted) {
 
 /// h5py's own filter, which many Python tools use. Debian 12's plug-in for it does not load.
 void register_lzf() {
-  const auto decompress = [](unsigned /*flags*/, std::size_t values, const unsigned* value, std::size_t bytes, std::size_t* capacity, void** buffer) -> std::size_t {
+  const auto decompress = [](unsigned /*flags*/, std::size_t values, const unsigned* value,
+                             std::size_t bytes, std::size_t* capacity,
+                             void** buffer) -> std::size_t {
     // The third value is the size of a chunk.
     void* plain = values >= 3 ? H5allocate_memory(value[2], false) : nullptr;
     if (plain == nullptr) return 0;
@@ -61,13 +63,14 @@ void register_lzf() {
     H5free_memory(plain);
     return size == value[2] ? size : 0;
   };
-  static const H5Z_class2_t filter{H5Z_CLASS_T_VERS, 32000, 0, 1, "lzf", nullptr, nullptr, decompress};
+  static const H5Z_class2_t filter{H5Z_CLASS_T_VERS, 32000,   0,         1, "lzf",
+                                   nullptr,          nullptr, decompress};
   H5Zregister(&filter);
 }
 
 void require_filters(hid_t dataset) {
   static const std::map<int, const char*> packages{
-      
+
       {32001, "the Debian package hdf5-filter-plugin-blosc-serial"},
       {307, "the Debian package hdf5-filter-plugin"},
       {32004, "the Debian package hdf5-filter-plugin"},
@@ -90,7 +93,7 @@ class Hdf5File : public LabelFile {
  public:
   explicit Hdf5File(const ImageChoice& choice) {
     hdf5::start();
- register_lzf();
+    register_lzf();
     if (H5Fis_hdf5(choice.file.c_str()) <= 0)
       throw ImageError(
           "it is empty or of an unknown format; save it as TIFF, PNG, HDF5, .npy or NRRD");

@@ -32,9 +32,9 @@ double half_precision(std::uint16_t bits) {
 std::int64_t to_label(const unsigned char* sample, SampleType type) {
   std::array<unsigned char, 8> turned{};
   if (type.swapped) {
- for (int n = 0; n < std::min(type.bytes, 8); ++n) turned[n] = sample[type.bytes - 1 - n];
- sample = turned.data();
-}
+    for (int n = 0; n < std::min(type.bytes, 8); ++n) turned[n] = sample[type.bytes - 1 - n];
+    sample = turned.data();
+  }
   if (type.kind == SampleType::Kind::real) {
     const double value = type.bytes == 2   ? half_precision(load<std::uint16_t>(sample))
                          : type.bytes == 4 ? load<float>(sample)

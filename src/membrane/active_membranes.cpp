@@ -72,12 +72,16 @@ ActiveMembranes::ActiveMembranes(const Mesh& mesh, const Materials& materials, c
     if (size > 0) elements.resize(static_cast<std::size_t>(blocks) * lanes, elements.back());
     const std::vector<double> block = kinetics.initial_block();
     const double substep = longest_substep(kinetics, time.step, false);
-    groups_.push_back({&kinetics, materials.table[material].capacitance, substep, substep,
-                       to_device("membrane/batch/element", elements), size,
-                       uninitialised<double>("membrane/batch/values", blocks * block.size()),
-                       to_device("membrane/batch/constants", kinetics.constants),
-                       zeros<float>("membrane/batch/rates", static_cast<std::size_t>(blocks) *
-                                                                kinetics.rates_per_block())});
+    groups_.push_back(
+        {&kinetics, materials.table[material].capacitance, substep,
+         time.adaptive
+             ? std::max(substep, longest_substep(kinetics, TimeSpec::most_growth * time.step, true))
+             : substep,
+         to_device("membrane/batch/element", elements), size,
+         uninitialised<double>("membrane/batch/values", blocks * block.size()),
+         to_device("membrane/batch/constants", kinetics.constants),
+         zeros<float>("membrane/batch/rates",
+                      static_cast<std::size_t>(blocks) * kinetics.rates_per_block())});
     repeat_block(to_device("membrane/batch/initial", block), groups_.back().values, blocks);
   }
 }

@@ -49,6 +49,20 @@ struct Rows {
 
 namespace detail {
 
+/// Below this much work, in voxels of a stencil, waking the other threads costs more than it saves.
+inline constexpr std::int64_t least_parallel_work = 5000;
+
+template <class Functor>
+void launch(const char* label, int size, std::int64_t work, const Functor& functor) {
+  if constexpr (kernels_run_on_host) {
+    if (work < least_parallel_work) {
+      for (int n = 0; n < size; ++n) functor(n);
+      return;
+    }
+  }
+  if (size > 0) Kokkos::parallel_for(label, Range(0, size), functor);
+}
+
 /// Entries [begin, end) of rows [first_row, last_row): the piece of work that one thread takes.
 struct Piece {
   int begin, end, first_row, last_row, k;
@@ -59,6 +73,7 @@ struct FlatPieces {
   int begin, end;
 
   int size() const { return (end - begin + length - 1) / length; }
+  std::int64_t work() const { return end - begin; }
   KOKKOS_FORCEINLINE_FUNCTION Piece operator[](int n) const {
     const int first = begin + n * length;
     return {first, end - first < length ? end : first + length, 0, 1, 0};
@@ -75,6 +90,7 @@ struct VoxelPieces {
   /// An even number, so that the threads' shares are equal more often.
   int strips = (rows.box.ny + 2 * strip - 1) / (2 * strip) * 2;
 
+  std::int64_t work() const { return std::int64_t{rows.box.rows()} * rows.box.nx; }
   int size() const {
     return kernels_run_on_host ? strips * rows.box.nz : rows.box.rows() * rows.box.nx;
   }
@@ -132,6 +148,28 @@ struct Add {
   }
 };
 
+/// Takes each of several sums over a piece in turn, while the piece is in cache.
+template <class Pieces, class Body>
+struct AddSeveral {
+  using value_type = double[];
+  unsigned value_count;
+  Pieces pieces;
+  Body body;
+
+  struct Term {
+    Body body;
+    int number;
+    KOKKOS_FORCEINLINE_FUNCTION auto operator()(int index) const { return body(number, index); }
+    KOKKOS_FORCEINLINE_FUNCTION auto operator()(const Voxel& voxel) const {
+      return body(number, voxel.index);
+    }
+  };
+  KOKKOS_INLINE_FUNCTION void operator()(int n, value_type totals) const {
+    for (int k = 0; k < static_cast<int>(value_count); ++k)
+      Add<Pieces, Term>{pieces, {body, k}}(n, totals[k]);
+  }
+};
+
 template <class Pieces, class Body>
 struct Largest {
   Pieces pieces;
@@ -155,8 +193,7 @@ struct Largest {
 
 template <class Pieces, class Body>
 void visit(const char* label, const Pieces& pieces, const Body& body) {
-  if (pieces.size() > 0)
-    Kokkos::parallel_for(label, Range(0, pieces.size()), Visit<Pieces, Body>{pieces, body});
+  launch(label, pieces.size(), pieces.work(), Visit<Pieces, Body>{pieces, body});
 }
 
 template <class Pieces, class Body>
@@ -166,6 +203,19 @@ double add(const char* label, const Pieces& pieces, const Body& body) {
     Kokkos::parallel_reduce(label, Range(0, pieces.size()), Add<Pieces, Body>{pieces, body},
                             Kokkos::Sum<double>(total));
   return total;
+}
+
+template <class Pieces, class Body>
+void add_several(const char* label, const Pieces& pieces, const Body& body,
+                 std::vector<double>& totals) {
+  if (pieces.size() == 0 || totals.empty()) return;
+  std::vector<double> sums(totals.size());
+  Kokkos::parallel_reduce(
+      label, Range(0, pieces.size()),
+      AddSeveral<Pieces, Body>{static_cast<unsigned>(sums.size()), pieces, body},
+      HostSpan<double>(sums.data(), sums.size()));
+  Kokkos::fence();
+  for (std::size_t k = 0; k < sums.size(); ++k) totals[k] += sums[k];
 }
 
 template <class Pieces, class Body>
@@ -194,7 +244,7 @@ inline FlatPieces extras(const Box& box) {
 /// body(n) for n in [0, size), without SIMD: for bodies that branch or loop.
 template <class Body>
 void for_each(const char* label, int size, const Body& body) {
-  if (size > 0) Kokkos::parallel_for(label, Range(0, size), body);
+  detail::launch(label, size, std::int64_t{8} * size, body);
 }
 
 /// body(n) for n in [0, size), with SIMD.
@@ -207,6 +257,12 @@ void for_each_simd(const char* label, int size, const Body& body) {
 template <class Body>
 double sum_over(const char* label, int size, const Body& body) {
   return detail::add(label, detail::FlatPieces{0, size}, body);
+}
+
+/// max |body(n)| on this process, in single precision.
+template <class Body>
+float largest_over(const char* label, int size, const Body& body) {
+  return detail::largest(label, detail::FlatPieces{0, size}, body);
 }
 
 /// body(Voxel) for each owned voxel.
@@ -231,6 +287,16 @@ template <class Body>
 double sum_over_unknowns(const char* label, const Box& box, const Body& body) {
   return sum_over_voxels(label, box, detail::ByIndex<Body>{body}) +
          detail::add(label, detail::extras(box), body);
+}
+
+/// Σ body(k, index) for each k below `sums`, in one pass.
+template <class Body>
+std::vector<double> sums_over_unknowns(const char* label, const Box& box, int sums,
+                                       const Body& body) {
+  std::vector<double> totals(sums);
+  detail::add_several(label, detail::VoxelPieces{box}, body, totals);
+  detail::add_several(label, detail::extras(box), body, totals);
+  return totals;
 }
 
 /// max |body(index)| on this process, in single precision. Do not rely on it to see NaN.

@@ -69,6 +69,15 @@ Problem::Problem(Case description, const Communicator& communicator)
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of(file) : ""));
 
+  const auto varies = [](const TerminalGroup& group) {
+    return !group.drive.value || group.drive.value->uses('t');
+  };
+  if (c.time.adaptive && std::any_of(terminals.groups.begin(), terminals.groups.end(), varies)) {
+    c.time.adaptive = false;
+    notes.emplace_back(
+        "time.adaptive is off, since long steps could pass over a pulse in a boundary's or an "
+        "electrode's formula");
+  }
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
     if (std::abs(mesh.grid.spacing[axis] / c.geometry.spacing[axis] - 1) > 1e-6)
       notes.push_back(

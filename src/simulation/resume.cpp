@@ -25,7 +25,7 @@ void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probe
   CheckpointWriter checkpoint(results.folder(), problem.comm());
   checkpoint.text("case", problem.c.resolved);
   checkpoint.numbers("time", {stepper.time()});
-  checkpoint.numbers("last_step", {stepper.last_step()});
+  checkpoint.numbers("pace", stepper.pace());
   checkpoint.text("input_files", fmt::format("{}", fmt::join(problem.fingerprints, "\n")));
   checkpoint.numbers("effort",
                      {static_cast<double>(effort.steps), static_cast<double>(effort.solves),
@@ -64,7 +64,7 @@ Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Pro
   const std::vector<double> counts = checkpoint.numbers("effort", 4);
   for (const ElementState& state : all_states(stepper, maps))
     state.set(checkpoint.elements(state.name, layout));
-  stepper.resume_at(time, checkpoint.numbers("last_step", 1)[0],
+  stepper.resume_at(time, checkpoint.numbers("pace", 2),
                     {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1]),
                      static_cast<std::int64_t>(counts[2]), static_cast<int>(counts[3])});
   probes.resume_at(time, checkpoint.numbers("probes", probes.state().size()));

@@ -71,8 +71,7 @@ class Run {
   /// Returns the signal that any process has had.
   int step() {
     const double before = stepper_.time();
-    const Schedule::Step step = problem_.schedule.step_from(before);
-    stepper_.advance(step);
+    const Schedule::Step step = stepper_.advance();
     maps_.extend(stepper_, step.length);
     record(step.ends_on_frame);
     if (!results_) return 0;

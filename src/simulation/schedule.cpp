@@ -41,8 +41,19 @@ bool Schedule::passes_checkpoint(double from, double to) const {
   return checkpoint_every_ && !is_over(to) && passed(to) > passed(from);
 }
 
-Schedule::Step Schedule::step_from(double t) const {
+bool Schedule::is_edge(double t) const {
+  return std::any_of(pulses_.begin(), pulses_.end(), [&](const PulseTrain& pulses) {
+    return pulses.next_edge(t - slack_) < t + slack_;
+  });
+}
+
+Schedule::Step Schedule::step_from(double t, double longest) const {
   const double event = next_event(t), steps = steps_between(t, event), length = (event - t) / steps;
+  // A long step keeps its own size, so that the warm start lasts, until an event is within its
+  // reach.
+  if (longest > 1.5 * time_.step && event - t > longest + 0.999 * time_.step)
+    return {longest, t + longest, false};
+  if (longest > 1.5 * time_.step) return {event - t, event, event == next_frame(t)};
   return {length, steps == 1 ? event : t + length, steps == 1 && event == next_frame(t)};
 }
 

@@ -16,7 +16,10 @@ class Schedule {
     double length, end;
     bool ends_on_frame;
   };
-  Step step_from(double t) const;
+  /// `longest` lets a step be longer than the case's.
+  Step step_from(double t, double longest = 0) const;
+  /// Whether a stimulus begins or ends at t.
+  bool is_edge(double t) const;
 
   bool is_over(double t) const { return t >= time_.end - slack_; }
   /// Whether a checkpoint falls due in (from, to], before the end. Steps do not bend to it.

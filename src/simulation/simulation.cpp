@@ -23,7 +23,7 @@ double Simulation::time() const { return state_->stepper.time(); }
 bool Simulation::finished() const { return state_->problem.schedule.is_over(time()); }
 
 void Simulation::step() {
-  if (!finished()) state_->stepper.advance(state_->problem.schedule.step_from(time()));
+  if (!finished()) state_->stepper.advance();
 }
 
 std::vector<double> Simulation::membrane_potential() const {

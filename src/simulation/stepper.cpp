@@ -55,10 +55,28 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
   if (!problem.materials.kinetics.empty() || !problem.c.stimuli.empty()) sources_.emplace(problem);
   solver_.start_from(resting_potentials(problem_));
   if (solve_start) find_initial_potentials();
+  const Stage usual = usual_stage(problem);
+  if (problem.c.time.adaptive) control_.emplace(problem);
+  for (int size = 1; size <= (control_ ? TimeSpec::most_growth : 1); size *= 8)
+    add_multigrid({size * usual.length, usual.with_leak});
+  use_stage(usual);
   effort_.solve_seconds = effort_.membrane_seconds = 0;
 }
 
-void Stepper::advance(const Schedule::Step& step) {
+Schedule::Step Stepper::advance() {
+  const Schedule::Step step = problem_.schedule.step_from(time_, control_ ? next_step_ : 0);
+  take(step);
+  if (control_) next_step_ = control_->next_step(time_, step.length, next_step_, interfaces_);
+  return step;
+}
+
+void Stepper::add_multigrid(const Stage& stage) {
+  solver_.release_work();
+  use_stage(stage);
+  multigrids_.emplace(stage.length, stage_network(problem_, interfaces_, stage).network);
+}
+
+void Stepper::take(const Schedule::Step& step) {
   const double h = step.length;
   const bool godunov = problem_.c.time.scheme == Scheme::godunov;
   if (sources_) {
@@ -92,26 +110,27 @@ void Stepper::advance(const Schedule::Step& step) {
 
 std::vector<ElementState> Stepper::state() const {
   std::vector<ElementState> states = sources_ ? sources_->state() : std::vector<ElementState>();
+  if (control_) states.push_back(control_->state());
   for (ElementState& state : interfaces_.state()) states.push_back(std::move(state));
   return states;
 }
 
-void Stepper::resume_at(double time, double last_step, const Effort& effort) {
+void Stepper::resume_at(double time, const std::vector<double>& pace, const Effort& effort) {
   time_ = time;
-  last_step_ = last_step;
+  last_step_ = pace[0];
+  next_step_ = pace[1];
   effort_ = effort;
 }
 
 void Stepper::find_initial_potentials() {
-  const Stage stepping = stage_, holding{0, true};
+  const Stage holding{0, true};
   use_stage(holding);
   prepare_stage(time_, 1, true);
   if (solver_.is_solved()) {
     interfaces_.end_stage(solver_.potential());
   } else {
     // With v held the membranes conduct like the bulk, which calls for other multigrid levels.
-    auto for_stepping =
-        solver_.use(Multigrid(stage_network(problem_, interfaces_, holding).network));
+    add_multigrid(holding);
     solve_stage(time_);
     // An element inside a voxel holds v through a made-up resistance, whose drop at the last
     // current is then taken off again.
@@ -120,9 +139,8 @@ void Stepper::find_initial_potentials() {
       prepare_stage(time_, 1, true);
       solve_stage(time_);
     }
-    solver_.use(std::move(for_stepping));
+    multigrids_.clear();
   }
-  use_stage(stepping);
 }
 
 void Stepper::use_stage(const Stage& stage) {
@@ -151,7 +169,9 @@ void Stepper::prepare_stage(double t, double reach, bool new_step, double lead) 
 
 void Stepper::solve_stage(double t) {
   const Timed timed(effort_.solve_seconds);
-  const SolveReport report = solver_.solve();
+  auto nearest = multigrids_.lower_bound(stage_.length / std::sqrt(8.0));
+  if (nearest == multigrids_.end()) --nearest;
+  const SolveReport report = solver_.solve(nearest->second);
   if (report.outcome != SolveReport::Outcome::converged) report_failure(report, t);
   ++effort_.solves;
   effort_.iterations += report.iterations;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 
 #include "exact/forcing.hpp"
@@ -9,6 +10,7 @@
 #include "simulation/drives.hpp"
 #include "simulation/membrane_sources.hpp"
 #include "simulation/problem.hpp"
+#include "simulation/step_control.hpp"
 #include "solver/potential_solver.hpp"
 
 namespace voxemi {
@@ -34,13 +36,15 @@ class Stepper {
   const MembraneSources* sources() const { return sources_ ? &*sources_ : nullptr; }
   const Effort& effort() const { return effort_; }
 
-  void advance(const Schedule::Step& step);
+  /// Takes the next step, and returns it.
+  Schedule::Step advance();
 
   /// All that the next step depends on. The potentials follow from it, and are not part of it.
   std::vector<ElementState> state() const;
-  double last_step() const { return last_step_; }
+  /// The last step, and the length that the next may have.
+  std::vector<double> pace() const { return {last_step_, next_step_}; }
   /// Call it after setting the state.
-  void resume_at(double time, double last_step, const Effort& effort);
+  void resume_at(double time, const std::vector<double>& pace, const Effort& effort);
 
  private:
   void find_initial_potentials();
@@ -50,13 +54,18 @@ class Stepper {
   /// the others are those of Interfaces.
   void prepare_stage(double t, double reach, bool new_step, double lead = 0);
   void solve_stage(double t);
+  void take(const Schedule::Step& step);
+  void add_multigrid(const Stage& stage);
   [[noreturn]] void report_failure(const SolveReport& report, double t) const;
 
   const Problem& problem_;
-  double time_, last_step_ = 0;
+  double time_, last_step_ = 0, next_step_ = 0;
   Stage stage_;
   Interfaces interfaces_;
   PotentialSolver solver_;
+  /// By the length of the stage that each was built for. A solve takes the nearest.
+  std::map<double, Multigrid> multigrids_;
+  std::optional<StepControl> control_;
   Drives drives_;
   std::optional<Forcing> forcing_;
   std::optional<MembraneSources> sources_;

@@ -77,8 +77,8 @@ std::vector<int> number_aggregates(const Unknowns& fine, const Blocks& blocks,
 /// How much longer each fine link's path through the bulk becomes on the coarse grid.
 class Stretch {
  public:
-  Stretch(const Network& fine, const Network& coarse, const Blocks& blocks)
-      : factor_(blocks.factor) {
+  Stretch(const Network& fine, const Network& coarse, const Blocks& blocks, float most)
+      : factor_(blocks.factor), most_(most) {
     const auto distance = [](const Network& network, int axis, int below) {
       const std::vector<double>& widths = network.widths[axis];
       const int n = network.unknowns.partition.first()[axis] + below;
@@ -88,10 +88,9 @@ class Stretch {
       for (int n = -1; n < blocks.fine_size[axis]; ++n) {
         const int below = blocks.block_of({n, n, n})[axis],
                   above = blocks.block_of({n + 1, n + 1, n + 1})[axis];
-        // Up to 2, a level over-corrects by at most 2, which keeps the W-cycle positive definite.
         const double ratio =
             below == above ? 2 : distance(coarse, axis, below) / distance(fine, axis, n);
-        ratios_[axis].push_back(static_cast<float>(std::min(ratio, 2.0)));
+        ratios_[axis].push_back(std::min(static_cast<float>(ratio), most));
       }
   }
 
@@ -106,7 +105,7 @@ class Stretch {
       const int a = unknowns.position(link.a)[link.axis], b = unknowns.position(link.b)[link.axis];
       if (a != b) return across(link.axis, std::min(a, b), link.conductance);
     }
-    return by(static_cast<float>(factor_[link.axis]), link.conductance);
+    return by(factor_[link.axis] == 2 ? most_ : 1, link.conductance);
   }
 
  private:
@@ -117,6 +116,7 @@ class Stretch {
   }
 
   Index3 factor_;
+  float most_;
   std::array<std::vector<float>, 3> ratios_;
 };
 
@@ -194,7 +194,7 @@ Index3 choose_factors(const Network& fine) {
   return factor;
 }
 
-Coarsening coarsen(const Network& fine, const Index3& factor, float threshold) {
+Coarsening coarsen(const Network& fine, const Index3& factor, float threshold, float most_stretch) {
   Coarsening result;
   result.coarse = coarse_grid(fine, factor);
   Unknowns& coarse = result.coarse.unknowns;
@@ -202,7 +202,7 @@ Coarsening coarsen(const Network& fine, const Index3& factor, float threshold) {
   result.parent = number_aggregates(fine.unknowns, result.blocks,
                                     aggregate(fine, result.blocks, coarse, threshold), coarse);
 
-  const Stretch stretch(fine, result.coarse, result.blocks);
+  const Stretch stretch(fine, result.coarse, result.blocks, most_stretch);
   std::vector<Link> links = coarsen_faces(fine, stretch, result);
   for (const Link& link : fine.links) {
     const int a = result.parent[link.a], b = result.parent[link.b];

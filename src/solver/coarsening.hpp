@@ -15,8 +15,8 @@ struct Coarsening {
 };
 
 /// The next multigrid level, in the same form as the fine one: a stencil and further links.
-/// `threshold` is that of `aggregate`.
-Coarsening coarsen(const Network& fine, const Index3& factor, float threshold);
+/// `threshold` is that of `aggregate`, and no link is stretched by more than `most_stretch`.
+Coarsening coarsen(const Network& fine, const Index3& factor, float threshold, float most_stretch);
 
 /// 2 along the finest axes and 1 along the others, where the smoother is weak.
 Index3 choose_factors(const Network& fine);

@@ -9,17 +9,26 @@
 namespace voxemi {
 namespace {
 
-/// A single-precision residual drifts from the true one after falling by about this much.
-constexpr double refresh_drop = 1e-3;
+using Outcome = SolveReport::Outcome;
 
-/// x += step p. Returns the largest |p| on this process.
-float advance(const Box& box, double step, const Array<float>& p, const Array<double>& x) {
-  const float* direction = p.data();
-  double* solution = x.data();
+/// A single-precision residual drifts from the true one after falling by about this much.
+constexpr double refresh_drop = 1e-4;
+
+double norm(const FluxOperator& a, const Array<double>& x) {
+  return std::sqrt(a.comm().sum(local_dot<double>(a.box(), x, x)));
+}
+
+/// x += unit × step p, and change += step p if there is one. Returns the largest |p| on this
+/// process.
+float advance(const Box& box, float step, double unit, const float* p, double* x, float* change) {
+  if (change != nullptr)
+    for_each_unknown(
+        "solver/cg/note change", box, KOKKOS_LAMBDA(int n) { change[n] += step * p[n]; });
+  const double factor = unit * step;
   return largest_over_unknowns(
       "solver/cg/advance", box, KOKKOS_LAMBDA(int n) {
-        solution[n] += step * direction[n];
-        return direction[n];
+        x[n] += factor * p[n];
+        return p[n];
       });
 }
 
@@ -43,52 +52,72 @@ ConjugateGradients::ConjugateGradients(const FluxOperator& a)
       p_(a.vector<float>("solver/cg/p")),
       q_(a.vector<float>("solver/cg/q")) {}
 
+double ConjugateGradients::refresh(const FluxOperator& a, const Array<double>& b,
+                                   const Array<double>& x) const {
+  return std::sqrt(a.comm().sum(a.residual(b, x, 1 / unit_, r_)));
+}
+
 SolveReport ConjugateGradients::solve(const FluxOperator& a, const Multigrid& multigrid,
                                       const Array<double>& b, const Array<double>& x,
-                                      const StopRule& stop) const {
-  using Outcome = SolveReport::Outcome;
-  const Box& box = a.box();
-  const Communicator& comm = a.comm();
-
-  // The single-precision vectors are relative to ‖b‖, which keeps them in range in any units.
-  const double size = std::sqrt(comm.sum(local_dot<double>(box, b, b)));
-  if (!std::isfinite(size)) return {Outcome::not_finite, 0};
-  if (size == 0) {
-    Kokkos::deep_copy(x, 0.0);
-    return {};
+                                      const StopRule& stop, WarmStart* warm_start) {
+  // The last solve's unit mostly serves, and saves a pass.
+  double residual = stop.relative_residual > 0 ? 0 : refresh(a, b, x);
+  if (!(residual > 1e-9 && residual < 1e9)) {
+    const double source = norm(a, b);
+    if (!std::isfinite(source)) return {Outcome::not_finite, 0};
+    if (source == 0) {
+      Kokkos::deep_copy(x, 0.0);
+      return {};
+    }
+    unit_ = source;
+    residual = refresh(a, b, x);
   }
-  const auto refresh = [&] {
-    a.residual(b, x, 1 / size, r_);
-    return std::sqrt(comm.sum(local_dot<float>(box, r_, r_)));
-  };
-  double residual = refresh(), refreshed = residual, rz_before = 0, scale = stop.scale;
+  if (warm_start == nullptr || !std::isfinite(residual))
+    return iterate(a, multigrid, b, x, stop, residual, nullptr);
 
-  // Bytes per unknown and iteration, outside the cycle: r·z 8, p 12, q 8, x 20, r 12.
+  warm_start->guess(a, r_, unit_, x);
+  a.apply(warm_start->change(), q_);
+  residual = std::sqrt(a.comm().sum(descend(a.box(), 1, q_, r_)));
+  const SolveReport report =
+      iterate(a, multigrid, b, x, stop, residual, warm_start->change().data());
+  warm_start->remember(a, q_);
+  return report;
+}
+
+SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& multigrid,
+                                        const Array<double>& b, const Array<double>& x,
+                                        const StopRule& stop, double residual,
+                                        float* change) const {
+  const Communicator& comm = a.comm();
+  double refreshed = residual, rz_before = 0, scale = stop.scale;
+  // Bytes per unknown and iteration, outside the cycle: p 12, q 8, x 20, r 12, and the change 12.
   for (int iteration = 0;; ++iteration) {
     if (!std::isfinite(residual)) return {Outcome::not_finite, iteration};
     if (residual <= stop.relative_residual) return {Outcome::converged, iteration};
     if (iteration == stop.max_iterations) return {Outcome::too_slow, iteration};
 
-    multigrid.apply(a, r_, z_, q_);
-    const double rz = comm.sum(local_dot<float>(box, r_, z_));
-    KokkosBlas::axpby(1.0F, z_, iteration == 0 ? 0.0F : static_cast<float>(rz / rz_before), p_);
+    const double rz = comm.sum(multigrid.apply(a, r_, iteration == 0 ? p_ : z_, q_));
+    if (iteration > 0) KokkosBlas::axpby(1.0F, z_, static_cast<float>(rz / rz_before), p_);
     const double pq = comm.sum(a.apply(p_, q_));
-    // Only a residual of pure rounding, which no potential can remove, leaves nothing to gain.
+    // A residual of pure rounding, which no potential can remove, leaves nothing to gain.
     if (rz <= 0 || pq <= 0)
-      return {stop.relative_error > 0 ? Outcome::converged : Outcome::too_slow, iteration};
-    const double alpha = rz / pq;
-    const double update = alpha * size * comm.max<double>(advance(box, alpha * size, p_, x));
-    if (!std::isfinite(update)) return {Outcome::not_finite, iteration};
+      return {residual * unit_ <= 1e-11 * norm(a, b) ? Outcome::converged : Outcome::too_slow,
+              iteration};
+    const auto alpha = static_cast<float>(rz / pq);
+    if (!std::isfinite(alpha)) return {Outcome::not_finite, iteration};
+    const double update =
+        alpha * unit_ *
+        comm.max<double>(advance(a.box(), alpha, unit_, p_.data(), x.data(), change));
 
     // If the updates go on shrinking at this rate, their sum is the error that is left.
-    const double rate = iteration == 0 ? 0.5 : std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9);
+    const double rate = iteration == 0 ? 0.3 : std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9);
     scale = std::max(scale, update);
     if (update * rate / (1 - rate) < stop.relative_error * scale)
       return {Outcome::converged, iteration + 1};
 
-    residual = std::sqrt(comm.sum(descend(box, static_cast<float>(alpha), q_, r_)));
+    residual = std::sqrt(comm.sum(descend(a.box(), alpha, q_, r_)));
     if (residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
-      refreshed = residual = refresh();
+      refreshed = residual = refresh(a, b, x);
     rz_before = rz;
   }
 }

@@ -2,6 +2,7 @@
 
 #include "solver/flux_operator.hpp"
 #include "solver/multigrid.hpp"
+#include "solver/warm_start.hpp"
 
 namespace voxemi {
 
@@ -30,13 +31,18 @@ class ConjugateGradients {
 
   /// Improves x as a solution of A x = b.
   SolveReport solve(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
-                    const Array<double>& x, const StopRule& stop) const;
-
-  /// A vector that is free between solves.
-  const Array<float>& scratch() const { return q_; }
+                    const Array<double>& x, const StopRule& stop, WarmStart* warm_start = nullptr);
 
  private:
+  /// r = (b − A x) / unit. Returns ‖r‖.
+  double refresh(const FluxOperator& a, const Array<double>& b, const Array<double>& x) const;
+  SolveReport iterate(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
+                      const Array<double>& x, const StopRule& stop, double residual,
+                      float* change) const;
+
   Array<float> r_, z_, p_, q_;
+  /// What the single-precision vectors are in units of, to keep them in range.
+  double unit_ = 1;
 };
 
 }  // namespace voxemi

@@ -1,4 +1,5 @@
 #include "solver/flux_operator.hpp"
+#include "solver/vector_algebra.hpp"
 
 // Each product is a pass over the voxels with the stencil, and then a pass over the remainder's
 // rows, which adds their links to the voxels' results and makes the extra unknowns' results.
@@ -47,6 +48,32 @@ void prepare(const Stencil& stencil, const Remainder& remainder, float* inverse,
       });
   find_twin_rows(stencil, twin);
 }
+
+/// A Jacobi sweep. Each call returns what it adds to b · y.
+struct Sweep {
+  Stencil s;
+  Remainder m;
+  float weight;
+  const float *b, *x;
+  float* y;
+
+  KOKKOS_FORCEINLINE_FUNCTION float operator()(const Voxel& v) const {
+    const int at = v.index;
+    const float source = b[at], value = x[at] + weight * s.inverse_diagonal[v.twin] *
+                                                    (source - s.outflow(x, at, v.twin));
+    y[at] = value;
+    return source * value;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION float operator()(int row) const {
+    const int at = m.unknown[row];
+    const bool is_voxel = at < s.box.voxel_entries;
+    const float step = weight * s.inverse_diagonal[at],
+                change = (is_voxel ? 0 : x[at] + step * b[at]) - step * m.outflow(x, row);
+    y[at] = is_voxel ? y[at] + change : change;
+    return b[at] * change;
+  }
+};
 
 }  // namespace
 
@@ -127,17 +154,17 @@ void FluxOperator::residual(const Array<float>& b, const Array<float>& x,
       });
 }
 
-template <class T>
-void FluxOperator::residual(const Array<double>& b, const Array<double>& x, double scale,
-                            const Array<T>& r) const {
+double FluxOperator::residual(const Array<double>& b, const Array<double>& x, double scale,
+                              const Array<float>& r) const {
   halo_.exchange(x);
   const Stencil s = stencil();
   const Remainder m = remainder();
   const double *source = b.data(), *in = x.data(), *sums = row_sums_.data();
-  T* out = r.data();
+  float* out = r.data();
   for_each_voxel(
       "solver/operator/exact residual", s.rows(), KOKKOS_LAMBDA(const Voxel& v) {
-        out[v.index] = static_cast<T>(scale * (source[v.index] - s.outflow(in, v.index, v.twin)));
+        out[v.index] =
+            static_cast<float>(scale * (source[v.index] - s.outflow(in, v.index, v.twin)));
       });
   // These rows are redone whole: their two parts cancel, and must do so before any rounding.
   multiply(m, count(column_), x, row_sums_);
@@ -145,35 +172,27 @@ void FluxOperator::residual(const Array<double>& b, const Array<double>& x, doub
       "solver/operator/exact residual/remainder", m.rows, KOKKOS_LAMBDA(int row) {
         const int at = m.unknown[row];
         const double faces = at < s.box.voxel_entries ? s.outflow(in, at, at) : 0;
-        out[at] =
-            static_cast<T>(scale * (source[at] - faces - (m.diagonal(row) * in[at] - sums[row])));
+        out[at] = static_cast<float>(scale *
+                                     (source[at] - faces - (m.diagonal(row) * in[at] - sums[row])));
       });
+  return local_dot<float>(box_, r, r);
 }
-
-template void FluxOperator::residual(const Array<double>&, const Array<double>&, double,
-                                     const Array<float>&) const;
-template void FluxOperator::residual(const Array<double>&, const Array<double>&, double,
-                                     const Array<double>&) const;
 
 void FluxOperator::relax(float weight, const Array<float>& b, const Array<float>& x,
                          const Array<float>& y) const {
   halo_.exchange(x);
-  const Stencil s = stencil();
-  const Remainder m = remainder();
-  const float *source = b.data(), *in = x.data();
-  float* out = y.data();
-  for_each_voxel(
-      "solver/operator/relax", s.rows(), KOKKOS_LAMBDA(const Voxel& v) {
-        const int at = v.index, c = v.twin;
-        out[at] = in[at] + weight * s.inverse_diagonal[c] * (source[at] - s.outflow(in, at, c));
-      });
+  const Sweep sweep{stencil(), remainder(), weight, b.data(), x.data(), y.data()};
+  for_each_voxel("solver/operator/relax", sweep.s.rows(), sweep);
   for_each(
-      "solver/operator/relax/remainder", m.rows, KOKKOS_LAMBDA(int row) {
-        const int at = m.unknown[row];
-        const float step = weight * s.inverse_diagonal[at];
-        out[at] = (at < s.box.voxel_entries ? out[at] : in[at] + step * source[at]) -
-                  step * m.outflow(in, row);
-      });
+      "solver/operator/relax/remainder", sweep.m.rows, KOKKOS_LAMBDA(int row) { sweep(row); });
+}
+
+double FluxOperator::relax_and_dot(float weight, const Array<float>& b, const Array<float>& x,
+                                   const Array<float>& y) const {
+  halo_.exchange(x);
+  const Sweep sweep{stencil(), remainder(), weight, b.data(), x.data(), y.data()};
+  const double voxels = sum_over_voxels("solver/operator/relax", sweep.s.rows(), sweep);
+  return voxels + sum_over("solver/operator/relax/remainder", sweep.m.rows, sweep);
 }
 
 void FluxOperator::relax_from_zero(float weight, const Array<float>& b,

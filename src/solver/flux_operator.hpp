@@ -35,13 +35,15 @@ class FluxOperator {
   double apply(const Array<float>& x, const Array<float>& y) const;
   /// r = b − A x
   void residual(const Array<float>& b, const Array<float>& x, const Array<float>& r) const;
-  /// r = scale (b − A x), computed in double precision. `r` is float or double.
-  template <class T>
-  void residual(const Array<double>& b, const Array<double>& x, double scale,
-                const Array<T>& r) const;
+  /// r = scale (b − A x), computed in double precision. Returns this process's part of r · r.
+  double residual(const Array<double>& b, const Array<double>& x, double scale,
+                  const Array<float>& r) const;
   /// y = x + weight D⁻¹ (b − A x)
   void relax(float weight, const Array<float>& b, const Array<float>& x,
              const Array<float>& y) const;
+  /// The same, which also returns this process's part of b · y.
+  double relax_and_dot(float weight, const Array<float>& b, const Array<float>& x,
+                       const Array<float>& y) const;
   /// The same from x = 0.
   void relax_from_zero(float weight, const Array<float>& b, const Array<float>& y) const;
 

@@ -11,19 +11,35 @@
 namespace voxemi {
 namespace {
 
-/// Two Jacobi sweeps with these weights are the degree-2 Chebyshev smoother for the eigenvalues
-/// of D⁻¹A in [0.4, 2]: the weights are the reciprocals of that polynomial's roots.
-constexpr float short_step = 1 / (1.2F + 0.8F * 0.70710678F);
-constexpr float long_step = 1 / (1.2F - 0.8F * 0.70710678F);
+/// On the fine grid, two Jacobi sweeps with these weights are the degree-2 Chebyshev smoother for
+/// the eigenvalues of D⁻¹A in [0.45, 2]: the weights are the reciprocals of its roots.
+constexpr float short_step = 1 / (1.225F + 0.775F * 0.70710678F);
+constexpr float long_step = 1 / (1.225F - 0.775F * 0.70710678F);
+/// Coarser levels have many irregular links, and get one sweep.
+constexpr float single_step = 0.95F;
 
-constexpr float merge_threshold = 0.04F;
-constexpr int largest_dense_level = 150;
+constexpr float merge_threshold = 0.06F;
+constexpr int largest_dense_level = 200;
+
+/// How the level after this many halvings is made and used.
+///
+/// Stretching the links makes a level over-correct by up to that factor, and a second visit is
+/// positive definite only while all the over-correction below it is at most 2. Deep levels shrink
+/// slowly where cells are thin or tangled, so there two levels share one factor of 2 and one second
+/// visit.
+struct Plan {
+  float most_stretch;
+  bool visited_twice;
+
+  explicit Plan(int halvings)
+      : most_stretch(halvings <= 2 ? 2 : 1.414F),
+        visited_twice(halvings == 1 || (halvings > 0 && halvings % 2 == 0)) {}
+};
 
 }  // namespace
 
 struct Multigrid::Level {
   Transfer transfer;
-  /// Not so for a level on the fine grid itself, which only merges tight pairs.
   bool visited_twice;
   /// Where the processes stop sharing the work, and each takes all of it.
   std::optional<GatheredVector> gathered;
@@ -33,17 +49,18 @@ struct Multigrid::Level {
   Array<float> b, x, scratch;
 };
 
-Multigrid::Multigrid(const Network& fine) {
+Multigrid::Multigrid(const Network& fine) : fine_levels_(has_tight_pairs(fine) ? 2 : 1) {
   Network coarse;
   float threshold = merge_threshold;
   for (const Network* network = &fine; levels_.empty() || !levels_.back().direct;
        network = &coarse) {
-    const bool unties = levels_.empty() && has_tight_pairs(fine);
-    Coarsening step =
-        coarsen(*network, unties ? Index3{1, 1, 1} : choose_factors(*network), threshold);
-    Level level{Transfer(network->unknowns, step), !unties};
+    const int halvings = count(levels_) + 2 - fine_levels_;
+    const Plan plan(halvings);
+    Coarsening step = coarsen(*network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(*network),
+                              threshold, plan.most_stretch);
+    Level level{Transfer(network->unknowns, step), plan.visited_twice};
     // Once a single block is left, only a lower threshold makes progress.
-    if (!unties && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
+    if (halvings > 0 && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
     coarse = std::move(step.coarse);
     if (should_gather(coarse)) {
       Gathering gathering = gather(coarse);
@@ -67,35 +84,46 @@ Multigrid::~Multigrid() = default;
 Multigrid::Multigrid(Multigrid&& other) noexcept = default;
 Multigrid& Multigrid::operator=(Multigrid&& other) noexcept = default;
 
-void Multigrid::apply(const FluxOperator& fine, const Array<float>& b, const Array<float>& x,
-                      const Array<float>& scratch) const {
-  cycle(fine, 0, b, x, scratch, true);
+double Multigrid::apply(const FluxOperator& fine, const Array<float>& b, const Array<float>& x,
+                        const Array<float>& scratch) const {
+  return fine_cycle(fine, 0, b, x, scratch);
 }
 
-void Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b, const Array<float>& x,
-                      const Array<float>& scratch, bool from_zero) const {
-  if (from_zero) {
-    a.relax_from_zero(short_step, b, scratch);
-  } else {
-    a.relax(short_step, b, x, scratch);
-  }
+double Multigrid::fine_cycle(const FluxOperator& a, int next, const Array<float>& b,
+                             const Array<float>& x, const Array<float>& scratch) const {
+  a.relax_from_zero(short_step, b, scratch);
   a.relax(long_step, b, scratch, x);
+  correct(a, next, b, x, scratch);
+  a.relax(long_step, b, x, scratch);
+  return a.relax_and_dot(short_step, b, scratch, x);
+}
 
+void Multigrid::correct(const FluxOperator& a, int next, const Array<float>& b,
+                        const Array<float>& x, const Array<float>& scratch) const {
   const Level& coarse = levels_[next];
   a.residual(b, x, scratch);
   coarse.transfer.restrict_to(scratch, coarse.gathered ? coarse.gathered->part() : coarse.b);
   if (coarse.gathered) coarse.gathered->collect_into(coarse.b);
-  if (coarse.direct) {
-    coarse.direct->solve(coarse.b, coarse.x);
-  } else {
-    cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, true);
-    if (coarse.visited_twice) cycle(*coarse.a, next + 1, coarse.b, coarse.x, coarse.scratch, false);
-  }
+  solve_level(next);
   if (coarse.gathered) coarse.gathered->take_from(coarse.x);
   coarse.transfer.add_prolonged(coarse.gathered ? coarse.gathered->part() : coarse.x, x);
+}
 
-  a.relax(long_step, b, x, scratch);
-  a.relax(short_step, b, scratch, x);
+void Multigrid::solve_level(int number) const {
+  const Level& level = levels_[number];
+  if (level.direct) return level.direct->solve(level.b, level.x);
+  const FluxOperator& a = level.a.value();
+  if (number + 1 < fine_levels_) {
+    fine_cycle(a, number + 1, level.b, level.x, level.scratch);
+    return;
+  }
+  a.relax_from_zero(single_step, level.b, level.scratch);
+  correct(a, number + 1, level.b, level.scratch, level.x);
+  a.relax(single_step, level.b, level.scratch, level.x);
+  if (!level.visited_twice) return;
+  a.relax(single_step, level.b, level.x, level.scratch);
+  correct(a, number + 1, level.b, level.scratch, level.x);
+  a.relax(single_step, level.b, level.scratch, level.x);
 }
 
 }  // namespace voxemi

@@ -1,100 +1,82 @@
 #include "solver/potential_solver.hpp"
 
-#include <limits>
-#include <utility>
-
 #include "solver/vector_algebra.hpp"
 
 namespace voxemi {
+namespace {
+
+float largest_size(const Box& box, const double* u) {
+  return largest_over_unknowns(
+      "solver/largest potential", box, KOKKOS_LAMBDA(int n) { return static_cast<float>(u[n]); });
+}
+
+template <class T>
+std::pair<int, double> worst_of(const Array<T>& array, const Unknowns& unknowns) {
+  const std::vector<T> values = to_host(array);
+  std::pair<int, double> worst{unknowns.box.first, -1};
+  unknowns.for_each_owned([&](int n) {
+    const double size = std::isnan(values[n]) ? HUGE_VAL : std::abs(values[n]);
+    if (size > worst.second) worst = {n, size};
+  });
+  return worst;
+}
+
+}  // namespace
 
 PotentialSolver::PotentialSolver(const Mesh& mesh, const MeshNetwork& network, bool floating,
                                  const SolverSpec& spec)
     : operator_(network.network, network.element_slots),
-      multigrid_(network.network),
-      cg_(operator_),
-      warm_start_(operator_),
       spec_(spec),
       potential_(operator_.vector<double>("solver/potential")),
-      residual_(operator_.vector<double>("solver/residual")),
-      change_(operator_.vector<double>("solver/change")) {
+      source_(operator_.vector<double>("solver/source")) {
   if (floating) gauge_.emplace(mesh);
 }
 
 void PotentialSolver::start_from(const std::vector<double>& potential) {
   copy_to_device(potential_, potential);
+  finish_potential();
+}
+
+void PotentialSolver::finish_potential() {
   if (gauge_) gauge_->center(potential_);
   operator_.halo().exchange(potential_);
-  const double* u = potential_.data();
-  largest_potential_ = operator_.comm().max<double>(largest_over_unknowns(
-      "solver/largest potential", operator_.box(),
-      KOKKOS_LAMBDA(int n) { return static_cast<float>(u[n]); }));
+  largest_potential_ =
+      operator_.comm().max<double>(largest_size(operator_.box(), potential_.data()));
 }
 
 const Array<double>& PotentialSolver::new_source() {
-  Kokkos::deep_copy(change_, 0.0);
-  return change_;
-}
-
-void PotentialSolver::find_residual() {
-  operator_.residual(change_, potential_, 1, residual_);
-  if (gauge_) gauge_->balance(residual_);
+  Kokkos::deep_copy(source_, 0.0);
+  return source_;
 }
 
 bool PotentialSolver::is_solved() {
-  find_residual();
-  const auto squared = [&](const Array<double>& x) {
-    return operator_.comm().sum(local_dot<double>(operator_.box(), x, x));
-  };
-  const double left = squared(residual_);
-  return std::isfinite(left) && left <= 1e-26 * squared(change_);
+  const Communicator& comm = operator_.comm();
+  const double size = std::sqrt(comm.sum(local_dot<double>(operator_.box(), source_, source_)));
+  return comm.sum(operator_.residual(source_, potential_, size > 0 ? 1 / size : 1,
+                                     operator_.vector<float>("solver/first residual"))) <= 1e-26;
 }
 
-SolveReport PotentialSolver::solve() {
-  find_residual();
-  warm_start_.guess(operator_, residual_, change_);
-  const SolveReport report =
-      cg_.solve(operator_, multigrid_.value(), residual_, change_,
-                {0, spec_.tolerance, largest_potential_, spec_.max_iterations});
-  if (report.outcome != SolveReport::Outcome::converged) return report;
-
-  if (gauge_) gauge_->center(change_);
-  warm_start_.remember(operator_, change_, cg_.scratch());
-  double* u = potential_.data();
-  const double* change = change_.data();
-  largest_potential_ = operator_.comm().max<double>(largest_over_unknowns(
-      "solver/add change", operator_.box(), KOKKOS_LAMBDA(int n) {
-        u[n] += change[n];
-        return static_cast<float>(u[n]);
-      }));
-  operator_.halo().exchange(potential_);
+SolveReport PotentialSolver::solve(const Multigrid& multigrid) {
+  if (!work_) work_ = {ConjugateGradients(operator_), WarmStart(operator_)};
+  if (gauge_) gauge_->balance(source_);
+  const SolveReport report = work_->cg.solve(
+      operator_, multigrid, source_, potential_,
+      {0, spec_.tolerance, largest_potential_, spec_.max_iterations}, &work_->warm_start);
+  if (report.outcome == SolveReport::Outcome::converged) finish_potential();
   return report;
 }
 
 void PotentialSolver::set_conductances(const Array<float>& conductances) {
   operator_.set_conductances(conductances);
-  warm_start_.forget();
-}
-
-std::optional<Multigrid> PotentialSolver::use(std::optional<Multigrid> multigrid) {
-  return std::exchange(multigrid_, std::move(multigrid));
+  if (work_) work_->warm_start.forget();
 }
 
 std::pair<int, double> PotentialSolver::worst_unknown(const Unknowns& unknowns) const {
-  const auto worst_of = [&](const Array<double>& array) {
-    const std::vector<double> values = to_host(array);
-    std::pair<int, double> worst{unknowns.box.first, -1};
-    unknowns.for_each_owned([&](int n) {
-      const double size =
-          std::isnan(values[n]) ? std::numeric_limits<double>::infinity() : std::abs(values[n]);
-      if (size > worst.second) worst = {n, size};
-    });
-    return worst;
-  };
   // A bad source shows where it is; the iteration spreads it everywhere.
-  const auto source = worst_of(residual_);
-  const auto left = operator_.vector<double>("solver/failed residual");
-  operator_.residual(residual_, change_, 1, left);
-  const auto remaining = worst_of(left);
+  const auto source = worst_of(source_, unknowns);
+  const auto left = operator_.vector<float>("solver/failed residual");
+  operator_.residual(source_, potential_, 1, left);
+  const auto remaining = worst_of(left, unknowns);
   return operator_.comm().any(std::isinf(source.second) || std::isinf(remaining.second))
              ? source
              : remaining;

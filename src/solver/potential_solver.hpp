@@ -5,11 +5,10 @@
 #include "case/case.hpp"
 #include "solver/conjugate_gradients.hpp"
 #include "solver/gauge.hpp"
-#include "solver/warm_start.hpp"
 
 namespace voxemi {
 
-/// Solves A u = source again and again, each time for the change from the last u.
+/// Solves A u = source again and again, each time from the last u.
 class PotentialSolver {
  public:
   /// `floating` says that no potential is held anywhere.
@@ -18,35 +17,34 @@ class PotentialSolver {
 
   /// With its ghosts filled.
   const Array<double>& potential() const { return potential_; }
-
-  /// Replaces the potential by a guess, given for ghosts too.
+  /// Replaces the potential by a guess.
   void start_from(const std::vector<double>& potential);
 
   /// A vector of zeros for the caller to add the next solve's currents to.
   const Array<double>& new_source();
   /// Whether the present potential already answers the source, up to rounding.
   bool is_solved();
-  SolveReport solve();
+  SolveReport solve(const Multigrid& multigrid);
+  /// Frees the vectors that only solves need, to make room for building a multigrid.
+  void release_work() { work_.reset(); }
 
-  /// Changes the elements' conductances. The multigrid levels stay as they are.
   void set_conductances(const Array<float>& conductances);
-  /// Swaps the preconditioner, and returns the one that was in use.
-  std::optional<Multigrid> use(std::optional<Multigrid> multigrid);
 
-  /// After a failed solve: the owned unknown where it is worst, and the residual there.
+  /// After a failed solve: the owned unknown where it is worst, and how bad it is there.
   std::pair<int, double> worst_unknown(const Unknowns& unknowns) const;
 
  private:
-  void find_residual();
+  struct Work {
+    ConjugateGradients cg;
+    WarmStart warm_start;
+  };
+  void finish_potential();
 
   FluxOperator operator_;
-  std::optional<Multigrid> multigrid_;
-  ConjugateGradients cg_;
-  WarmStart warm_start_;
+  std::optional<Work> work_;
   std::optional<Gauge> gauge_;
   SolverSpec spec_;
-  /// `change_` holds the source until the residual has been made from it.
-  Array<double> potential_, residual_, change_;
+  Array<double> potential_, source_;
   double largest_potential_ = 0;
 };
 

@@ -4,6 +4,7 @@
 #include <KokkosSparse_spmv.hpp>
 
 #include "platform/buckets.hpp"
+#include "solver/row_order.hpp"
 
 namespace voxemi {
 
@@ -17,14 +18,21 @@ RemainderRows::RemainderRows(const Network& network) {
           for (const int end : {network.links[n].a, network.links[n].b})
             if (end < owned_end) put(end, n);
       });
+  for (int row = 0; row + 1 < count(by_unknown.start); ++row)
+    if (unknowns.is_extra(row) || (!by_unknown[row].empty() && unknowns.owns(row)))
+      unknown.push_back(row);
+
+  sort_like_voxel_loops(unknowns, unknown, [&](int row) {
+    return 2 * (by_unknown.start[row + 1] - by_unknown.start[row]) +
+           (unknowns.is_extra(row) ? 1 : 0);
+  });
+
   start.push_back(0);
-  for (int row = 0; row + 1 < count(by_unknown.start); ++row) {
-    if (!unknowns.is_extra(row) && (by_unknown[row].empty() || !unknowns.owns(row))) continue;
+  for (const int row : unknown) {
     for (const int n : by_unknown[row]) {
       column.push_back(network.links[n].a == row ? network.links[n].b : network.links[n].a);
       link.push_back(n);
     }
-    unknown.push_back(row);
     start.push_back(count(column));
   }
 }

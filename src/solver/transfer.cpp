@@ -2,6 +2,7 @@
 
 #include "platform/buckets.hpp"
 #include "platform/loops.hpp"
+#include "solver/row_order.hpp"
 
 namespace voxemi {
 namespace {
@@ -52,17 +53,29 @@ Transfer::Transfer(const Unknowns& fine, const Coarsening& coarsening)
     const int block = coarse.voxel_of(parent[unknown]);
     listed[block] = listed[parent[unknown]] = true;
     stray.push_back(unknown);
-    stray_parent.push_back(parent[unknown]);
-    stray_block.push_back(fine.is_extra(unknown) ? Box::ground : block);
   });
-  auto members = make_buckets<int>(coarse.size(), [&](const auto& put) {
+  sort_like_voxel_loops(fine, stray, [](int /*unknown*/) { return 0; });
+  for (const int unknown : stray) {
+    stray_parent.push_back(parent[unknown]);
+    stray_block.push_back(fine.is_extra(unknown) ? Box::ground : coarse.voxel_of(parent[unknown]));
+  }
+  const auto members = make_buckets<int>(coarse.size(), [&](const auto& put) {
     fine.for_each_owned([&](int unknown) {
       if (listed[parent[unknown]]) put(parent[unknown], unknown);
     });
   });
-  aggregate_ = to_device("solver/transfer/aggregate", drop_empty(members));
-  start_ = to_device("solver/transfer/start", members.start);
-  member_ = to_device("solver/transfer/member", members.items);
+  std::vector<int> aggregates, start{0}, member;
+  for (int n = 0; n < coarse.size(); ++n)
+    if (listed[n]) aggregates.push_back(n);
+  sort_like_voxel_loops(coarse, aggregates,
+                        [&](int n) { return members.start[n + 1] - members.start[n]; });
+  for (const int n : aggregates) {
+    member.insert(member.end(), members[n].begin(), members[n].end());
+    start.push_back(count(member));
+  }
+  aggregate_ = to_device("solver/transfer/aggregate", aggregates);
+  start_ = to_device("solver/transfer/start", start);
+  member_ = to_device("solver/transfer/member", member);
   stray_ = to_device("solver/transfer/stray", stray);
   stray_parent_ = to_device("solver/transfer/stray parent", stray_parent);
   stray_block_ = to_device("solver/transfer/stray block", stray_block);

@@ -9,15 +9,30 @@ namespace {
 
 struct Combination {
   const float* vectors[WarmStart::depth];
-  double weights[WarmStart::depth];
+  float weights[WarmStart::depth];
 };
+
+Combination combine(const std::vector<Array<float>>& vectors, const std::vector<double>& weights) {
+  Combination sum{};
+  for (int n = 0; n < WarmStart::depth; ++n) {
+    sum.vectors[n] = vectors[n].data();
+    sum.weights[n] = n < count(weights) ? static_cast<float>(weights[n]) : 0;
+  }
+  return sum;
+}
+
+std::vector<double> dots(const Box& box, const Combination& of, const float* with, int vectors) {
+  return sums_over_unknowns(
+      "solver/warm start/dots", box, vectors,
+      KOKKOS_LAMBDA(int n, int at) { return static_cast<double>(of.vectors[n][at]) * with[at]; });
+}
 
 /// Solves the symmetric system whose upper rows are `energy`. A vector that the newer ones span,
 /// to single precision, gets no weight.
 std::vector<double> solve_small(std::vector<std::vector<double>> energy, std::vector<double> b) {
   const int size = count(b);
   std::vector<double> floor(size);
-  for (int k = 0; k < size; ++k) floor[k] = 1e-7 * std::abs(energy[k][0]);
+  for (int k = 0; k < size; ++k) floor[k] = 4e-7 * std::abs(energy[k][0]);
   for (int k = 0; k < size; ++k)
     for (int i = k + 1; energy[k][0] > floor[k] && i < size; ++i) {
       const double share = energy[k][i - k] / energy[k][0];
@@ -37,39 +52,32 @@ WarmStart::WarmStart(const FluxOperator& a) {
   for (int n = 0; n < depth; ++n) history_.push_back(a.vector<float>("solver/warm start/history"));
 }
 
-void WarmStart::guess(const FluxOperator& a, const Array<double>& b, const Array<double>& x) const {
-  std::vector<double> weights(energy_.size());
-  for (int n = 0; n < count(weights); ++n) weights[n] = local_dot<double>(a.box(), history_[n], b);
-  weights = solve_small(energy_, a.comm().sum(weights));
+std::vector<double> WarmStart::dots_with(const FluxOperator& a, const Array<float>& vector,
+                                         int vectors) const {
+  return a.comm().sum(dots(a.box(), combine(history_, {}), vector.data(), vectors));
+}
 
-  Combination sum{};
-  for (int n = 0; n < depth; ++n) {
-    sum.vectors[n] = history_[n].data();
-    sum.weights[n] = n < count(weights) ? weights[n] : 0;
-  }
+void WarmStart::guess(const FluxOperator& a, const Array<float>& r, double unit,
+                      const Array<double>& x) {
+  const Combination sum = combine(history_, solve_small(energy_, dots_with(a, r, count(energy_))));
+  // The new change takes the place of the oldest.
+  std::rotate(history_.begin(), history_.end() - 1, history_.end());
+  float* change = history_.front().data();
   double* out = x.data();
   for_each_unknown(
       "solver/warm start/combine", a.box(), KOKKOS_LAMBDA(int at) {
-        double value = 0;
+        float value = 0;
         for (int n = 0; n < depth; ++n) value += sum.weights[n] * sum.vectors[n][at];
-        out[at] = value;
+        change[at] = value;
+        out[at] += unit * value;
       });
 }
 
-void WarmStart::remember(const FluxOperator& a, const Array<double>& x,
-                         const Array<float>& scratch) {
-  std::rotate(history_.begin(), history_.end() - 1, history_.end());
-  const double* in = x.data();
-  float* newest = history_[0].data();
-  for_each_unknown(
-      "solver/warm start/store", a.box(),
-      KOKKOS_LAMBDA(int n) { newest[n] = static_cast<float>(in[n]); });
-  a.apply(history_[0], scratch);
-
-  std::vector<double> row(std::min(count(energy_) + 1, +depth));
-  for (int n = 0; n < count(row); ++n) row[n] = local_dot<double>(a.box(), history_[n], scratch);
-  energy_.insert(energy_.begin(), a.comm().sum(row));
-  energy_.resize(row.size());
+void WarmStart::remember(const FluxOperator& a, const Array<float>& scratch) {
+  a.apply(history_.front(), scratch);
+  const int vectors = std::min(count(energy_) + 1, +depth);
+  energy_.insert(energy_.begin(), dots_with(a, scratch, vectors));
+  energy_.resize(vectors);
 }
 
 }  // namespace voxemi

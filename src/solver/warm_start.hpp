@@ -6,22 +6,28 @@
 
 namespace voxemi {
 
-/// Guesses a solution as the combination of the last few that has the least error in the energy
-/// norm (Fischer, Comput. Methods Appl. Mech. Eng. 163, 1998). Unlike an extrapolation it needs no
-/// smooth or even sequence, and is never worse than zero.
+/// Guesses a solve's change as the combination of the last few that has the least error in the
+/// energy norm (Fischer, Comput. Methods Appl. Mech. Eng. 163, 1998). Unlike an extrapolation it
+/// needs no smooth or even sequence, and is never worse than zero.
 class WarmStart {
  public:
-  static constexpr int depth = 6;
+  static constexpr int depth = 4;
 
   explicit WarmStart(const FluxOperator& a);
 
-  /// Sets x to the guess for A x = b.
-  void guess(const FluxOperator& a, const Array<double>& b, const Array<double>& x) const;
-  void remember(const FluxOperator& a, const Array<double>& x, const Array<float>& scratch);
+  /// Adds the guess to x, whose residual is `unit` × r. The change, in units of `unit`, is then in
+  /// `change`.
+  void guess(const FluxOperator& a, const Array<float>& r, double unit, const Array<double>& x);
+  /// For the solver to go on adding to.
+  const Array<float>& change() const { return history_.front(); }
+  void remember(const FluxOperator& a, const Array<float>& scratch);
   /// For when the operator changes.
   void forget() { energy_.clear(); }
 
  private:
+  std::vector<double> dots_with(const FluxOperator& a, const Array<float>& vector,
+                                int vectors) const;
+
   /// The newest first.
   std::vector<Array<float>> history_;
   /// energy_[i][j] = history_[i] · A history_[i + j], for the vectors in use.

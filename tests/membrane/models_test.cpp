@@ -101,6 +101,24 @@ TEST_CASE("the velocity converges at second order in time") {
   CHECK(coarse == Approx(fine + (fine - middle) / 3).epsilon(0.003));
 }
 
+TEST_CASE("adaptive steps keep a paced beat's delay and duration") {
+  const Settings strand{"geometry={kind='lattice', cells=[30,1], body=[100,20], margin=20}",
+                        "grid.spacing=20",
+                        "stimulus[1].cells=[1,2]",
+                        "membrane.model=gray-pathmanathan-2016",
+                        "time.end=303",
+                        "stimulus[1].period=300"};
+  const Summary fixed = run_case(shipped("strand-2d", strand)).summary;
+  const Summary adaptive =
+      run_case(shipped("strand-2d", strand + Settings{"time.adaptive=true"})).summary;
+  CHECK(adaptive.steps < fixed.steps / 10);
+  for (const int n : {0, 1}) {
+    CHECK(adaptive.probes[n].activation == Approx(fixed.probes[n].activation).epsilon(0.005));
+    CHECK(adaptive.probes[n].apd90 == Approx(fixed.probes[n].apd90).epsilon(0.005));
+    CHECK(adaptive.probes[n].final == Approx(fixed.probes[n].final).margin(1));
+  }
+}
+
 TEST_CASE("parameters and models follow their regions") {
   const Settings small{"geometry.margin=[100,50]"};
   const double plain = delay("strand-2d", small);

@@ -45,12 +45,12 @@ Matrix assemble_plainly(const Problem& problem, double stage) {
 template <class T, class Apply>
 Matrix tabulate(const Unknowns& unknowns, const Apply& apply) {
   Matrix columns;
-  const Array<T> out = zeros<T>("test/out", unknowns.size());
+  const Array<float> out = zeros<float>("test/out", unknowns.size());
   unknowns.for_each_owned([&](int column) {
     std::vector<T> unit(unknowns.size());
     unit[column] = 1;
     apply(to_device("test/unit", unit), out);
-    const std::vector<T> values = to_host(out);
+    const std::vector<float> values = to_host(out);
     columns.emplace_back();
     unknowns.for_each_owned([&](int row) { columns.back().push_back(values[row]); });
   });
@@ -98,8 +98,8 @@ TEST_CASE("on random lattices the operator is the plain matrix, symmetric and po
   const Matrix fast =
       tabulate<float>(unknowns, [&](const auto& x, const auto& y) { a.apply(x, y); });
   const Matrix plain = assemble_plainly(problem, 0.03);
-  // Conductances are stored in single precision.
-  CHECK(distance(precise, plain) < 1e-7);
+  // Conductances and results are each rounded to single precision.
+  CHECK(distance(precise, plain) < 1.2e-7);
   CHECK(distance(fast, plain) < 4e-7);
   CHECK(distance(precise, precise) == 0);
   CHECK(has_cholesky_factor(precise));
@@ -138,6 +138,6 @@ TEST_CASE("on random lattices no cell gains or loses current") {
     }
     REQUIRE(gross > 1e-3);
     for (int cell = 1; cell <= mesh.cells(); ++cell) CHECK(std::abs(net[cell]) < 1e-10 * gross);
-    stepper.advance(problem.schedule.step_from(stepper.time()));
+    stepper.advance();
   }
 }

@@ -34,8 +34,7 @@ ErrorNorms errors_of(const Case& c) { return run_case(c).summary.errors.value();
 std::vector<double> final_jumps(const Case& c) {
   const Problem problem(c);
   Stepper stepper(problem);
-  while (!problem.schedule.is_over(stepper.time()))
-    stepper.advance(problem.schedule.step_from(stepper.time()));
+  while (!problem.schedule.is_over(stepper.time())) stepper.advance();
   return to_host(stepper.interfaces().v());
 }
 
@@ -47,7 +46,7 @@ int iterations_from_zero(const Case& c) {
   const std::vector<float> conductance = to_host(interfaces.conductance());
   const FluxOperator a(network);
   const Multigrid multigrid(network);
-  const ConjugateGradients cg(a);
+  ConjugateGradients cg(a);
 
   int most = 0;
   for (const bool rough : {true, false}) {

@@ -1,0 +1,38 @@
+#include "simulation/step_control.hpp"
+
+namespace voxemi {
+namespace {
+
+/// How far v may leave its tangent in one step, in mV.
+constexpr double tolerance = 0.05;
+
+}  // namespace
+
+StepControl::StepControl(const Problem& problem)
+    : problem_(problem),
+      slope_(zeros<double>("simulation/step control/slope", problem.mesh.elements.size())) {}
+
+double StepControl::next_step(double t, double length, double allowed,
+                              const Interfaces& interfaces) const {
+  const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
+  double* slope = slope_.data();
+  const double bend = problem_.comm().max<double>(largest_over(
+                          "simulation/step control", count(slope_),
+                          KOKKOS_LAMBDA(int n) {
+                            const double now = (v[n] - before[n]) / length, change = now - slope[n];
+                            slope[n] = now;
+                            return static_cast<float>(change);
+                          })) /
+                      length;
+
+  const double shortest = problem_.c.time.step;
+  if (problem_.schedule.is_edge(t)) return shortest;
+  double step = std::max(allowed, shortest);
+  // It doubles only well inside the tolerance, so that it does not swing between two sizes.
+  if (8 * bend * step * step < tolerance && step < 0.75 * TimeSpec::most_growth * shortest)
+    step *= 2;
+  while (bend * step * step > tolerance && step > 1.5 * shortest) step /= 2;
+  return step;
+}
+
+}  // namespace voxemi
