@@ -9,6 +9,7 @@
 #include "cli/table.hpp"
 #include "platform/failure.hpp"
 #include "platform/hdf5.hpp"
+#include "platform/memory.hpp"
 #include "platform/system.hpp"
 #include "voxemi/error.hpp"
 #include "voxemi/runtime.hpp"
@@ -102,6 +103,7 @@ int dispatch(int argc, char** argv) {
 int main(int argc, char** argv) {
   // A file that passes its size limit then fails like any other write.
   std::signal(SIGXFSZ, SIG_IGN);
+  voxemi::return_freed_memory();
   const voxemi::Runtime runtime;
   const voxemi::FailureChannel failures;
   const auto report = [&](const std::string& message, int status) {

@@ -17,9 +17,10 @@ void write_grid(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout,
     file.dataset<double>(std::string("planes/") + axis_names[axis], length,
                          Slab::shared({planes.size()}, mesh.unknowns.partition.comm), planes);
   }
-  layout.write_voxels(file, "region", "1", [&](int voxel) {
-    return mesh.region[voxel] < 0 ? std::int64_t{-1} : mesh.cell_numbers[mesh.region[voxel]];
-  });
+  std::vector<std::int64_t> numbers(mesh.unknowns.box.voxel_entries);
+  for (int n = 0; n < count(numbers); ++n)
+    numbers[n] = mesh.region[n] < 0 ? -1 : mesh.cell_numbers[mesh.region[n]];
+  layout.write_voxels(file, "region", "1", numbers.data());
   file.dataset<Tag>("tag", "1", layout.voxel_slab(), mesh.tags());
 }
 

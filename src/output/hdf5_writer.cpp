@@ -21,6 +21,7 @@ Hdf5Writer::Hdf5Writer(Path file, const Communicator& comm) : path_(std::move(fi
   const Handle access(check(H5Pcreate(H5P_FILE_ACCESS)));
   // From this version of the format on, a file's structure has checksums.
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  check(H5Pset_sieve_buf_size(access, 1 << 20));
 #ifdef VOXEMI_WITH_MPI
   if (comm.size() > 1) check(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
 #endif
@@ -69,7 +70,11 @@ void Hdf5Writer::attribute(const std::string& name, const std::string& text,
 void Hdf5Writer::write_dataset(const std::string& name, const Slab& slab, hid_t type,
                                const void* data) {
   const Handle whole(check(H5Screate_simple(count(slab.whole), slab.whole.data(), nullptr)));
-  const Handle mine(check(H5Screate_simple(count(slab.size), slab.size.data(), nullptr)));
+  const Handle mine(check(H5Screate_simple(
+      count(slab.size), (slab.stored.empty() ? slab.size : slab.stored).data(), nullptr)));
+  if (!slab.stored.empty())
+    check(H5Sselect_hyperslab(mine, H5S_SELECT_SET, std::vector<hsize_t>(slab.size.size()).data(),
+                              nullptr, slab.size.data(), nullptr));
   const Handle with_groups(check(H5Pcreate(H5P_LINK_CREATE)));
   check(H5Pset_create_intermediate_group(with_groups, 1));
   Handle dataset(

@@ -12,6 +12,8 @@ namespace voxemi {
 /// The box of a dataset that one process holds.
 struct Slab {
   std::vector<hsize_t> whole, first, size;
+  /// The shape of the array in memory that it starts, where that is larger than `size`.
+  std::vector<hsize_t> stored;
 
   /// Of a dataset that every process has whole. The first writes it.
   static Slab shared(const std::vector<hsize_t>& shape, const Communicator& comm) {
@@ -39,7 +41,12 @@ class Hdf5Writer {
   template <class T, class Row>
   void dataset(const std::string& name, const std::string& units, const Slab& slab,
                const std::vector<Row>& values) {
-    write_dataset(name, slab, hdf5::native_type<T>(), values.data());
+    dataset<T>(name, units, slab, values.data());
+  }
+  template <class T>
+  void dataset(const std::string& name, const std::string& units, const Slab& slab,
+               const void* values) {
+    write_dataset(name, slab, hdf5::native_type<T>(), values);
     attribute("units", units, name);
   }
 

@@ -23,15 +23,16 @@ class MeshLayout {
   Slab element_slab(Surface surface, hsize_t columns = 0) const;
   const ElementOrder& order(Surface surface) const { return orders_[static_cast<int>(surface)]; }
 
-  /// Writes value(unknown) for each voxel.
-  template <class Value>
+  /// Writes the voxels' entries of an array over the unknowns, with no copy.
+  template <class T>
   void write_voxels(Hdf5Writer& file, const std::string& name, const std::string& units,
-                    const Value& value) const {
-    std::vector<decltype(value(0))> values;
-    values.reserve(mesh_.unknowns.owned_count());
-    for_each_index({}, mesh_.unknowns.box_size(),
-                   [&](const Index3& at) { values.push_back(value(mesh_.unknowns.index(at))); });
-    file.dataset<decltype(value(0))>(name, units, voxel_slab(), values);
+                    const T* values) const {
+    const Box& box = mesh_.unknowns.box;
+    Slab slab = voxel_slab();
+    slab.stored = {static_cast<hsize_t>(box.nz),
+                   static_cast<hsize_t>(box.ny) + (box.dimension == 3 ? 2 : 0),
+                   static_cast<hsize_t>(box.stride_y)};
+    file.dataset<T>(name, units, slab, values + box.first);
   }
 
   /// Writes value(element) for each element of a surface: a number, or an array of them.

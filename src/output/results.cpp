@@ -6,9 +6,8 @@
 
 namespace voxemi {
 
-void Frame::add_volume(const std::string& name, const std::string& units,
-                       const std::vector<double>& values) {
-  layout_.write_voxels(file_, name, units, [&](int voxel) { return values[voxel]; });
+void Frame::add_volume(const std::string& name, const std::string& units, const double* values) {
+  layout_.write_voxels(file_, name, units, values);
   datasets_.push_back(name);
 }
 

@@ -16,8 +16,7 @@ class Frame {
   Frame(Hdf5Writer& file, const MeshLayout& layout) : file_(file), layout_(layout) {}
 
   /// From a value for each unknown.
-  void add_volume(const std::string& name, const std::string& units,
-                  const std::vector<double>& values);
+  void add_volume(const std::string& name, const std::string& units, const double* values);
   /// From a value for each element of the mesh.
   void add_surface(Surface surface, const std::string& name, const std::string& units,
                    const std::vector<double>& values);

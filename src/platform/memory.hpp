@@ -13,6 +13,9 @@ double available_memory();
 double peak_memory();
 /// Starts that count again, where the system allows it.
 void reset_peak_memory();
+/// Makes the allocator hand large blocks back when they are freed. The set-up's arrays would
+/// otherwise stay with the process.
+void return_freed_memory();
 
 /// For example "1.5 GiB".
 std::string format_bytes(double bytes);

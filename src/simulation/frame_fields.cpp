@@ -44,7 +44,7 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
   const auto wants = [&](const std::string& name) {
     return std::find(fields.begin(), fields.end(), name) != fields.end();
   };
-  const auto add_potentials = [&](const std::string& suffix, const std::vector<double>& u,
+  const auto add_potentials = [&](const std::string& suffix, const double* u,
                                   const std::vector<double>& v) {
     const std::string units = problem.c.units.name("mV");
     if (wants("u" + suffix)) frame.add_volume("u" + suffix, units, u);
@@ -52,9 +52,12 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
     if (wants("w" + suffix)) frame.add_surface(Surface::gap, "w" + suffix, units, v);
   };
 
-  std::vector<double> u = to_host(stepper.potential()), v = to_host(stepper.interfaces().v());
+  // In place where that is possible: a copy of u would be the run's peak of memory.
+  const bool in_place = kernels_run_on_host && problem.c.electrodes.empty() && !problem.exact;
+  std::vector<double> u = in_place ? std::vector<double>() : to_host(stepper.potential());
   fill_electrodes(problem, stepper.time(), u);
-  add_potentials("", u, v);
+  add_potentials("", in_place ? stepper.potential().data() : u.data(),
+                 to_host(stepper.interfaces().v()));
   if (wants("current")) {
     const std::vector<double> current = to_host(stepper.interfaces().current());
     for (const Surface surface : {Surface::membrane, Surface::gap})
@@ -64,8 +67,9 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
     frame.add_surface(Surface::membrane, name, state_unit(problem.materials, name),
                       stepper.sources()->active().field(name));
   if (wants("u_error") || wants("v_error") || wants("w_error")) {
-    const ErrorFields errors = find_errors(problem, stepper.time(), std::move(u), std::move(v));
-    add_potentials("_error", errors.u, errors.v);
+    const ErrorFields errors =
+        find_errors(problem, stepper.time(), std::move(u), to_host(stepper.interfaces().v()));
+    add_potentials("_error", errors.u.data(), errors.v);
   }
 }
 

@@ -71,7 +71,7 @@ double surface_memory(const Case& c, std::int64_t elements) {
 }  // namespace
 
 double estimate_memory(const Case& c, std::int64_t elements) {
-  const double program = 40e6, per_entry = c.exact ? 140 : 125;
+  const double program = 40e6, per_entry = c.exact ? 125 : c.geometry.image ? 150 : 95;
   return program + per_entry * array_entries(c.geometry) + surface_memory(c, elements);
 }
 

@@ -24,7 +24,7 @@ Combination combine(const std::vector<Array<float>>& vectors, const std::vector<
 std::vector<double> dots(const Box& box, const Combination& of, const float* with, int vectors) {
   return sums_over_unknowns(
       "solver/warm start/dots", box, vectors,
-      KOKKOS_LAMBDA(int n, int at) { return static_cast<double>(of.vectors[n][at]) * with[at]; });
+      KOKKOS_LAMBDA(int n, int at) { return of.vectors[n][at] * with[at]; });
 }
 
 /// Solves the symmetric system whose upper rows are `energy`. A vector that the newer ones span,
