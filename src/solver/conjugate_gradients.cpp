@@ -62,7 +62,7 @@ SolveReport ConjugateGradients::solve(const FluxOperator& a, const Multigrid& mu
                                       const StopRule& stop, WarmStart* warm_start) {
   // The last solve's unit mostly serves, and saves a pass.
   double residual = stop.relative_residual > 0 ? 0 : refresh(a, b, x);
-  if (!(residual > 1e-9 && residual < 1e9)) {
+  if (!(residual > 1e-4 && residual < 1e4)) {
     const double source = norm(a, b);
     if (!std::isfinite(source)) return {Outcome::not_finite, 0};
     if (source == 0) {
@@ -71,13 +71,16 @@ SolveReport ConjugateGradients::solve(const FluxOperator& a, const Multigrid& mu
     }
     unit_ = source;
     residual = refresh(a, b, x);
+    if (stop.relative_residual == 0 && std::isnormal(residual)) {
+      unit_ *= residual;
+      residual = refresh(a, b, x);
+    }
   }
   if (warm_start == nullptr || !std::isfinite(residual))
     return iterate(a, multigrid, b, x, stop, residual, nullptr);
 
   warm_start->guess(a, r_, unit_, x);
   a.apply(warm_start->change(), q_);
-  residual = std::sqrt(a.comm().sum(descend(a.box(), 1, q_, r_)));
   const SolveReport report =
       iterate(a, multigrid, b, x, stop, residual, warm_start->change().data());
   warm_start->remember(a, q_);
@@ -90,14 +93,25 @@ SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& 
                                         float* change) const {
   const Communicator& comm = a.comm();
   double refreshed = residual, rz_before = 0, scale = stop.scale;
+  // r −= step q. Returns false if r had drifted so far that the search must start afresh.
+  const auto update_residual = [&](float step) {
+    const double expected = residual = std::sqrt(comm.sum(descend(a.box(), step, q_, r_)));
+    if (residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
+      refreshed = residual = refresh(a, b, x);
+    return residual <= 1.5 * expected;
+  };
+  // A guess has left its product with A in q.
+  if (change != nullptr) update_residual(1);
+
   // Bytes per unknown and iteration, outside the cycle: p 12, q 8, x 20, r 12, and the change 12.
+  bool goes_on = false;
   for (int iteration = 0;; ++iteration) {
     if (!std::isfinite(residual)) return {Outcome::not_finite, iteration};
     if (residual <= stop.relative_residual) return {Outcome::converged, iteration};
     if (iteration == stop.max_iterations) return {Outcome::too_slow, iteration};
 
-    const double rz = comm.sum(multigrid.apply(a, r_, iteration == 0 ? p_ : z_, q_));
-    if (iteration > 0) KokkosBlas::axpby(1.0F, z_, static_cast<float>(rz / rz_before), p_);
+    const double rz = comm.sum(multigrid.apply(a, r_, goes_on ? z_ : p_, q_));
+    if (goes_on) KokkosBlas::axpby(1.0F, z_, static_cast<float>(rz / rz_before), p_);
     const double pq = comm.sum(a.apply(p_, q_));
     // A residual of pure rounding, which no potential can remove, leaves nothing to gain.
     if (rz <= 0 || pq <= 0)
@@ -110,14 +124,12 @@ SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& 
         comm.max<double>(advance(a.box(), alpha, unit_, p_.data(), x.data(), change));
 
     // If the updates go on shrinking at this rate, their sum is the error that is left.
-    const double rate = iteration == 0 ? 0.3 : std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9);
+    const double rate = goes_on ? std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9) : 0.3;
     scale = std::max(scale, update);
     if (update * rate / (1 - rate) < stop.relative_error * scale)
       return {Outcome::converged, iteration + 1};
 
-    residual = std::sqrt(comm.sum(descend(a.box(), alpha, q_, r_)));
-    if (residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
-      refreshed = residual = refresh(a, b, x);
+    goes_on = update_residual(alpha);
     rz_before = rz;
   }
 }

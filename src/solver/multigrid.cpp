@@ -21,20 +21,26 @@ constexpr float single_step = 0.95F;
 constexpr float merge_threshold = 0.06F;
 constexpr int largest_dense_level = 200;
 
-/// How the level after this many halvings is made and used.
+/// How a level is made and used.
 ///
 /// Stretching the links makes a level over-correct by up to that factor, and a second visit is
-/// positive definite only while all the over-correction below it is at most 2. Deep levels shrink
-/// slowly where cells are thin or tangled, so there two levels share one factor of 2 and one second
-/// visit.
+/// positive definite only while all the over-correction below it is at most 2. Where levels shrink
+/// slowly, as among thin or tangled cells, two of them share one factor of 2 and one second visit.
 struct Plan {
-  float most_stretch;
-  bool visited_twice;
+  float most_stretch = 2;
+  bool visited_twice = true;
 
-  explicit Plan(int halvings)
-      : most_stretch(halvings <= 2 ? 2 : 1.414F),
-        visited_twice(halvings == 1 || (halvings > 0 && halvings % 2 == 0)) {}
+  /// `shrinkage` is that of the last halving, over what an empty grid would give.
+  Plan next(int halvings, double shrinkage) const {
+    if (halvings <= 2) return {2, halvings > 0};
+    if (!visited_twice) return {1.414F, true};
+    return shrinkage < 0.55 ? Plan{1.414F, false} : Plan{};
+  }
 };
+
+double global_size(const Network& network) {
+  return network.unknowns.partition.comm.sum(1.0 * network.unknowns.owned_count());
+}
 
 }  // namespace
 
@@ -52,15 +58,18 @@ struct Multigrid::Level {
 Multigrid::Multigrid(const Network& fine) : fine_levels_(has_tight_pairs(fine) ? 2 : 1) {
   Network coarse;
   float threshold = merge_threshold;
+  Plan plan;
+  double shrinkage = 1;
   for (const Network* network = &fine; levels_.empty() || !levels_.back().direct;
        network = &coarse) {
     const int halvings = count(levels_) + 2 - fine_levels_;
-    const Plan plan(halvings);
+    plan = plan.next(halvings, shrinkage);
     Coarsening step = coarsen(*network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(*network),
                               threshold, plan.most_stretch);
     Level level{Transfer(network->unknowns, step), plan.visited_twice};
     // Once a single block is left, only a lower threshold makes progress.
     if (halvings > 0 && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
+    shrinkage = global_size(*network) / global_size(step.coarse) / (fine.dimension() == 3 ? 8 : 4);
     coarse = std::move(step.coarse);
     if (should_gather(coarse)) {
       Gathering gathering = gather(coarse);

@@ -24,8 +24,10 @@ TEST_CASE("a lattice has the volumes, areas and neighbours of its boxes") {
 TEST_CASE("a staggered lattice joins each cell to two in the next row") {
   const std::string connectors = GENERATE("0", "5");
   const Mesh mesh = build_mesh(
-      shipped("ischaemic-sheet",
-              {"geometry.cells=[2,2]", "probe=[]", "geometry.connector_length=" + connectors}),
+      shipped("ischaemic-sheet", {"probe=[]",
+                                  "geometry={kind='lattice', cells=[2,2], body=[100,20], "
+                                  "connector_width=10, margin=5, stagger=0.5}",
+                                  "geometry.connector_length=" + connectors}),
       {});
   const Measures m = measure(mesh);
   CHECK(m.junctions == std::vector<std::pair<int, int>>{{1, 2}, {1, 3}, {2, 3}, {2, 4}, {3, 4}});
