@@ -7,6 +7,8 @@ target_compile_options(voxemi_options INTERFACE -Wall -Wextra -Wshadow -Wno-miss
 # Neither flag changes a result; without them, loops with a square root or a choice stay scalar.
 # -ffast-math is not used, since the solver must see NaN.
 target_compile_options(voxemi_options INTERFACE -fno-math-errno -fno-trapping-math)
+# Position-independent code then inlines as other code does.
+target_compile_options(voxemi_options INTERFACE -fno-semantic-interposition)
 
 if(VOXEMI_NATIVE)
   check_cxx_compiler_flag(-march=native VOXEMI_HAS_MARCH_NATIVE)

@@ -34,3 +34,11 @@ find_package(TIFF 4.5 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(LZF_INCLUDE_DIR lzf.h PATH_SUFFIXES liblzf REQUIRED)
 find_library(LZF_LIBRARY lzf REQUIRED)
+
+# A shared library can hold a static Kokkos only if that is position independent, as the scripts' is.
+get_target_property(kokkos_type Kokkos::kokkoscore TYPE)
+set(kokkos_is_sharable OFF)
+if(kokkos_type STREQUAL "SHARED_LIBRARY" OR Kokkos_DIR MATCHES "/kokkos/openmp/lib")
+  set(kokkos_is_sharable ON)
+endif()
+option(VOXEMI_LIBRARY "Build and install the shared library for find_package(voxemi)" ${kokkos_is_sharable})

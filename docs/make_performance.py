@@ -70,7 +70,8 @@ def adaptive_beat() -> list[str]:
     )
     return [
         "A 400 ms beat of `cases/strand-3d.toml`, adaptive against fixed steps",
-        f"{adaptive['seconds']['total']:.1f} s against {fixed['seconds']['total']:.0f} s; the delay differs by "
+        f"{adaptive['seconds']['total']:.1f} s against {fixed['seconds']['total']:.0f} s; "
+        "the delay differs by "
         f"{abs(delay(adaptive) / delay(fixed) - 1):.2%} and APD90 by {apd:.2%}",
         f"{fixed['seconds']['total'] / adaptive['seconds']['total']:.1f} times faster",
     ]
@@ -144,7 +145,8 @@ def large() -> str:
         "time.end=0.4",
     )
     return (
-        f"{s['cells']:,} myocytes on {s['voxels']:,} voxels took {s['seconds']['setup']:.0f} s to set up and "
+        f"{s['cells']:,} myocytes on {s['voxels']:,} voxels took "
+        f"{s['seconds']['setup']:.0f} s to set up and "
         f"{stepping(s) / s['steps']:.1f} s for each of {s['steps']} steps, at a peak of "
         f"{s['peak_memory_bytes'] / 2**30:.1f} GiB.\n"
     )

@@ -32,11 +32,20 @@ target_include_directories(voxemi_host SYSTEM PRIVATE "${LZF_INCLUDE_DIR}")
 target_link_libraries(voxemi_host PRIVATE voxemi_internals muparser::muparser nlohmann_json::nlohmann_json
                       pugixml::pugixml PNG::PNG TIFF::TIFF ZLIB::ZLIB "${LZF_LIBRARY}" tomlplusplus::tomlplusplus ${CMAKE_DL_LIBS})
 
-add_library(voxemi_library STATIC ${kokkos_sources})
+add_library(voxemi_kernels OBJECT ${kokkos_sources})
+target_link_libraries(voxemi_kernels PRIVATE voxemi_internals voxemi_kokkos)
+
+add_library(voxemi_library STATIC)
 add_library(voxemi::voxemi ALIAS voxemi_library)
-set_target_properties(voxemi_library PROPERTIES OUTPUT_NAME voxemi)
 target_include_directories(voxemi_library PUBLIC "${PROJECT_SOURCE_DIR}/include")
-target_link_libraries(voxemi_library PRIVATE voxemi_host voxemi_internals voxemi_kokkos)
+target_link_libraries(voxemi_library PRIVATE voxemi_host voxemi_kernels)
+
+if(VOXEMI_LIBRARY)
+  add_library(voxemi_shared SHARED)
+  set_target_properties(voxemi_shared PROPERTIES OUTPUT_NAME voxemi EXPORT_NAME voxemi SOVERSION 0)
+  target_compile_features(voxemi_shared INTERFACE cxx_std_17)
+  target_link_libraries(voxemi_shared PRIVATE voxemi_host voxemi_kernels)
+endif()
 
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(voxemi ${program_sources})

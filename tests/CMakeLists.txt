@@ -24,12 +24,12 @@ else()
 endif()
 
 # The tests of the program as users run it.
-set(VOXEMI_TEST_PYTHON python3 CACHE STRING "A Python with pytest and h5py")
+set(VOXEMI_TEST_PYTHON python3 CACHE STRING "A Python with the test packages of scripts/lib/packages.sh")
 file(GLOB program_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(file IN LISTS program_tests)
   get_filename_component(name "${file}" NAME_WE)
   add_test(NAME "cli/${name}" COMMAND "${VOXEMI_TEST_PYTHON}" -m pytest -q -rs -p no:cacheprovider "${file}")
   set_tests_properties("cli/${name}" PROPERTIES
-    ENVIRONMENT "VOXEMI=$<TARGET_FILE:voxemi>;PYTHONDONTWRITEBYTECODE=1"
+    ENVIRONMENT "VOXEMI=$<TARGET_FILE:voxemi>;PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/src"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()

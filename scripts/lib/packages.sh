@@ -4,7 +4,8 @@
 BUILD_PACKAGES=(g++ make cmake ninja-build pkg-config xz-utils libtomlplusplus-dev libcli11-dev
   libfmt-dev libmuparser-dev nlohmann-json3-dev libpugixml-dev libopenmpi-dev openmpi-bin
   libhdf5-openmpi-dev liblzf-dev libtiff-dev libpng-dev zlib1g-dev)
-TEST_PACKAGES=(catch2 python3-pytest python3-h5py python3-tifffile python3-pil)
+TEST_PACKAGES=(catch2 python3-pytest python3-h5py python3-tifffile python3-pil python3-matplotlib
+  python3-pip python3-setuptools python3-wheel)
 BENCHMARK_PACKAGES=(libhypre-dev)
 PARAVIEW_PACKAGES=(python3-paraview)
 PLOT_PACKAGES=(python3-matplotlib)

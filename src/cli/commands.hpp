@@ -8,7 +8,7 @@
 namespace voxemi {
 
 struct Arguments {
-  std::string case_file, model;
+  std::string case_file, model, kind;
   std::vector<std::string> settings;
   Destination destination;
   bool quiet = false;
@@ -23,5 +23,6 @@ int check_command(const Arguments& arguments);
 int converge_command(const Arguments& arguments);
 int scale_command(const Arguments& arguments);
 int models_command(const Arguments& arguments);
+int init_command(const Arguments& arguments);
 
 }  // namespace voxemi

@@ -78,6 +78,11 @@ int dispatch(int argc, char** argv) {
       "models", "List the membrane models, or one model's states and parameters");
   models->add_option("NAME", arguments.model, "A built-in model or a model file");
 
+  CLI::App* init = app.add_subcommand("init", "Write a commented case to start from");
+  init->add_option("NAME", arguments.case_file, "The case's name; .toml is added")->required();
+  init->add_option("--kind", arguments.kind, "Its geometry (default: lattice)")
+      ->check(CLI::IsMember({"lattice", "shapes", "image"}));
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -94,6 +99,7 @@ int dispatch(int argc, char** argv) {
   if (converge->parsed()) return converge_command(arguments);
   if (scale->parsed()) return scale_command(arguments);
   if (models->parsed()) return models_command(arguments);
+  if (init->parsed()) return init_command(arguments);
   throw InputError("name a command\n" + app.help());
 }
 

@@ -28,7 +28,7 @@ class Patch {
   /// NaN agrees with nothing.
   bool agrees_with(const Patch& finer) const {
     bool close = std::abs(peak_ - finer.peak_) < 1 &&
-                 std::abs(area_ - finer.area_) < 0.005 * std::abs(finer.area_) + 1 &&
+                 std::abs(area_ - finer.area_) < 0.0015 * std::abs(finer.area_) + 1 &&
                  std::abs(values_[0] - finer.values_[0]) < 1;
     const MembraneModel& model = kinetics_->model;
     for (int n = 0; n < model.state_count - model.gate_count; ++n) {

@@ -64,11 +64,20 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
   return {elements, points, points + 2 * elements};
 }
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout,
-                    UnitSystem units) {
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
+                    const std::vector<Vec3>& probe_points) {
+  const UnitSystem units = c.units;
   Hdf5Writer file(path, mesh.unknowns.partition.comm);
   const std::string length = units.name("um");
   write_grid(file, mesh, layout, length);
+  std::vector<int> is_current;
+  for (const Probe& probe : c.probes)
+    is_current.push_back(probe.reads == Probe::Reads::current ? 1 : 0);
+  file.dataset<double>("probes/at", length,
+                       Slab::shared({probe_points.size(), 3}, mesh.unknowns.partition.comm),
+                       probe_points);
+  file.dataset<int>("probes/is_current", "1",
+                    Slab::shared({is_current.size()}, mesh.unknowns.partition.comm), is_current);
 
   const std::vector<Element>& elements = mesh.elements;
   const auto cell = [&](int unknown) { return mesh.cell_numbers[mesh.region[unknown]]; };

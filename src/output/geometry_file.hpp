@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "case/units.hpp"
+#include "case/case.hpp"
 #include "output/mesh_layout.hpp"
 
 namespace voxemi {
@@ -14,6 +14,7 @@ struct SurfaceSize {
 
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units);
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
+                    const std::vector<Vec3>& probe_points);
 
 }  // namespace voxemi

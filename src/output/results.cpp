@@ -26,14 +26,14 @@ Results::Results(Path folder, const Mesh& mesh)
       surfaces_{surface_size(mesh, layout_, Surface::membrane),
                 surface_size(mesh, layout_, Surface::gap)} {}
 
-void Results::begin(const Case& c) {
+void Results::begin(const Case& c, const std::vector<Vec3>& probe_points) {
   if (comm_.is_root()) {
     make_folder(folder_ / "frames");
     std::vector<std::string> columns{"time"};
     for (const Probe& probe : c.probes) columns.push_back(probe.name);
     write_whole(folder_ / "probes.csv", csv_header(columns));
   }
-  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c.units);
+  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c, probe_points);
 }
 
 void Results::resume(const Case& c, const Extent& extent) {

@@ -52,7 +52,7 @@ class Results {
   const MeshLayout& layout() const { return layout_; }
 
   /// Writes the geometry and the head of probes.csv.
-  void begin(const Case& c);
+  void begin(const Case& c, const std::vector<Vec3>& probe_points);
   /// Drops what an earlier run wrote after its checkpoint.
   void resume(const Case& c, const Extent& extent);
   /// Waits until all that a checkpoint will rely on is on the disk.

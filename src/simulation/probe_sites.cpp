@@ -113,4 +113,11 @@ ProbeSite locate_probe(const Probe& probe, const Mesh& mesh) {
   return probe.reads == Probe::Reads::u ? interpolate(probe, mesh) : nearest_element(probe, mesh);
 }
 
+Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh) {
+  if (probe.reads == Probe::Reads::u) return probe.at;
+  std::vector<Vec3> mine;
+  if (!site.empty()) mine.push_back(mesh.elements[site.front().first].center);
+  return mesh.unknowns.partition.comm.gather(mine).front();
+}
+
 }  // namespace voxemi

@@ -14,4 +14,7 @@ using ProbeSite = std::vector<std::pair<int, double>>;
 /// Refuses a probe of a surface that does not exist.
 ProbeSite locate_probe(const Probe& probe, const Mesh& mesh);
 
+/// Where a probe reads: its own point, or its element's centre. Collective.
+Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh);
+
 }  // namespace voxemi

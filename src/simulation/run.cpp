@@ -34,7 +34,10 @@ class Run {
       const Path folder =
           comm.is_root() ? claim_folder(*options_.destination, problem_.c.resolved) : Path();
       results_.emplace(comm.broadcast(folder), problem_.mesh);
-      results_->begin(problem_.c);
+      std::vector<Vec3> points(problem_.probe_sites.size());
+      for (int n = 0; n < count(points); ++n)
+        points[n] = probe_point(problem_.c.probes[n], problem_.probe_sites[n], problem_.mesh);
+      results_->begin(problem_.c, points);
     }
     record(true);
   }

@@ -76,7 +76,8 @@ def nrrd(path, labels, encoding="raw"):
         f"NRRD0004\n# a comment\ntype: {kind}\ndimension: 3\n"
         f"sizes: {' '.join(map(str, labels.shape[::-1]))}\nencoding: {encoding}\n"
         f"endian: {'big' if labels.dtype.str[0] == '>' else 'little'}\n"
-        'space directions: (0.0005,0,0) (0, 0.00025, 0) (0,0,0.002)\nspace units: "mm" "mm" "mm"\n\n'
+        'space directions: (0.0005,0,0) (0, 0.00025, 0) (0,0,0.002)\n'
+        'space units: "mm" "mm" "mm"\n\n'
     )
     data = {
         "raw": labels.tobytes(),

@@ -8,7 +8,8 @@ import xml.etree.ElementTree as ET
 import pytest
 from conftest import ROOT, assert_same_results, datasets, set_flags, summary
 
-LONG = ["time.end=2", "output.every=0.05", "output.checkpoint_every=0.07"]
+# The currents are small differences of potentials, so the solves must be tight to compare them.
+LONG = ["time.end=2", "output.every=0.05", "output.checkpoint_every=0.07", "solver.tolerance=1e-10"]
 
 
 def start_and_wait_for(here, case, rows, ranks=1, out="out"):

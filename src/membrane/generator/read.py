@@ -51,7 +51,7 @@ class Model:
     rest: float
     states: list[Variable]
     parameters: list[Variable]
-    # Per ms, by state; and the voltage's in mV/ms, of which the leaf STIMULUS is the stimulus's part.
+    # Per ms. The leaf STIMULUS is the stimulus's part of the voltage's rate, in mV/ms.
     rates: dict[Node, Node]
     voltage_rate: Node
     # In µF/cm² if the currents are per area, and else 0.

@@ -1,0 +1,26 @@
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+install(TARGETS voxemi)
+install(DIRECTORY cases DESTINATION "${CMAKE_INSTALL_DATADIR}/voxemi" PATTERN __pycache__ EXCLUDE)
+install(FILES README.md LICENSE CITATION.cff TYPE DOC)
+install(DIRECTORY docs TYPE DOC FILES_MATCHING PATTERN "*.md" PATTERN "*.png" PATTERN __pycache__ EXCLUDE)
+
+# The library is shared and holds Kokkos, so a program that uses it needs no other headers.
+if(VOXEMI_LIBRARY)
+  set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/voxemi")
+  install(TARGETS voxemi_shared EXPORT voxemi INCLUDES DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
+  install(DIRECTORY include/voxemi TYPE INCLUDE)
+  install(EXPORT voxemi NAMESPACE voxemi:: FILE voxemiConfig.cmake DESTINATION "${package_folder}")
+  write_basic_package_version_file(voxemiConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+  install(FILES "${PROJECT_BINARY_DIR}/voxemiConfigVersion.cmake" DESTINATION "${package_folder}")
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The voxemi contributors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openmpi-bin, g++, python3-venv")
+include(CPack)

@@ -1,0 +1,143 @@
+"""A results folder. Nothing is read until it is asked for, so a run may still be writing it."""
+
+import csv
+import io
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+FORMAT_VERSION = 1
+
+
+class ResultsError(Exception):
+    """A message for the user."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """Values with their units; "1" in a case without units."""
+
+    values: NDArray[Any]
+    units: str
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> NDArray[Any]:
+        return np.array(self.values, dtype)
+
+
+class File:
+    """The datasets of one HDF5 file, by their paths or, where that is clear, their last names."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+
+    def _open(self) -> Any:
+        try:
+            file = h5py.File(self.path)
+        except OSError as error:
+            state = "cannot be read" if self.path.exists() else "has not been written"
+            raise ResultsError(f"{self.path} {state}") from error
+        if file.attrs["format_version"] > FORMAT_VERSION:
+            file.close()
+            raise ResultsError(f"{self.path} is from a later voxemi; upgrade this package")
+        return file
+
+    def attribute(self, name: str) -> Any:
+        with self._open() as file:
+            return file.attrs[name]
+
+    def keys(self) -> list[str]:
+        names: list[str] = []
+        with self._open() as file:
+            file.visit(names.append)
+            return [name for name in names if isinstance(file[name], h5py.Dataset)]
+
+    def find(self, name: str) -> str:
+        known = self.keys()
+        for path in (name, f"membrane/{name}", f"gap/{name}"):
+            if path in known:
+                return path
+        raise ResultsError(f"{self.path} has no {name}; it has {', '.join(known) or 'no fields'}")
+
+    def read(self, name: str, part: Any = ()) -> Field:
+        """`part` is an index, to read less than the whole."""
+        path = self.find(name)
+        with self._open() as file:
+            return Field(file[path][part], file[path].attrs["units"])
+
+    def __getitem__(self, name: str) -> Field:
+        return self.read(name)
+
+
+class Frame(File):
+    @property
+    def time(self) -> float:
+        return float(self.attribute("time"))
+
+
+def read_table(path: Path) -> dict[str, NDArray[Any]]:
+    """The columns of one of voxemi's CSV files, with NaN for an empty field."""
+    if not path.exists():
+        raise ResultsError(f"{path} has not been written")
+    text = path.read_bytes().rpartition(b"\n")[0].decode()
+    heads, *rows = csv.reader(io.StringIO(text, newline=""))
+    names = [h[1:] if h[:2] in ("'=", "'+", "'-", "'@", "'\t", "'\r") else h for h in heads]
+    return {
+        name: np.array(
+            [int(row[n]) if name == "cell" and n == 0 else float(row[n] or "nan") for row in rows]
+        )
+        for n, name in enumerate(names)
+    }
+
+
+class Results:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.geometry = File(folder / "geometry.h5")
+        self.maps = File(folder / "maps.h5")
+
+    @property
+    def frames(self) -> list[Frame]:
+        """Those that are complete now."""
+        return [Frame(path) for path in sorted(self.folder.glob("frames/[0-9]*.h5"))]
+
+    @property
+    def summary(self) -> dict[str, Any] | None:
+        """None while the run is going."""
+        path = self.folder / "summary.json"
+        return json.loads(path.read_text("utf-8")) if path.exists() else None
+
+    @property
+    def case(self) -> str:
+        return (self.folder / "case.toml").read_text("utf-8")
+
+    @property
+    def cells(self) -> dict[str, NDArray[Any]]:
+        return read_table(self.folder / "cells.csv")
+
+    @property
+    def probes(self) -> dict[str, Field]:
+        """`time`, and then each probe."""
+        columns = read_table(self.folder / "probes.csv")
+        units = [self.unit("ms")]
+        if len(columns) > 1:
+            is_current = self.geometry["probes/is_current"].values
+            units += [self.unit("uA/cm^2" if flag else "mV") for flag in is_current]
+        return {
+            name: Field(values, unit)
+            for (name, values), unit in zip(columns.items(), units, strict=True)
+        }
+
+    def unit(self, physical: str) -> str:
+        """`physical`, or "1" if the case has no units."""
+        return "1" if self.geometry["planes/x"].units == "1" else physical
+
+
+def open(folder: str | Path) -> Results:
+    if not Path(folder, "case.toml").exists():
+        raise ResultsError(f"{folder} is not a results folder: it has no case.toml")
+    return Results(Path(folder))

@@ -1,0 +1,50 @@
+"""Conduction velocity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .results import Results, ResultsError
+
+
+@dataclass(frozen=True)
+class Velocity:
+    """In m/s, with a unit vector along the wave's way, and the fit's scatter in ms."""
+
+    speed: float
+    direction: tuple[float, ...]
+    scatter: float = 0
+
+
+def between_probes(results: Results, first: str, second: str) -> Velocity:
+    """From two probes of v: the distance between their elements over their delay."""
+    probes = (results.summary or {}).get("probes", {})
+    for name in (first, second):
+        if probes.get(name, {}).get("activation") is None:
+            fired = [key for key, probe in probes.items() if probe["activation"] is not None]
+            raise ResultsError(f"no probe {name} has activated; those that have are {fired}")
+    at = dict(zip(probes, results.geometry["probes/at"].values, strict=True))
+    way, delay = at[second] - at[first], probes[second]["activation"] - probes[first]["activation"]
+    if delay == 0:
+        raise ResultsError(
+            f"{first} and {second} activate at once; choose two along the wave's way"
+        )
+    length = float(np.linalg.norm(way))
+    return Velocity(1e-3 * length / abs(delay), tuple(np.sign(delay) * way / length))
+
+
+def from_map(results: Results) -> Velocity:
+    """From a plane fitted to the activation times, leaving out the first and last quarter."""
+    times = results.maps["activation"].values
+    fired = np.isfinite(times)
+    if fired.sum() < 8:
+        raise ResultsError("too little membrane has activated to measure a velocity")
+    early, late = np.percentile(times[fired], [25, 75])
+    middle = (times >= early) & (times <= late)
+    points = results.geometry["membrane/center"].values[middle]
+    points, times = points - points.mean(axis=0), times[middle] - times[middle].mean()
+    slowness = np.linalg.lstsq(points, times, rcond=1e-6)[0]
+    size, scatter = float(np.linalg.norm(slowness)), float(np.std(times - points @ slowness))
+    if late - early < 1e-4 or scatter > 0.7 * np.std(times):
+        raise ResultsError("the activation is not a plane wave; measure between two probes instead")
+    return Velocity(1e-3 / size, tuple(slowness / size), scatter)

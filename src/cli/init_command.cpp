@@ -1,0 +1,108 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/table.hpp"
+#include "platform/communicator.hpp"
+#include "voxemi/error.hpp"
+
+namespace voxemi {
+namespace {
+
+constexpr const char* lattice = R"([grid]
+spacing = 2                     # one number, or one per axis
+
+[geometry]
+kind = "lattice"
+cells = [4, 2, 1]               # two entries in every vector make a 2D case
+body = [102, 18, 18]
+connector_length = [4, 4, 0]    # neighbours' connectors meet in a gap junction
+connector_width = 10
+margin = [12, 12, 4]            # bath around the cells
+)";
+
+constexpr const char* shapes = R"([grid]
+spacing = 2                     # one number, or one per axis
+lower = [-70, -20, -20]         # two entries in every vector make a 2D case
+upper = [170, 20, 20]
+
+[geometry]
+kind = "shapes"
+
+# Also "sphere", "ellipsoid", "box" and "cylinder". Cells that touch or overlap share a junction.
+[[geometry.cell]]
+shape = "capsule"
+start = [-45, 0, 0]
+end = [45, 0, 0]
+radius = 10
+
+[[geometry.cell]]
+shape = "capsule"
+start = [55, 0, 0]
+end = [145, 0, 0]
+radius = 10
+)";
+
+constexpr const char* image = R"([geometry]
+kind = "image"
+file = "labels.tif"             # TIFF, PNG, HDF5, .npy or NRRD, beside this file
+# voxel_size = [0.5, 0.5, 1]    # if the file has none
+# split = true                  # for a binary mask
+margin = 10                     # bath around the image
+)";
+
+constexpr const char* physics = R"(
+[conductivity]
+intracellular = 4
+extracellular = 20
+
+[membrane]
+model = "gray-pathmanathan-2016"    # `voxemi models` lists them; or a .cellml or .mmt file
+
+[gap]
+resistance = 0.0045
+
+[boundary]
+all = { potential = 0 }         # by default no current crosses the box
+
+[[stimulus]]
+where = "x < 50"                # or cells = [1, 2]
+amplitude = 300
+duration = 1
+
+[[probe]]
+name = "v"
+quantity = "v"                  # of the nearest membrane; "u" gives an electrogram
+at = [0, 0, 0]
+
+[time]
+end = 3
+step = 0.02
+# adaptive = true               # for whole beats
+
+[output]
+every = 0.5                     # between frames
+)";
+
+}  // namespace
+
+int init_command(const Arguments& arguments) {
+  const std::string& name = arguments.case_file;
+  const Path file = Path(name).extension() == ".toml" ? name : name + ".toml";
+  // `voxemi init shapes` means that kind.
+  const std::string kind = arguments.kind.empty() ? file.stem().string() : arguments.kind;
+  if (!Communicator::world().is_root()) return 0;
+  if (std::filesystem::exists(file))
+    throw InputError(fmt::format("{} exists already; choose another name", file.string()));
+  write_whole(file, fmt::format("# Plain numbers are in µm, ms, mV, mS/cm, µF/cm², kΩ·cm² and "
+                                "µA/cm². A string may carry its own\n"
+                                "# unit, as in \"10 us\".\ntitle = \"My first case\"\n\n{}{}",
+                                kind == "shapes"  ? shapes
+                                : kind == "image" ? image
+                                                  : lattice,
+                                physics));
+  print(fmt::format("wrote {0}; edit it, then try `voxemi check {0}` and `voxemi run {0}`\n",
+                    file.string()));
+  return 0;
+}
+
+}  // namespace voxemi
