@@ -21,7 +21,7 @@ std::vector<Group> group(std::vector<Facet> facets) {
              g.patch.primitive == facet.primitive;
     });
     if (found == groups.end())
-      found = groups.insert(found, {{facet.behind, facet.ahead, 0, facet.primitive, 0, {}}, {}});
+      found = groups.insert(found, Group{Patch{facet.behind, facet.ahead, 0, facet.primitive}, {}});
     found->polygons.push_back(std::move(facet.polygon));
   }
   return groups;

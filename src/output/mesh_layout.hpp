@@ -43,8 +43,9 @@ class MeshLayout {
     std::vector<Row> rows;
     rows.reserve(last(surface) - first(surface));
     for (int n = first(surface); n < last(surface); ++n) rows.push_back(value(n));
-    file.dataset<T>(name_of(surface) + "/" + name, units,
-                    element_slab(surface, std::is_arithmetic_v<Row> ? 0 : sizeof(Row) / sizeof(T)),
+    hsize_t columns = 0;
+    if constexpr (!std::is_arithmetic_v<Row>) columns = Row().size();
+    file.dataset<T>(name_of(surface) + "/" + name, units, element_slab(surface, columns),
                     order(surface).to_rows(std::move(rows)));
   }
 
