@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from pages import CASES, DOCS, ENVIRONMENT, fill, summary_of, table
+from pages import CASES, DOCS, ENVIRONMENT, fill, step_time, summary_of, table
 
 ROOT = DOCS.parent
 FIVE_MILLION, SIXTEEN_MILLION = "geometry.cells=[23,23,1]", "geometry.cells=[42,42,1]"
@@ -25,10 +25,6 @@ def measure(*arguments: str | Path, ranks: int = 1) -> Any:
 def run(case: str, *settings: str) -> Any:
     print("benchmark:", case, *settings, file=sys.stderr)
     return summary_of(case, *settings, threads=2)
-
-
-def stepping(summary: Any) -> float:
-    return float(summary["seconds"]["solve"] + summary["seconds"]["membrane"])
 
 
 def solves() -> dict[str, Any]:
@@ -78,7 +74,7 @@ def adaptive_beat() -> list[str]:
 
 
 def describe_rest(hypre: Any, sheet: Any) -> str:
-    step, setup = stepping(sheet) / sheet["steps"], sheet["seconds"]["setup"]
+    step, setup = step_time(sheet), sheet["seconds"]["setup"]
     operator = measure("operator", CASES / "passive-sheet.toml", SIXTEEN_MILLION)
     passive = run(
         "passive-sheet", FIVE_MILLION, "time.end=0.1", "output.fields=['u','v','w','current']"
@@ -147,7 +143,7 @@ def large() -> str:
     return (
         f"{s['cells']:,} myocytes on {s['voxels']:,} voxels took "
         f"{s['seconds']['setup']:.0f} s to set up and "
-        f"{stepping(s) / s['steps']:.1f} s for each of {s['steps']} steps, at a peak of "
+        f"{step_time(s):.1f} s for each of {s['steps']} steps, at a peak of "
         f"{s['peak_memory_bytes'] / 2**30:.1f} GiB.\n"
     )
 
@@ -156,7 +152,7 @@ def main() -> None:
     if "--large" in sys.argv:
         return fill("performance.md", {"large": large()})
     systems = solves()
-    sheet = min((run("sheet", "output.every=2.5") for _ in range(2)), key=stepping)
+    sheet = min((run("sheet", "output.every=2.5") for _ in range(2)), key=step_time)
     blocks = {
         "solves": describe_solves(systems),
         "rest": describe_rest(systems["`cases/sheet.toml`"]["hypre"], sheet),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
-from pages import CASES, DOCS, fill, summary_of, table
+from pages import CASES, DOCS, fill, step_time, summary_of, table
 
 CASE = "manufactured-n-cell"
 
@@ -42,12 +42,6 @@ def by_cells() -> str:
     body = [[format(row[key], style) for key, (_, style) in columns.items()] for row in rows]
     heads = [head for head, _ in columns.values()]
     return table([heads, *body]) + "\n![Time, iterations and error](images/scaling.png)\n"
-
-
-def step_time(summary: Any) -> float:
-    return float(summary["seconds"]["solve"] + summary["seconds"]["membrane"]) / int(
-        summary["steps"]
-    )
 
 
 def describe(name: str, summary: Any, reference: Any) -> list[str]:

@@ -27,6 +27,11 @@ def summary_of(case: str, *settings: str, ranks: int = 1, threads: int | None = 
         return json.loads(Path(folder, "summary.json").read_text())
 
 
+def step_time(summary: Any) -> float:
+    """Seconds per step, without set-up and output."""
+    return float((summary["seconds"]["solve"] + summary["seconds"]["membrane"]) / summary["steps"])
+
+
 def table(lines: list[list[str]]) -> str:
     ruled = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
     return "".join(f"| {' | '.join(line)} |\n" for line in ruled)

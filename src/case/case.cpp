@@ -47,9 +47,8 @@ TimeSpec read_time(const Section& top) {
 
 SolverSpec read_solver(const Section& top, const Case& c) {
   // The time steps' own error is far larger with an action potential than in a passive test case.
-  const bool is_active = std::any_of(
-      c.membrane.begin(), c.membrane.end(),
-      [](const InterfaceLayer& layer) { return layer.model && layer.model->name != "passive"; });
+  const bool is_active = std::any_of(c.membrane.begin(), c.membrane.end(),
+                                     [](const InterfaceLayer& layer) { return layer.is_active(); });
   const Section table = top.table("solver").allow({"tolerance", "max_iterations"});
   const double tolerance =
       table.number("tolerance", quantity::number, Limit::positive, is_active ? 1e-6 : 1e-8);
@@ -69,8 +68,7 @@ OutputSpec read_output(const Section& top, const Case& c) {
   }
   if (table.has("checkpoint_every"))
     output.checkpoint_every = table.number("checkpoint_every", quantity::time, Limit::positive);
-  Section::Keys fields{"u", "v", "w", "current"};
-  if (c.exact) fields.insert(fields.end(), {"u_error", "v_error", "w_error"});
+  const Section::Keys fields = c.field_names();
   for (const std::string& name : table.texts("fields", fields))
     (std::find(fields.begin(), fields.end(), name) != fields.end() ? output.fields : output.states)
         .push_back(name);
@@ -109,6 +107,12 @@ Probe read_probe(const Section& table, const Case& c) {
 }
 
 }  // namespace
+
+std::vector<std::string> Case::field_names() const {
+  std::vector<std::string> names{"u", "v", "w", "current"};
+  if (exact) names.insert(names.end(), {"u_error", "v_error", "w_error"});
+  return names;
+}
 
 std::vector<std::string> Case::input_files() const {
   std::vector<std::string> files;

@@ -60,6 +60,11 @@ struct LabelImage {
   }
 };
 
+/// The voxels of at most this spacing that fill a length, allowing for rounded input.
+inline double voxels_in(double length, double spacing) {
+  return std::ceil(length / spacing - 1e-4);
+}
+
 struct GeometrySpec {
   int dimension = 3;
   Vec3 spacing;
@@ -92,7 +97,9 @@ struct ModelChoice {
   std::string voltage, stimulus;
   Origin origin;
 
-  bool is_file() const;
+  /// In lower case, with its dot.
+  std::string ending() const;
+  bool is_file() const { return ending() == ".cellml" || ending() == ".xml" || ending() == ".mmt"; }
 };
 
 struct Parameter {
@@ -116,6 +123,8 @@ struct InterfaceLayer {
   Parameters parameters;
   std::optional<double> capacitance, resistance, rest;
   std::optional<Formula> initial;
+
+  bool is_active() const { return model && model->name != "passive"; }
 };
 
 /// A held potential, or an inward current.
@@ -210,6 +219,8 @@ struct Case {
   std::string resolved;
   ReadValues values;
 
+  /// What `output.fields` may name, apart from states.
+  std::vector<std::string> field_names() const;
   /// The other files that the case reads.
   std::vector<std::string> input_files() const;
   /// For example "(1, 2.5) µm".
@@ -222,7 +233,8 @@ Case parse_case(const std::string& text, const std::string& file,
 
 Case load_case(const std::string& file, const std::vector<std::string>& settings = {});
 
-/// Refuses, naming the first difference, a case that cannot go on from a run of the earlier one.
-void require_same_problem(const Case& earlier, const Case& now);
+/// Refuses, naming the first difference, a case that cannot go on from a run of an earlier one.
+/// That is given by its resolved text, and the file that holds the text.
+void require_same_problem(const std::string& text, const std::string& file, const Case& now);
 
 }  // namespace voxemi

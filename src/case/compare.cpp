@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "case/case.hpp"
+#include "case/document.hpp"
 
 namespace voxemi {
 namespace {
@@ -19,9 +20,19 @@ bool may_change(const std::string& key) {
   return std::find(free.begin(), free.end(), key) != free.end();
 }
 
+/// Reading a case opens its image, which may have moved since. A checkpoint compares its content.
+Case parse_earlier(const std::string& text, const std::string& file, const Case& now) {
+  toml::table document = parse_document(text, file, {});
+  if (auto* image = document["geometry"]["file"].as_string();
+      image != nullptr && now.geometry.image)
+    *image = now.geometry.image->choice.file;
+  return parse_case(format_document(document), file);
+}
+
 }  // namespace
 
-void require_same_problem(const Case& earlier, const Case& now) {
+void require_same_problem(const std::string& text, const std::string& file, const Case& now) {
+  const Case earlier = parse_earlier(text, file, now);
   for (const Case* side : {&now, &earlier})
     for (const auto& entry : side->values) {
       const std::string& key = entry.first;

@@ -7,6 +7,7 @@
 
 #include "case/origin.hpp"
 #include "case/text_file.hpp"
+#include "platform/text.hpp"
 
 namespace voxemi {
 namespace {
@@ -26,7 +27,12 @@ std::string remedy_for(const std::string& line) {
     return "use straight quotes (\") in place of curly ones";
   if (has("\u00A0")) return "replace the no-break space by a plain one";
   if (has("\u2212") || has("\u2013")) return "write a minus sign as a plain hyphen";
-  if (has(",") && !has("[") && !has("{")) return "write numbers with a decimal point, not a comma";
+  if (has_comma_in_digits(code) && !has("["))
+    return "write numbers with a decimal point, not a comma";
+  for (const char* word : {"true", "false", "inf"})
+    if (!has(word) && lower_case(code).find(word, code.find('=')) != std::string::npos)
+      return fmt::format("write `{}` in lower case", word);
+  if (has("\\")) return "write a path with / in place of \\, or put it in single quotes";
   return "write `key = value` once for each key, with text, formulas and units in quotes";
 }
 
@@ -100,7 +106,7 @@ std::string format_value(const toml::node& node) {
 }
 
 std::string format_key(std::string_view key) {
-  const auto is_bare = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_' || c == '-'; };
+  const auto is_bare = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
   return !key.empty() && std::all_of(key.begin(), key.end(), is_bare)
              ? std::string(key)
              : format_value(toml::value<std::string>(key));

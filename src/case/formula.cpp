@@ -12,6 +12,7 @@
 #include <regex>
 
 #include "case/units.hpp"
+#include "platform/text.hpp"
 
 namespace voxemi {
 namespace {
@@ -93,7 +94,12 @@ void check_program(const std::vector<Instruction>& program) {
     throw mu::ParserError("a comma splits it in two; write numbers with a decimal point");
 }
 
-std::string explain(const mu::ParserError& error, const std::string& variables) {
+std::string explain(const mu::ParserError& error, const std::string& text,
+                    const std::string& variables) {
+  if (has_comma_in_digits(text) &&
+      (error.GetCode() == mu::ecTOO_MANY_PARAMS || error.GetCode() == mu::ecUNEXPECTED_ARG))
+    return "a comma splits a number; write numbers with a decimal point";
+
   std::vector<std::string> names{"pi"};
   for (const char letter : variables) names.emplace_back(1, letter);
   for (const auto& function : known_functions()) names.push_back(function.first);
@@ -129,7 +135,7 @@ Formula::Formula(const std::string& text, const std::string& variables, Origin o
     program_ = restate(parser.GetByteCode().GetBase(), inputs);
     check_program(program_);
   } catch (const mu::ParserError& error) {
-    origin_.refuse(fmt::format("broken formula \"{}\": {}", text, explain(error, variables)));
+    origin_.refuse(fmt::format("broken formula \"{}\": {}", text, explain(error, text, variables)));
   }
   if (std::none_of(variables.begin(), variables.end(), [&](char v) { return uses(v); }))
     program_ = {{Op::constant, (*this)({}, 0)}};

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
+#include "platform/text.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -13,8 +13,7 @@ namespace {
 /// Edits that turn one name into the other, with a swap of neighbours as one and case ignored.
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   const auto same = [&](std::size_t i, std::size_t j) {
-    return std::tolower(static_cast<unsigned char>(a[i - 1])) ==
-           std::tolower(static_cast<unsigned char>(b[j - 1]));
+    return lower_case(a[i - 1]) == lower_case(b[j - 1]);
   };
   std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i)

@@ -71,7 +71,8 @@ void read_corners(const Section& table, int dimension, Vec3& lower, Vec3& upper)
 void read_shapes(const Section& table, const Section& grid, GeometrySpec& geometry) {
   geometry.dimension = count(grid.numbers("lower", quantity::length, Limit::finite));
   if (geometry.dimension != 2 && geometry.dimension != 3)
-    grid.origin("lower").refuse("give two coordinates for a 2D case or three for 3D");
+    grid.origin("lower").refuse(
+        "give two coordinates for a 2D case or three for 3D, with decimal points and not commas");
   read_corners(grid, geometry.dimension, geometry.lower, geometry.upper);
   for (const Section& cell : table.tables("cell"))
     geometry.shapes.push_back(read_shape(cell, geometry.dimension));

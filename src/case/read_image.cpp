@@ -63,8 +63,8 @@ void read_image(const Section& table, const Section& grid, GeometrySpec& geometr
   for (int axis = 0; axis < dimension; ++axis) {
     const double extent = image.size[axis] * image.voxel_size[axis];
     const double spacing = geometry.spacing[axis] =
-        extent / std::max(1.0, std::ceil(extent / geometry.spacing[axis] - 1e-4));
-    const double bath = spacing * std::max(0.0, std::ceil(margin[axis] / spacing - 1e-4));
+        extent / std::max(1.0, voxels_in(extent, geometry.spacing[axis]));
+    const double bath = spacing * std::max(0.0, voxels_in(margin[axis], spacing));
     geometry.lower[axis] = 0 - bath;
     geometry.upper[axis] = extent + bath;
   }

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "case/readers.hpp"
+#include "platform/text.hpp"
 
 namespace voxemi {
 namespace {
@@ -94,6 +95,8 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
   Drive drive;
   drive.kind = key == "potential" ? Drive::Kind::potential : Drive::Kind::current;
   drive.origin = table.origin(key);
+  if (table.is_text(key) && !table.is_text(key, "exact") && lower_case(table.text(key)) == "exact")
+    drive.origin.refuse("letter case matters; write \"exact\"");
   if (!table.is_text(key, "exact")) {
     drive.value = table.formula(key, key == "potential" ? quantity::potential : current, "xyztk");
   } else if (!has_exact) {
@@ -106,10 +109,8 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
 
 }  // namespace
 
-bool ModelChoice::is_file() const {
-  std::string ending = std::filesystem::path(name).extension();
-  for (char& c : ending) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return ending == ".cellml" || ending == ".mmt" || ending == ".xml";
+std::string ModelChoice::ending() const {
+  return lower_case(std::filesystem::path(name).extension());
 }
 
 std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact) {

@@ -1,5 +1,5 @@
 #include "case/section.hpp"
-#include "case/text_file.hpp"
+#include "platform/text.hpp"
 
 #include <fmt/format.h>
 
@@ -169,8 +169,9 @@ Vec3 Section::vector(const std::string& key, const Quantity& quantity, Limit lim
                      int dimension) const {
   const std::vector<double> values = numbers(key, quantity, limit);
   if (count(values) != dimension)
-    origin(key).refuse(fmt::format("this has {0} entries, but the case is {1}D; give {1}",
-                                   values.size(), dimension));
+    origin(key).refuse(fmt::format(
+        "this has {0} entries, but the case is {1}D; give {1}{2}", values.size(), dimension,
+        count(values) > dimension ? ", with decimal points and not commas" : ""));
   return {values[0], values[1], dimension == 3 ? values[2] : 0};
 }
 
@@ -259,9 +260,9 @@ Section::Keys Section::keys() const {
 }
 
 Formula Section::formula(const std::string& key, const Quantity& quantity,
-                         const std::string& variables, std::optional<double> fallback) const {
-  const auto text = require(key, fallback).value_exact<std::string>();
-  if (!text || is_number_with_unit(*text))
+                         const std::string& variables) const {
+  const auto text = require(key).value_exact<std::string>();
+  if (!text || is_number_with_unit(*text, quantity))
     return Formula(number(key, quantity, Limit::finite), origin(key));
   noted(key, replace_all(*text, " ", ""));
   return {*text, variables, origin(key)};

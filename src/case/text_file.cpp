@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "case/origin.hpp"
+#include "platform/text.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -30,16 +31,6 @@ const char* detect_encoding(std::string_view bytes) {
 }
 
 }  // namespace
-
-std::string replace_all(std::string text, const std::string& from, const std::string& to) {
-  std::string result;
-  std::size_t done = 0;
-  for (std::size_t at = 0; (at = text.find(from, done)) != std::string::npos;) {
-    result.append(text, done, at - done).append(to);
-    done = at + from.size();
-  }
-  return done == 0 ? std::move(text) : result.append(text, done);
-}
 
 std::string decode_text(const std::string& bytes, const std::string& file) {
   const char* encoding = detect_encoding(bytes);

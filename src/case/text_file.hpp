@@ -11,7 +11,4 @@ std::string decode_text(const std::string& bytes, const std::string& file);
 std::string read_bytes(const std::string& file);
 std::string read_text_file(const std::string& file);
 
-/// `text` with every `from` replaced by `to`.
-std::string replace_all(std::string text, const std::string& from, const std::string& to);
-
 }  // namespace voxemi

@@ -1,14 +1,13 @@
 #include "case/units.hpp"
+#include "platform/text.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
+#include <bitset>
 #include <charconv>
 #include <cmath>
 #include <string_view>
-
-#include "case/text_file.hpp"
 
 namespace voxemi {
 namespace {
@@ -17,9 +16,12 @@ namespace {
 struct Unit {
   int decade = 0;
   std::array<int, 4> powers{};
+  /// Whether M stands before anything but ohms, where a slip for m is far more likely than mega.
+  bool has_doubtful_mega = false;
 
   void multiply(const Unit& other, int exponent) {
     decade += exponent * other.decade;
+    has_doubtful_mega = has_doubtful_mega || other.has_doubtful_mega;
     for (std::size_t n = 0; n < powers.size(); ++n) powers[n] += exponent * other.powers[n];
   }
 };
@@ -43,18 +45,16 @@ std::optional<Unit> find_symbol(std::string_view name) {
                                                   {'K', 3},   {'M', 6},   {'G', 9}};
   for (const auto& [prefix, decade] : prefixes)
     if (auto unit = name.size() > 1 && name[0] == prefix ? find_base(name.substr(1)) : std::nullopt)
-      return Unit{decade, unit->powers};
+      return Unit{decade, unit->powers, prefix == 'M' && lower_case(name[1]) != 'o'};
   return std::nullopt;
 }
-
-bool is_letter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// Symbols with optional exponents, joined by spaces, `*` or `.`. All after a `/` divides.
 std::optional<Unit> parse_unit(std::string text) {
   for (const char* micro : {"\u00B5", "\u03BC"}) text = replace_all(text, micro, "u");
   for (const char* ohm : {"\u03A9", "\u2126"}) text = replace_all(text, ohm, "Ohm ");
   text = plain_signs(text);
+  if (text == "MV/m") text = "V/um";
   Unit unit;
   int sign = 1;
   const char *at = text.data(), *end = at + text.size();
@@ -79,6 +79,32 @@ std::optional<Unit> parse_unit(std::string text) {
     expects_symbol = false;
   }
   return unit;
+}
+
+bool fits(const std::optional<Unit>& unit, const Quantity& quantity) {
+  return unit && !unit->has_doubtful_mega &&
+         unit->powers == parse_unit(quantity.unit).value().powers;
+}
+
+/// The spelling that makes the text a unit of the quantity, with the fewest letters in another
+/// case.
+std::optional<std::string> mend_case(const std::string& text, const Quantity& quantity) {
+  std::vector<std::size_t> letters;
+  for (std::size_t n = 0; n < text.size(); ++n)
+    if (is_letter(text[n])) letters.push_back(n);
+  if (letters.size() > 8) return std::nullopt;
+  std::optional<std::string> best;
+  std::size_t fewest = letters.size() + 1;
+  for (unsigned choice = 0; choice < 1U << letters.size(); ++choice) {
+    const std::bitset<8> turned(choice);
+    std::string spelling = text;
+    for (std::size_t n = 0; n < letters.size(); ++n)
+      if (turned[n]) spelling[letters[n]] ^= 'a' ^ 'A';
+    if (turned.count() >= fewest || !fits(parse_unit(spelling), quantity)) continue;
+    fewest = turned.count();
+    best = spelling;
+  }
+  return best;
 }
 
 struct NumberAndRest {
@@ -111,9 +137,10 @@ std::string plain_signs(std::string text) {
   return text;
 }
 
-bool is_number_with_unit(const std::string& text) {
-  const auto parts = split_number(text);
-  return parts && !parts->rest.empty() && parse_unit(parts->rest);
+bool is_number_with_unit(const std::string& text, const Quantity& quantity) {
+  const auto parts = split_number(replace_all(text, ",", "."));
+  return parts && !parts->rest.empty() &&
+         (parse_unit(parts->rest) || mend_case(parts->rest, quantity));
 }
 
 double parse_quantity(const std::string& text, const Quantity& quantity, UnitSystem units,
@@ -130,18 +157,19 @@ double parse_quantity(const std::string& text, const Quantity& quantity, UnitSys
     origin.refuse(
         fmt::format("\"{}\" has a comma; write numbers with a decimal point alone", text));
   const auto given = parse_unit(parts->rest);
-  if (!given)
-    origin.refuse(
-        fmt::format("the unit in \"{}\" is unknown (letter case matters); {}", text, remedy));
+  if (const auto mended =
+          plain || fits(given, quantity) ? std::nullopt : mend_case(parts->rest, quantity))
+    origin.refuse(fmt::format("letter case matters in the unit of \"{}\"; did you mean `{}`?", text,
+                              *mended));
+  if (!given) origin.refuse(fmt::format("the unit in \"{}\" is unknown; {}", text, remedy));
   if (!units.physical)
     origin.refuse(
         fmt::format(R"("{}" has a unit, but the case has units = "none"; {})", text, remedy));
-  const Unit wanted = parse_unit(quantity.unit).value_or(Unit{});
-  if (given->powers != wanted.powers)
+  if (!fits(given, quantity))
     origin.refuse(
         fmt::format("the unit in \"{}\" is not that of a {}; {}", text, quantity.name, remedy));
   // Dividing keeps "10 us" equal to 0.01 to the last bit.
-  const int decades = given->decade - wanted.decade;
+  const int decades = given->decade - parse_unit(quantity.unit).value().decade;
   const double power = std::pow(10.0, std::abs(decades));
   return decades < 0 ? parts->number / power : parts->number * power;
 }

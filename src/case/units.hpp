@@ -47,8 +47,8 @@ struct UnitSystem {
 double parse_quantity(const std::string& text, const Quantity& quantity, UnitSystem units,
                       const Origin& origin);
 
-/// Whether the text is a number and then a unit, as opposed to a formula.
-bool is_number_with_unit(const std::string& text);
+/// Whether the text is meant as a number and then a unit, as opposed to a formula.
+bool is_number_with_unit(const std::string& text, const Quantity& quantity);
 
 /// Replaces typographic signs (minus, times, superscripts, wide spaces) by plain ones.
 std::string plain_signs(std::string text);

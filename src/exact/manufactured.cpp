@@ -25,7 +25,7 @@ class Manufactured : public ExactSolution {
       double& rate = terms_.rate[mesh.region[mesh.elements[n].a]];
       rate = std::max(rate, materials.of(n).conductance / materials.of(n).capacitance);
     }
-    terms_.rate = mesh.unknowns.partition.comm.max(terms_.rate);
+    terms_.rate = mesh.comm().max(terms_.rate);
   }
 
   Vec3 shapes(const Vec3& at) const override {

@@ -98,8 +98,7 @@ std::unique_ptr<ExactSolution> make_solution(const RadialSpec& spec, const Case&
   if (count(spec.v0) != mesh.cells())
     refuse_assumption(c, fmt::format("one v0 for each cell, {} in all", mesh.cells()));
   if (mesh.cells() == 2)
-    check_junction(spec, cell.membrane,
-                   uniform_material(c, mesh, materials, mesh.membranes, count(mesh.elements)), c);
+    check_junction(spec, cell.membrane, uniform_material(c, mesh, materials, Surface::gap), c);
 
   bool is_covered = !spec.a.uses('t') && spec.a({}, 0) == 0;
   for (const Electrode& electrode : c.electrodes)

@@ -27,7 +27,7 @@ RoundCell fit_sphere(const Case& c, const Mesh& mesh) {
     const std::array terms{x[0], x[1], x[2], dot(x, x), 1.0};
     for (int k = 0; mesh.region[n] > 0 && k < 5; ++k) sums[k] += terms[k];
   });
-  sums = mesh.unknowns.partition.comm.sum(sums);
+  sums = mesh.comm().sum(sums);
   const int d = mesh.grid.dimension;
   const Vec3 center = (1 / sums[4]) * Vec3{sums[0], sums[1], sums[2]};
   const double radius =
@@ -40,10 +40,10 @@ RoundCell fit_sphere(const Case& c, const Mesh& mesh) {
 
 }  // namespace
 
-Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials, int first,
-                          int last) {
+Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials,
+                          Surface surface) {
   std::vector<double> least(3, HUGE_VAL), most(3, -HUGE_VAL);
-  for (int n = first; n < last; ++n) {
+  for (int n = mesh.first(surface); n < mesh.end(surface); ++n) {
     const Material& material = materials.of(n);
     const Vec3 values{material.capacitance, material.conductance, material.rest};
     for (int k = 0; k < 3; ++k) {
@@ -51,8 +51,8 @@ Material uniform_material(const Case& c, const Mesh& mesh, const Materials& mate
       most[k] = std::max(most[k], values[k]);
     }
   }
-  least = mesh.unknowns.partition.comm.min(least);
-  if (least != mesh.unknowns.partition.comm.max(most))
+  least = mesh.comm().min(least);
+  if (least != mesh.comm().max(most))
     refuse_assumption(c,
                       "one set of parameters on all of the membrane, and one on all of a junction");
   return {least[0], least[1], least[2]};
@@ -62,7 +62,7 @@ RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& mate
                           bool may_be_halved) {
   if (c.geometry.image) {
     RoundCell cell = fit_sphere(c, mesh);
-    cell.membrane = uniform_material(c, mesh, materials, 0, mesh.membranes);
+    cell.membrane = uniform_material(c, mesh, materials, Surface::membrane);
     return cell;
   }
   const std::vector<Shape>& shapes = c.geometry.shapes;
@@ -74,7 +74,7 @@ RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& mate
                (may_be_halved ? ", or that two are one sphere clipped both ways through its centre"
                               : ""));
   return {mesh.grid.dimension, shapes[0].first, shapes[0].second[0],
-          uniform_material(c, mesh, materials, 0, mesh.membranes)};
+          uniform_material(c, mesh, materials, Surface::membrane)};
 }
 
 }  // namespace voxemi

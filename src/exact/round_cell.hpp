@@ -18,9 +18,9 @@ struct RoundCell {
 RoundCell find_round_cell(const Case& c, const Mesh& mesh, const Materials& materials,
                           bool may_be_halved);
 
-/// The one material of elements [first, last) on all processes; refuses several.
-Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials, int first,
-                          int last);
+/// The one material of a surface on all processes; refuses several.
+Material uniform_material(const Case& c, const Mesh& mesh, const Materials& materials,
+                          Surface surface);
 
 std::unique_ptr<ExactSolution> make_solution(const RadialSpec& spec, const Case& c,
                                              const Mesh& mesh, const Materials& materials);

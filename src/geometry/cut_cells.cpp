@@ -82,7 +82,7 @@ CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mes
   const Unknowns& unknowns = mesh.unknowns;
   std::mutex mutex;
   paint_solids(
-      grid_, visible_range(grid_, unknowns), solids_, 0,
+      grid_, visible_range(grid_, unknowns), solids_,
       [&](const VoxelRange& range, const auto& near, int region) {
         const Index3 lower = unknowns.local(range.lower), upper = unknowns.local(range.upper);
         if (!near.empty() && unknowns.sees(lower)) {

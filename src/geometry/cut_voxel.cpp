@@ -62,7 +62,7 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene) {
     std::reverse(facet.polygon.begin(), facet.polygon.end());
   }
   std::vector<std::pair<Polygon, int>> pieces;
-  for (const Polygon& triangle : face_triangles(0, 1)) cut.scene.split_face(triangle, pieces);
+  for (const Polygon& triangle : face_triangles(0)) cut.scene.split_face(triangle, pieces);
   for (const auto& [polygon, region] : pieces) fraction(region) += area_vector(polygon)[0];
 
   // The centre may lie on a surface that has no volume on its inner side.
@@ -94,7 +94,7 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene) {
 std::vector<Patch> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
                               const VoxelScene& above) {
   std::vector<std::pair<Polygon, int>> lower, upper;
-  for (const Polygon& triangle : face_triangles(axis, 1)) below.split_face(triangle, lower);
+  for (const Polygon& triangle : face_triangles(axis)) below.split_face(triangle, lower);
   std::vector<Facet> facets;
   for (auto& [polygon, behind] : lower) {
     for (Vec3& point : polygon) point[axis] = 0;

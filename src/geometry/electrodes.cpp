@@ -45,7 +45,7 @@ HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
   if (held.empty()) return;
 
   std::mutex mutex;
-  paint_solids(mesh.grid, visible_range(mesh.grid, mesh.unknowns), held, 0,
+  paint_solids(mesh.grid, visible_range(mesh.grid, mesh.unknowns), held,
                [&](const VoxelRange& range, const auto& near, int region) {
                  const auto holds_center = [&](const Solid* solid) {
                    return solid->contains(mesh.grid.center(range.lower));
@@ -63,15 +63,13 @@ HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
                                     overlaps_.emplace(electrode_region(region), before);
                                 });
                });
-  const auto all =
-      mesh.unknowns.partition.comm.gather(std::vector(overlaps_.begin(), overlaps_.end()));
+  const auto all = mesh.comm().gather(std::vector(overlaps_.begin(), overlaps_.end()));
   overlaps_.insert(all.begin(), all.end());
 }
 
 void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const {
-  const int axis = side / 2, direction = side % 2 == 0 ? -1 : 1;
-  const int electrode = electrode_region(
-      mesh.region[mesh.unknowns.voxel_of(unknown) + direction * mesh.unknowns.box.stride(axis)]);
+  const int axis = side / 2, direction = outward(side);
+  const int electrode = electrode_region(mesh.region[mesh.unknowns.beyond(unknown, side)]);
   if (overlaps_.count({electrode, mesh.region[unknown]}) == 0) return;
   const Vec3 start = mesh.center(unknown), step = along(axis, direction * mesh.grid.spacing[axis]);
   double outside = 0, inside = 1;
@@ -90,8 +88,7 @@ void HeldElectrodes::touch_whole_voxels(Mesh& mesh) const {
     const int voxel = mesh.unknowns.index(at);
     if (mesh.region[voxel] < 0 || mesh.is_cut(voxel)) return;
     for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
-      if (mesh.region[voxel + (side % 2 == 0 ? -1 : 1) * mesh.unknowns.box.stride(side / 2)] <
-          no_region)
+      if (mesh.region[mesh.unknowns.beyond(voxel, side)] < no_region)
         touch(voxel, side, mesh.grid.face_area(side / 2), mesh);
   });
 }
@@ -108,7 +105,7 @@ void cover_by_current_electrodes(const Case& c, Mesh& mesh) {
     std::mutex mutex;
     const VoxelRange owned{unknowns.global({}), unknowns.global(unknowns.box_size())};
     paint_solids(
-        mesh.grid, owned, solid, 0, [&](const VoxelRange& range, const auto& near, int region) {
+        mesh.grid, owned, solid, [&](const VoxelRange& range, const auto& near, int region) {
           if (near.empty() && region == 0) return;
           for_each_index(unknowns.local(range.lower), unknowns.local(range.upper),
                          [&](const Index3& at) {

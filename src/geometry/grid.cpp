@@ -16,8 +16,8 @@ Index3 Grid::voxel_at(const Vec3& point) const {
 
 double voxels_along(const GeometrySpec& geometry, int axis) {
   if (axis >= geometry.dimension) return 1;
-  const double ratio = (geometry.upper[axis] - geometry.lower[axis]) / geometry.spacing[axis];
-  return std::max(1.0, std::ceil(ratio - 1e-4));
+  return std::max(1.0,
+                  voxels_in(geometry.upper[axis] - geometry.lower[axis], geometry.spacing[axis]));
 }
 
 Grid make_grid(const GeometrySpec& geometry) {

@@ -18,10 +18,6 @@ struct Grid {
   std::int64_t number(const Index3& at) const {
     return at[0] + size[0] * (at[1] + std::int64_t{size[1]} * at[2]);
   }
-  bool contains(const Index3& at) const {
-    return at[0] >= 0 && at[0] < size[0] && at[1] >= 0 && at[1] < size[1] && at[2] >= 0 &&
-           at[2] < size[2];
-  }
   Vec3 center(const Index3& at) const { return point(to_vec(at) + Vec3{0.5, 0.5, 0.5}); }
   /// A point given in voxels from the origin. In 2D its z is 0.
   Vec3 point(const Vec3& steps) const {
@@ -32,6 +28,7 @@ struct Grid {
   /// The voxel that holds a point, or the nearest one.
   Index3 voxel_at(const Vec3& point) const;
 
+  double finest_spacing() const { return least(spacing, dimension); }
   double voxel_volume() const { return spacing[0] * spacing[1] * spacing[2]; }
   double face_area(int axis) const { return voxel_volume() / spacing[axis]; }
 };

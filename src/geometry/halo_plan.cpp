@@ -20,7 +20,7 @@ std::size_t append_layer(const Unknowns& unknowns, int side, bool ghosts, std::v
 
 }  // namespace
 
-HaloPlan::HaloPlan(const Unknowns& unknowns) : comm_(unknowns.partition.comm) {
+HaloPlan::HaloPlan(const Unknowns& unknowns) : comm_(unknowns.comm()) {
   for (int side = 0; side < 6; ++side)
     if (const int rank = unknowns.partition.neighbour(side); rank >= 0)
       neighbours_.push_back({rank, append_layer(unknowns, side, false, sent_),

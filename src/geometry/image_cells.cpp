@@ -71,9 +71,8 @@ void split_mask(const LabelImage& image, Pieces& pieces, Mesh& mesh) {
 ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh)
     : geometry_(geometry), image_(geometry.image.value()), block_({}, {}) {
   // The blur must span the largest steps of the staircase, whether the image's or the grid's.
-  double coarsest = 0;
-  for (int axis = 0; axis < geometry.dimension; ++axis)
-    coarsest = std::max({coarsest, image_.voxel_size[axis], mesh.grid.spacing[axis]});
+  const double coarsest = std::max(largest(image_.voxel_size, geometry.dimension),
+                                   largest(mesh.grid.spacing, geometry.dimension));
   for (int axis = 0; image_.smooth && axis < geometry.dimension; ++axis) {
     pitch_[axis] =
         static_cast<int>(std::clamp(mesh.grid.spacing[axis] / image_.voxel_size[axis], 1.0, 1e6));
@@ -124,7 +123,7 @@ LabelBlock ImageCells::read_block(const Mesh& mesh) const {
 }
 
 void ImageCells::number_cells(Mesh& mesh) const {
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   const std::vector<std::int64_t> in_image = check_labels(block_, image_, comm);
   const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
   const auto for_each_run = [&](const auto& at_change, const auto& each) {

@@ -44,7 +44,7 @@ Measures measure(const Mesh& mesh) {
     }
   }
 
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   for (std::int64_t* total : {&m.unknowns, &m.membrane_elements, &m.gap_elements})
     *total = comm.sum(*total);
   m.gap_area = comm.sum(m.gap_area);

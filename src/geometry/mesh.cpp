@@ -32,11 +32,11 @@ std::vector<SideFace> Mesh::side_faces(int side, bool of_bath) const {
   std::vector<SideFace> faces;
   if (unknowns.partition.neighbour(side) >= 0) return faces;
   const int axis = side / 2;
-  const Vec3 outward = along(axis, (side % 2 - 0.5) * grid.spacing[axis]);
+  const Vec3 to_face = along(axis, outward(side) * grid.spacing[axis] / 2);
   unknowns.for_each_on_side(side, false, [&](const Index3& at) {
     const int voxel = unknowns.index(at);
     if (region[voxel] >= 0 && !is_cut(voxel) && (region[voxel] == 0) == of_bath)
-      faces.push_back({voxel, grid.face_area(axis), center(voxel) + outward});
+      faces.push_back({voxel, grid.face_area(axis), center(voxel) + to_face});
   });
   for (const SideFace& face : cut_side_faces[side])
     if ((region[face.unknown] == 0) == of_bath) faces.push_back(face);

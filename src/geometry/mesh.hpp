@@ -18,6 +18,8 @@ inline constexpr int no_region = -1;
 /// The region inside an electrode that holds a potential, and the electrode of such a region.
 inline constexpr int electrode_region(int number) { return -2 - number; }
 
+enum class Surface { membrane, gap };
+
 enum class Tag : std::int8_t { extracellular, intracellular, membrane, gap, electrode };
 
 /// A piece of membrane or gap junction between unknowns `a` and `b`. `a` is the cell of a
@@ -93,7 +95,11 @@ struct Mesh {
   /// The region at a point of a cut voxel. Only the set-up may use it.
   std::function<int(int voxel, const Vec3& point)> region_in_cut_voxel;
 
+  const Communicator& comm() const { return unknowns.comm(); }
   int cells() const { return count(cell_numbers) - 1; }
+  /// A surface's elements are [first, end).
+  int first(Surface surface) const { return surface == Surface::gap ? membranes : 0; }
+  int end(Surface surface) const { return surface == Surface::gap ? count(elements) : membranes; }
   bool is_gap(int element) const { return element >= membranes; }
   bool is_cut(int unknown) const { return !fraction.empty() && fraction[unknown] < 1; }
   double volume(int unknown) const {

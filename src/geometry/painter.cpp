@@ -40,8 +40,7 @@ Task narrow(const Task& whole, const VoxelRange& range, const Grid& grid) {
     if (task.size(axis) > task.size(task.axis)) task.axis = axis;
   task.cut = range.lower[task.axis] + task.size(task.axis) / 2;
 
-  const double snap = snap_distance * *std::min_element(grid.spacing.begin(),
-                                                        grid.spacing.begin() + grid.dimension);
+  const double snap = snap_distance * grid.finest_spacing();
   const double diagonal = norm(half) + 2 * snap;
   for (const Solid* solid : whole.near) {
     const Primitive* crossing = nullptr;
@@ -89,8 +88,8 @@ VoxelRange visible_range(const Grid& grid, const Unknowns& unknowns) {
 }
 
 void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<Solid>& solids,
-                  int background, const Paint& paint) {
-  Task all{range, {}, background};
+                  const Paint& paint) {
+  Task all{range, {}};
   for (const Solid& solid : solids) all.near.push_back(&solid);
   std::vector<Task> tasks;
   descend(narrow(all, range, grid), grid, 20000, [&](const Task& task) { tasks.push_back(task); });

@@ -25,6 +25,6 @@ using Paint =
 /// Covers a range by calls to `paint`, from several threads. It halves the range until no surface
 /// comes near a part, so the work follows the surfaces' area. The earlier solid wins an overlap.
 void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<Solid>& solids,
-                  int background, const Paint& paint);
+                  const Paint& paint);
 
 }  // namespace voxemi

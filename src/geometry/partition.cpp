@@ -40,7 +40,7 @@ Index3 Partition::size() const {
 
 int Partition::neighbour(int side) const {
   const int axis = side / 2;
-  const Index3 at = shifted(place(), axis, side % 2 == 0 ? -1 : 1);
+  const Index3 at = shifted(place(), axis, outward(side));
   if (at[axis] < 0 || at[axis] >= slabs(axis)) return -1;
   return at[0] + slabs(0) * (at[1] + slabs(1) * at[2]);
 }

@@ -5,28 +5,10 @@
 #include <set>
 
 #include "geometry/halo_plan.hpp"
+#include "platform/unions.hpp"
 
 namespace voxemi {
 namespace {
-
-/// Sets of numbers, each named by its least.
-class Unions {
- public:
-  explicit Unions(int size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
-
-  int find(int n) {
-    while (parent_[n] != n) n = parent_[n] = parent_[parent_[n]];
-    return n;
-  }
-  void join(int a, int b) {
-    a = find(a);
-    b = find(b);
-    parent_[std::max(a, b)] = std::min(a, b);
-  }
-
- private:
-  std::vector<int> parent_;
-};
 
 Pieces find_in_box(const Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
@@ -61,7 +43,7 @@ Pieces find_in_box(const Mesh& mesh) {
 
 Pieces find_pieces(const Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
-  const Communicator& comm = unknowns.partition.comm;
+  const Communicator& comm = unknowns.comm();
   Pieces pieces = find_in_box(mesh);
   if (comm.size() == 1) return pieces;
 

@@ -109,8 +109,7 @@ std::vector<std::string> check_shapes(const Case& c) {
 
 std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Measures& measures) {
   const Grid& grid = mesh.grid;
-  const double finest =
-      *std::min_element(grid.spacing.begin(), grid.spacing.begin() + grid.dimension);
+  const double finest = grid.finest_spacing();
   std::vector<std::string> notes;
   std::vector<std::int64_t> covered;
   for (int cell = 1; cell <= mesh.cells(); ++cell) {
@@ -123,8 +122,8 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
     if (measures.volume[cell] == 0)
       origin.refuse(
           fmt::format("nothing is left of cell {}: it lies outside the box, or inside an earlier "
-                      "cell or an electrode, or "
-                      "what remains is thinner than the spacing; move it, or remove it",
+                      "cell or an electrode, or what remains is thinner than the spacing; move it, "
+                      "or remove it",
                       cell));
     // The thickness of a sheet; a cube of one voxel gives a third.
     const double voxels = 2 * measures.volume[cell] / measures.cell_surface_area[cell] / finest;

@@ -32,15 +32,14 @@ double evaluate_on(const Formula& formula, const Mesh& mesh, const Element& elem
 
 std::vector<int> select(const Selection& selection, Surface surface, const Mesh& mesh) {
   const std::vector<bool> listed = listed_regions(selection, mesh);
-  const int first = surface == Surface::gap ? mesh.membranes : 0;
-  const int last = surface == Surface::gap ? count(mesh.elements) : mesh.membranes;
-  std::vector<int> picked = collect_on_host<int>(last - first, [&](int n, std::vector<int>& list) {
+  const int first = mesh.first(surface), end = mesh.end(surface);
+  std::vector<int> picked = collect_on_host<int>(end - first, [&](int n, std::vector<int>& list) {
     const Element& element = mesh.elements[first + n];
     if (!listed[mesh.region[element.a]] && !listed[mesh.region[element.b]]) return;
     if (!selection.where || evaluate_on(*selection.where, mesh, element, 0) != 0)
       list.push_back(first + n);
   });
-  if ((selection.cells || selection.where) && !mesh.unknowns.partition.comm.any(!picked.empty()))
+  if ((selection.cells || selection.where) && !mesh.comm().any(!picked.empty()))
     selection.origin.refuse(
         fmt::format("this selection picks no {}; check `cells` and `where` against the box that "
                     "`voxemi check` prints without it",

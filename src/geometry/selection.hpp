@@ -7,8 +7,6 @@
 
 namespace voxemi {
 
-enum class Surface { membrane, gap };
-
 /// A formula's value on an element.
 double evaluate_on(const Formula& formula, const Mesh& mesh, const Element& element, double t);
 

@@ -45,7 +45,7 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
       solid.primitives.push_back({Kind::ellipsoid,
                                   shape.first,
                                   {1 / radii[0], 1 / radii[1], dimension == 3 ? 1 / radii[2] : 0},
-                                  *std::min_element(radii.begin(), radii.begin() + dimension)});
+                                  least(radii, dimension)});
       break;
     }
     case Shape::Kind::box:

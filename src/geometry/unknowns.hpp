@@ -23,12 +23,18 @@ struct Unknowns {
     box = Box(dimension, size[0], size[1], size[2]);
   }
 
+  const Communicator& comm() const { return partition.comm; }
+
   /// The length of an array over them.
   int size() const { return box.voxel_entries + count(extra_voxel); }
   int owned_count() const { return box.nx * box.rows() + box.owned_extras; }
   Index3 box_size() const { return {box.nx, box.ny, box.nz}; }
 
   int index(const Index3& at) const { return box.index(at[0], at[1], at[2]); }
+  /// The voxel beyond a side of an unknown's voxel.
+  int beyond(int unknown, int side) const {
+    return voxel_of(unknown) + outward(side) * box.stride(side / 2);
+  }
   bool is_extra(int unknown) const { return unknown >= box.voxel_entries; }
   int voxel_of(int unknown) const {
     return is_extra(unknown) ? extra_voxel[unknown - box.voxel_entries] : unknown;
@@ -55,10 +61,10 @@ struct Unknowns {
   /// Whether a position is owned, or a ghost that shares a face with an owned voxel.
   bool sees(const Index3& at) const {
     const Index3 size = box_size();
-    int beyond = 0;
+    int distance = 0;
     for (int axis = 0; axis < 3; ++axis)
-      beyond += std::max({0, -at[axis], at[axis] + 1 - size[axis]});
-    return beyond <= 1;
+      distance += std::max({0, -at[axis], at[axis] + 1 - size[axis]});
+    return distance <= 1;
   }
   /// Whether the entry is `ground` or a ghost beyond the grid's edge, and so always zero.
   bool is_held(int unknown) const {

@@ -85,8 +85,8 @@ Vec3 mean_point(const Polygon& polygon) {
   return area > 0 ? (1 / (3 * area)) * sum : polygon.front();
 }
 
-std::array<Polygon, 2> face_triangles(int axis, double level) {
-  const Vec3 corner = along(axis, level), s = along((axis + 1) % 3), t = along((axis + 2) % 3);
+std::array<Polygon, 2> face_triangles(int axis) {
+  const Vec3 corner = along(axis), s = along((axis + 1) % 3), t = along((axis + 2) % 3);
   return {Polygon{corner, corner + s, corner + s + t}, Polygon{corner, corner + s + t, corner + t}};
 }
 
@@ -99,8 +99,7 @@ struct VoxelScene::Piece {
 VoxelScene::VoxelScene(const Grid& grid, const Index3& voxel,
                        const std::vector<const Solid*>& solids, int background)
     : background_(background) {
-  const double size =
-      *std::min_element(grid.spacing.begin(), grid.spacing.begin() + grid.dimension);
+  const double size = grid.finest_spacing();
   for (const Solid* solid : solids) {
     const std::size_t before = surfaces_.size();
     Term term{0, solid->outside, solid->region};

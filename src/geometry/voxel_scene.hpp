@@ -72,7 +72,7 @@ class VoxelScene {
   int background_;
 };
 
-/// The two triangles of the voxel's face across an axis, at coordinate 0 or 1.
-std::array<Polygon, 2> face_triangles(int axis, double level);
+/// The two triangles of the voxel's upper face across an axis.
+std::array<Polygon, 2> face_triangles(int axis);
 
 }  // namespace voxemi

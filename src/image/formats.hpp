@@ -26,7 +26,7 @@ std::size_t checked_buffer(double bytes);
 int choose_channel(const ImageChoice& choice, int channels, ImageHeader& header);
 
 /// Micrometres in a unit of length; 0 if it is not one.
-double micrometres_in(std::string unit);
+double micrometres_in(const std::string& name);
 /// A printing resolution is not a voxel size; nothing coarser than this is taken from one.
 inline constexpr double coarsest_plain_pixel = 20;
 
@@ -40,6 +40,10 @@ struct Axes {
 };
 /// For an array (y, x), (z, y, x) or (channel, z, y, x), with any further axes of length 1.
 Axes axes_of(const std::vector<int>& shape);
+
+/// Sets the header's size from an array's shape, and returns the channel to read.
+int take_shape(const std::vector<int>& shape, const Axes& axes, const ImageChoice& choice,
+               ImageHeader& header);
 
 /// An array stored in one piece in a file.
 struct RawArray {

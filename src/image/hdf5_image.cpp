@@ -109,9 +109,7 @@ class Hdf5File : public LabelFile {
     for (const hsize_t extent : extents)
       shape_.push_back(checked_extent(static_cast<double>(extent)));
     axes_ = axes_of(shape_);
-    for (int axis = 0; axis < 3; ++axis)
-      if (axes_.space[axis] >= 0) header.size[axis] = shape_[axes_.space[axis]];
-    channel_ = choose_channel(choice, axes_.channel < 0 ? 1 : shape_[axes_.channel], header);
+    channel_ = take_shape(shape_, axes_, choice, header);
     read_voxel_size();
   }
 

@@ -10,6 +10,7 @@
 
 #include "image/formats.hpp"
 #include "platform/memory.hpp"
+#include "platform/text.hpp"
 
 namespace voxemi {
 namespace {
@@ -80,8 +81,7 @@ void refuse_damaged(const std::string& cause) {
 void refuse_colour() {
   throw ImageError(
       "it is an RGB colour image, such as a photograph, and not a label image; segment it and save "
-      "the labels "
-      "as one 16-bit channel, or pick a `channel`");
+      "the labels as one 16-bit channel, or pick a `channel`");
 }
 
 int checked_extent(double extent) {
@@ -112,8 +112,8 @@ int choose_channel(const ImageChoice& choice, int channels, ImageHeader& header)
   return std::max(choice.channel - 1, 0);
 }
 
-double micrometres_in(std::string unit) {
-  for (char& c : unit) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+double micrometres_in(const std::string& name) {
+  const std::string unit = lower_case(name);
   static const std::map<std::string, double> known{
       {"nm", 1e-3},      {"nanometer", 1e-3}, {"um", 1},    {"\u00B5m", 1},      {"\u03BCm", 1},
       {"\\u00b5m", 1},   {"\\u03bcm", 1},     {"\xB5m", 1}, {"micron", 1},       {"microns", 1},
@@ -141,6 +141,13 @@ Axes axes_of(const std::vector<int>& shape) {
   std::reverse(kept.begin(), kept.end());
   kept.resize(4, -1);
   return {{kept[0], kept[1], kept[2]}, kept[3]};
+}
+
+int take_shape(const std::vector<int>& shape, const Axes& axes, const ImageChoice& choice,
+               ImageHeader& header) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (axes.space[axis] >= 0) header.size[axis] = shape[axes.space[axis]];
+  return choose_channel(choice, axes.channel < 0 ? 1 : shape[axes.channel], header);
 }
 
 std::unique_ptr<LabelFile> open_label_file(const ImageChoice& choice) {

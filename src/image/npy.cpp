@@ -13,8 +13,7 @@ SampleType type_of(const std::string& dictionary) {
                          std::regex(R"('descr' *: *'([<>|=])(b1|[ui][1248]|f[248])')")))
     throw ImageError(
         "its values are not plain numbers; if it is a Cellpose _seg.npy, save its \"masks\" entry "
-        "with numpy.save, or "
-        "export the masks as PNG or TIFF");
+        "with numpy.save, or export the masks as PNG or TIFF");
   const std::string order = found[1], code = found[2];
   using Kind = SampleType::Kind;
   return {code[0] == 'f'   ? Kind::real

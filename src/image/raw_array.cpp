@@ -99,12 +99,8 @@ class RawFile : public LabelFile {
           fmt::format("its header claims {} voxels, and it has only {:.0f} bytes for them",
                       fmt::join(array_.shape, " × "), held));
 
-    const Axes& axes = array_.axes;
-    for (int axis = 0; axis < 3; ++axis)
-      if (axes.space[axis] >= 0) header.size[axis] = array_.shape[axes.space[axis]];
-    const int channel =
-        choose_channel(choice, axes.channel < 0 ? 1 : array_.shape[axes.channel], header);
-    if (channel > 0) start_ = channel * strides_[axes.channel];
+    if (const int channel = take_shape(array_.shape, array_.axes, choice, header); channel > 0)
+      start_ = channel * strides_[array_.axes.channel];
   }
 
   void read(LabelBlock& block) override {

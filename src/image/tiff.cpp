@@ -75,7 +75,7 @@ class TiffFile : public LabelFile {
     return value;
   }
 
-  /// The tags hold single precision, which seven digits of the inverse undo.
+  /// The tags hold single precision, which six digits of the inverse undo.
   double pixel_size(std::uint32_t tag) const {
     return leading_number(fmt::format("{:.6g}", 1.0 / field<float>(tag)));
   }

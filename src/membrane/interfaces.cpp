@@ -19,9 +19,7 @@ std::vector<int> both_sides(const Mesh& mesh) {
 }
 
 std::vector<float> voxel_resistances(const Mesh& mesh, const Conductivity& conductivity) {
-  const double half = *std::max_element(mesh.grid.spacing.begin(),
-                                        mesh.grid.spacing.begin() + mesh.grid.dimension) /
-                      2;
+  const double half = largest(mesh.grid.spacing, mesh.grid.dimension) / 2;
   std::vector<float> values;
   for (const Element& e : mesh.elements)
     values.push_back(e.axis >= 0 ? 0

@@ -21,10 +21,6 @@ InterfaceLayer overlay(InterfaceLayer below, const InterfaceLayer& above) {
   return below;
 }
 
-bool is_active(const InterfaceLayer& stack) {
-  return stack.model && stack.model->name != "passive";
-}
-
 /// The values that any process has, in order.
 std::set<int> all_values(const std::set<int>& values, const Communicator& comm) {
   const std::vector<int> all = comm.gather(std::vector(values.begin(), values.end()));
@@ -40,10 +36,10 @@ void apply_layers(const std::vector<InterfaceLayer>& layers, Surface surface, co
     for (const int element : picked) under.insert(materials.index[element]);
     std::map<int, int> covered;
     bool any_passive = false;
-    for (const int stack : all_values(under, mesh.unknowns.partition.comm)) {
+    for (const int stack : all_values(under, mesh.comm())) {
       covered[stack] = count(stacks);
       stacks.push_back(stack < 0 ? layer : overlay(stacks[stack], layer));
-      any_passive = any_passive || !is_active(stacks.back());
+      any_passive = any_passive || !stacks.back().is_active();
     }
     for (const int element : picked) materials.index[element] = covered[materials.index[element]];
     if (!covered.empty() && !any_passive && (layer.resistance || layer.rest))
@@ -67,8 +63,7 @@ Material passive_material(const InterfaceLayer& stack, const TimeSpec& time) {
   if (time.scheme == Scheme::godunov && time.step * material.conductance > 2 * material.capacitance)
     time.step_origin.refuse(
         fmt::format("\"godunov\" is unstable for a step over 2RC, which is {:g} for [{}], and the "
-                    "step is {:g}; "
-                    "use the default scheme, or shorten the step",
+                    "step is {:g}; use the default scheme, or shorten the step",
                     2 * material.capacitance / material.conductance, table.key, time.step));
   return material;
 }
@@ -76,17 +71,21 @@ Material passive_material(const InterfaceLayer& stack, const TimeSpec& time) {
 }  // namespace
 
 Materials assign_materials(const Case& c, const Mesh& mesh) {
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   Materials materials;
   std::vector<InterfaceLayer> stacks;
   materials.index.assign(mesh.elements.size(), -1);
   apply_layers(c.membrane, Surface::membrane, mesh, stacks, materials);
   apply_layers(c.gap, Surface::gap, mesh, stacks, materials);
 
+  // A model that no element ends up with is checked all the same.
+  for (const InterfaceLayer& layer : c.membrane)
+    if (layer.is_active()) find_model(layer.model.value(), comm);
+
   materials.table.resize(stacks.size());
   for (const int n : all_values({materials.index.begin(), materials.index.end()}, comm)) {
     const InterfaceLayer& stack = stacks[n];
-    if (!is_active(stack)) {
+    if (!stack.is_active()) {
       materials.table[n] = passive_material(stack, c.time);
       continue;
     }

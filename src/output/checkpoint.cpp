@@ -59,7 +59,7 @@ void CheckpointWriter::elements(const std::string& name, const MeshLayout& layou
   for (const Surface surface : {Surface::membrane, Surface::gap})
     write(name_of(surface) + "/" + name, layout.element_slab(surface),
           layout.order(surface).to_rows(std::vector(values.begin() + layout.first(surface),
-                                                    values.begin() + layout.last(surface))),
+                                                    values.begin() + layout.end(surface))),
           false);
 }
 

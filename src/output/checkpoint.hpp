@@ -10,8 +10,6 @@
 
 namespace voxemi {
 
-inline constexpr const char* checkpoint_name = "checkpoint.h5";
-
 /// All calls are collective. The earlier checkpoint stays until `finish` replaces it.
 class CheckpointWriter {
  public:
@@ -47,9 +45,8 @@ class CheckpointReader {
   std::string text(const std::string& name) const;
   std::vector<double> elements(const std::string& name, const MeshLayout& layout) const;
 
-  [[noreturn]] void report_damage(const std::string& cause) const;
-
  private:
+  [[noreturn]] void report_damage(const std::string& cause) const;
   hid_t check(hid_t result) const;
   template <class T>
   std::vector<T> read(const std::string& name, const ElementOrder* order) const;

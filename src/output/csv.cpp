@@ -1,10 +1,9 @@
 #include "output/csv.hpp"
+#include "platform/text.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
-
-#include "case/text_file.hpp"
 
 namespace voxemi {
 

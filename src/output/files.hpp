@@ -10,6 +10,8 @@ using Path = std::filesystem::path;
 /// The version of the results' format, in every HDF5 file and in the summary.
 inline constexpr int format_version = 1;
 
+inline constexpr const char* checkpoint_name = "checkpoint.h5";
+
 /// Throws a FileError that names the file, what was tried, and the system's reason.
 [[noreturn]] void fail_on_file(const Path& file, const std::string& action,
                                const std::string& reason);

@@ -15,7 +15,7 @@ void write_grid(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout,
     // A 2D grid is drawn as a film, so that it does not hide the membranes.
     if (axis >= grid.dimension) planes = {-1e-4 * grid.spacing[0], 1e-4 * grid.spacing[0]};
     file.dataset<double>(std::string("planes/") + axis_names[axis], length,
-                         Slab::shared({planes.size()}, mesh.unknowns.partition.comm), planes);
+                         Slab::shared({planes.size()}, mesh.comm()), planes);
   }
   std::vector<std::int64_t> numbers(mesh.unknowns.box.voxel_entries);
   for (int n = 0; n < count(numbers); ++n)
@@ -27,11 +27,11 @@ void write_grid(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout,
 /// XDMF's mixed topology: for each element its type, its number of points, and those points.
 void write_polygons(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout, Surface surface,
                     const std::string& length) {
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   std::vector<int> corners;
   std::vector<Vec3> points;
-  points.reserve(4 * static_cast<std::size_t>(layout.last(surface) - layout.first(surface)));
-  for (int n = layout.first(surface); n < layout.last(surface); ++n) {
+  points.reserve(4 * static_cast<std::size_t>(layout.end(surface) - layout.first(surface)));
+  for (int n = layout.first(surface); n < layout.end(surface); ++n) {
     const std::vector<Vec3> outline = mesh.outline(mesh.elements[n]);
     corners.push_back(count(outline));
     points.insert(points.end(), outline.begin(), outline.end());
@@ -56,10 +56,10 @@ void write_polygons(Hdf5Writer& file, const Mesh& mesh, const MeshLayout& layout
 
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface) {
   std::int64_t points = 0;
-  for (int n = layout.first(surface); n < layout.last(surface); ++n)
+  for (int n = layout.first(surface); n < layout.end(surface); ++n)
     if (const Element& element = mesh.elements[n]; element.owned)
       points += element.corners > 0 ? element.corners : 2 * (mesh.grid.dimension - 1);
-  points = mesh.unknowns.partition.comm.sum(points);
+  points = mesh.comm().sum(points);
   const std::int64_t elements = layout.order(surface).all_rows();
   return {elements, points, points + 2 * elements};
 }
@@ -67,17 +67,16 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
                     const std::vector<Vec3>& probe_points) {
   const UnitSystem units = c.units;
-  Hdf5Writer file(path, mesh.unknowns.partition.comm);
+  Hdf5Writer file(path, mesh.comm());
   const std::string length = units.name("um");
   write_grid(file, mesh, layout, length);
   std::vector<int> is_current;
   for (const Probe& probe : c.probes)
     is_current.push_back(probe.reads == Probe::Reads::current ? 1 : 0);
-  file.dataset<double>("probes/at", length,
-                       Slab::shared({probe_points.size(), 3}, mesh.unknowns.partition.comm),
+  file.dataset<double>("probes/at", length, Slab::shared({probe_points.size(), 3}, mesh.comm()),
                        probe_points);
-  file.dataset<int>("probes/is_current", "1",
-                    Slab::shared({is_current.size()}, mesh.unknowns.partition.comm), is_current);
+  file.dataset<int>("probes/is_current", "1", Slab::shared({is_current.size()}, mesh.comm()),
+                    is_current);
 
   const std::vector<Element>& elements = mesh.elements;
   const auto cell = [&](int unknown) { return mesh.cell_numbers[mesh.region[unknown]]; };

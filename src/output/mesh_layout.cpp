@@ -7,8 +7,8 @@ MeshLayout::MeshLayout(const Mesh& mesh)
 
 ElementOrder MeshLayout::make_order(Surface surface) const {
   std::vector<std::int64_t> keys;
-  for (int n = first(surface); n < last(surface); ++n) keys.push_back(mesh_.elements[n].key);
-  return {mesh_.unknowns.partition.comm, keys, mesh_.grid.voxels() * Element::keys_per_voxel};
+  for (int n = first(surface); n < end(surface); ++n) keys.push_back(mesh_.elements[n].key);
+  return {mesh_.comm(), keys, mesh_.grid.voxels() * Element::keys_per_voxel};
 }
 
 Slab MeshLayout::voxel_slab() const {
@@ -18,7 +18,7 @@ Slab MeshLayout::voxel_slab() const {
 }
 
 Slab MeshLayout::element_slab(Surface surface, hsize_t columns) const {
-  return Slab::in_turn(order(surface).rows(), mesh_.unknowns.partition.comm, columns);
+  return Slab::in_turn(order(surface).rows(), mesh_.comm(), columns);
 }
 
 }  // namespace voxemi

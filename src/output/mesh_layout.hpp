@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "geometry/mesh.hpp"
-#include "geometry/selection.hpp"
 #include "output/element_order.hpp"
 #include "output/hdf5_writer.hpp"
 
@@ -41,18 +40,16 @@ class MeshLayout {
                       const std::string& units, const Value& value) const {
     using Row = decltype(value(0));
     std::vector<Row> rows;
-    rows.reserve(last(surface) - first(surface));
-    for (int n = first(surface); n < last(surface); ++n) rows.push_back(value(n));
+    rows.reserve(end(surface) - first(surface));
+    for (int n = first(surface); n < end(surface); ++n) rows.push_back(value(n));
     hsize_t columns = 0;
     if constexpr (!std::is_arithmetic_v<Row>) columns = Row().size();
     file.dataset<T>(name_of(surface) + "/" + name, units, element_slab(surface, columns),
                     order(surface).to_rows(std::move(rows)));
   }
 
-  int first(Surface surface) const { return surface == Surface::gap ? mesh_.membranes : 0; }
-  int last(Surface surface) const {
-    return surface == Surface::gap ? count(mesh_.elements) : mesh_.membranes;
-  }
+  int first(Surface surface) const { return mesh_.first(surface); }
+  int end(Surface surface) const { return mesh_.end(surface); }
 
  private:
   ElementOrder make_order(Surface surface) const;

@@ -21,7 +21,7 @@ void Frame::add_surface(Surface surface, const std::string& name, const std::str
 Results::Results(Path folder, const Mesh& mesh)
     : folder_(std::move(folder)),
       mesh_(mesh),
-      comm_(mesh.unknowns.partition.comm),
+      comm_(mesh.comm()),
       layout_(mesh),
       surfaces_{surface_size(mesh, layout_, Surface::membrane),
                 surface_size(mesh, layout_, Surface::gap)} {}

@@ -88,7 +88,7 @@ Path claim_folder(const Destination& destination, const std::string& resolved_ca
                                                          : create_free_folder(destination.name);
   make_folder(folder);
   // The checkpoint goes first, so that it never outlives the files that it relies on.
-  remove_file(folder / "checkpoint.h5");
+  remove_file(folder / checkpoint_name);
   for (const Path& file : result_files(folder)) remove_file(file);
   write_case(folder, resolved_case);
   return folder;

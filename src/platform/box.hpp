@@ -6,8 +6,7 @@ namespace voxemi {
 
 /// How a process stores one value per unknown in a flat array:
 ///
-///     [ voxels of its box, with one ghost layer | its extra unknowns | the ghosts' extra unknowns
-///     ]
+///     [ its box's voxels, with a ghost layer | its extra unknowns | the ghosts' extra unknowns ]
 ///
 /// A ghost beyond the grid's edge always holds zero, and so does entry `ground`.
 struct Box {

@@ -4,10 +4,10 @@
 // the host, and a thread per entry on a device. Iterations of a loop must be independent.
 
 #include <cstdint>
-#include <cstring>
 
 #include "platform/box.hpp"
 #include "platform/views.hpp"
+#include "voxemi/kinetics_math.hpp"
 
 #if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
 #define VOXEMI_PRAGMA(text)
@@ -24,13 +24,7 @@ namespace voxemi {
 
 using Range = Kokkos::RangePolicy<Execution, Kokkos::IndexType<int>>;
 
-template <class To, class From>
-KOKKOS_FORCEINLINE_FUNCTION To bit_cast(From from) {
-  static_assert(sizeof(To) == sizeof(From));
-  To to;
-  memcpy(&to, &from, sizeof to);
-  return to;
-}
+using kinetics::same_bits;
 
 /// A voxel as a kernel body sees it.
 struct Voxel {
@@ -183,11 +177,11 @@ struct Largest {
       const auto row = pieces.row(j, piece.k);
       VOXEMI_PRAGMA(omp simd reduction(max : most))
       for (int i = piece.begin; i < piece.end; ++i) {
-        const int size = bit_cast<int, float>(local(Pieces::item(row, i))) & 0x7FFFFFFF;
+        const int size = same_bits<int, float>(local(Pieces::item(row, i))) & 0x7FFFFFFF;
         most = size > most ? size : most;
       }
     }
-    total = bit_cast<float>(most) > total ? bit_cast<float>(most) : total;
+    total = same_bits<float>(most) > total ? same_bits<float>(most) : total;
   }
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -32,6 +33,17 @@ inline Vec3 cross(const Vec3& a, const Vec3& b) {
 }
 /// Entry by entry.
 inline Vec3 times(const Vec3& a, const Vec3& b) { return {a[0] * b[0], a[1] * b[1], a[2] * b[2]}; }
+
+/// The least and the largest of the entries that a case of this dimension uses.
+inline double least(const Vec3& a, int dimension) {
+  return *std::min_element(a.begin(), a.begin() + dimension);
+}
+inline double largest(const Vec3& a, int dimension) {
+  return *std::max_element(a.begin(), a.begin() + dimension);
+}
+
+/// Sides run x_min, x_max, y_min and so on. The direction out of one along its axis, side / 2.
+inline int outward(int side) { return side % 2 == 0 ? -1 : 1; }
 
 inline Vec3 along(int axis, double length = 1) {
   Vec3 v;

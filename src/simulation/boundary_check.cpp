@@ -14,7 +14,7 @@ bool fits(const TerminalGroup& group, const std::vector<SideFace>& faces,
           const ExactSolution& exact, const Case& c, const Mesh& mesh) {
   if (!group.drive.value) return true;
   const Vec3 inward =
-      along(group.side / 2, (0.5 - group.side % 2) * mesh.grid.spacing[group.side / 2]);
+      along(group.side / 2, -outward(group.side) * mesh.grid.spacing[group.side / 2] / 2);
   double gap = 0, scale = 0;
   for (const double part : {0.0, 0.382, 1.0}) {
     const double t = c.time.start + part * (c.time.end - c.time.start);
@@ -30,7 +30,7 @@ bool fits(const TerminalGroup& group, const std::vector<SideFace>& faces,
           std::max({scale, std::abs(wanted(face.center)), std::abs(wanted(face.center + inward))});
     }
   }
-  return mesh.unknowns.partition.comm.max(gap) <= 1e-6 * mesh.unknowns.partition.comm.max(scale);
+  return mesh.comm().max(gap) <= 1e-6 * mesh.comm().max(scale);
 }
 
 }  // namespace

@@ -17,8 +17,8 @@ std::vector<double> mean_by_cell(const Mesh& mesh, const std::vector<double>& va
     sums[mesh.region[element.a]] += element.area * values[n];
     areas[mesh.region[element.a]] += element.area;
   }
-  sums = mesh.unknowns.partition.comm.sum(sums);
-  areas = mesh.unknowns.partition.comm.sum(areas);
+  sums = mesh.comm().sum(sums);
+  areas = mesh.comm().sum(areas);
   for (int cell = 0; cell < count(sums); ++cell) sums[cell] /= areas[cell];
   return sums;
 }
@@ -83,8 +83,7 @@ std::vector<std::string> Maps::idle_stimuli() const {
     if (!problem_.comm().any(fired))
       notes.push_back(stimulus.selection.origin.describe(
           fmt::format("this stimulus excited nothing: none of its membrane rose through {:g} mV "
-                      "after its start; check its "
-                      "amplitude, duration and timing",
+                      "after its start; check its amplitude, duration and timing",
                       problem_.c.output.activation_threshold)));
   }
   return notes;

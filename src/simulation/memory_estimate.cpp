@@ -31,8 +31,7 @@ double faces_around(const Shape& shape, const GeometrySpec& geometry) {
                           (geometry.dimension == 3 ? voxels[0] * voxels[1] : 0));
   if (shape.radius == 0) return box;
   // A slanting rod fills little of its box.
-  const double finest =
-      *std::min_element(geometry.spacing.begin(), geometry.spacing.begin() + geometry.dimension);
+  const double finest = least(geometry.spacing, geometry.dimension);
   return std::min(box, 10 * shape.radius * (norm(shape.second - shape.first) + 2 * shape.radius) /
                            (finest * finest));
 }

@@ -1,4 +1,5 @@
 #include "simulation/probe_sites.hpp"
+#include "solver/small_system.hpp"
 
 #include <fmt/format.h>
 
@@ -9,15 +10,16 @@ namespace {
 
 ProbeSite nearest_element(const Probe& probe, const Mesh& mesh) {
   const bool gap = probe.reads == Probe::Reads::w;
+  const Surface surface = gap ? Surface::gap : Surface::membrane;
   double least = HUGE_VAL;
   int nearest = -1;
-  for (int n = gap ? mesh.membranes : 0; n < (gap ? count(mesh.elements) : mesh.membranes); ++n) {
+  for (int n = mesh.first(surface); n < mesh.end(surface); ++n) {
     const double distance = norm(mesh.elements[n].center - probe.at);
     if (!mesh.elements[n].owned || distance >= least) continue;
     least = distance;
     nearest = n;
   }
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   const double least_anywhere = comm.min(least);
   if (std::isinf(least_anywhere))
     probe.origin.refuse(
@@ -39,7 +41,7 @@ std::vector<Neighbour> neighbours_in_region(const Probe& probe, const Mesh& mesh
   const Vec3& point = probe.at;
   const Unknowns& unknowns = mesh.unknowns;
   const Index3 home = unknowns.local(mesh.grid.voxel_at(point));
-  const auto region = unknowns.partition.comm.max<std::int64_t>(
+  const auto region = unknowns.comm().max<std::int64_t>(
       unknowns.owns(home) ? mesh.region[mesh.unknown_at(unknowns.index(home), point)] : no_region);
   if (region < 0)
     probe.origin.refuse(
@@ -77,15 +79,11 @@ ProbeSite fit_plane(const std::vector<Neighbour>& neighbours, const Communicator
   moments = comm.sum(moments);
   // A direction in which the region is one voxel thick gets no slope.
   for (int i = 0; i < n - 1; ++i) moments[i * n + i] += 1e-10 * moments.back();
-  for (int k = 0; k < n; ++k)
-    for (int i = k + 1; i < n; ++i)
-      for (int j = n - 1; j >= k; --j)
-        moments[i * n + j] -= moments[i * n + k] / moments[k * n + k] * moments[k * n + j];
-  std::array<double, n> row{0, 0, 0, 1};
-  for (int k = n - 1; k >= 0; --k) {
-    for (int j = k + 1; j < n; ++j) row[k] -= moments[k * n + j] * row[j];
-    row[k] /= moments[k * n + k];
-  }
+  UpperRows upper(n);
+  for (int i = 0; i < n * n; ++i)
+    if (i % n >= i / n) upper[i / n].push_back(moments[i]);
+  const std::vector<double> row = solve_small(upper, {0, 0, 0, 1}, 0);
+
   ProbeSite site;
   for (const Neighbour& near : neighbours)
     site.emplace_back(near.unknown,
@@ -95,7 +93,7 @@ ProbeSite fit_plane(const std::vector<Neighbour>& neighbours, const Communicator
 
 /// Trilinear where the voxels around the point are all in its region, and a fit elsewhere.
 ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
-  const Communicator& comm = mesh.unknowns.partition.comm;
+  const Communicator& comm = mesh.comm();
   const std::vector<Neighbour> neighbours = neighbours_in_region(probe, mesh);
   ProbeSite site;
   double total = 0;
@@ -117,7 +115,7 @@ Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh) {
   if (probe.reads == Probe::Reads::u) return probe.at;
   std::vector<Vec3> mine;
   if (!site.empty()) mine.push_back(mesh.elements[site.front().first].center);
-  return mesh.unknowns.partition.comm.gather(mine).front();
+  return mesh.comm().gather(mine).front();
 }
 
 }  // namespace voxemi

@@ -26,7 +26,7 @@ std::string fingerprint_of(const std::string& file) {
 
 void check_state_fields(const Case& c, const Materials& materials) {
   for (const std::string& name : c.output.states) {
-    std::vector<std::string> known{"u", "v", "w", "current"};
+    std::vector<std::string> known = c.field_names();
     bool found = false;
     for (const auto& entry : materials.kinetics) {
       found = found || find_state(entry.second.model, name) != nullptr;
@@ -39,19 +39,40 @@ void check_state_fields(const Case& c, const Materials& materials) {
   }
 }
 
+/// Notes on where the run differs from what the case asks for.
+std::vector<std::string> departures(const Case& c, const Grid& grid, const Terminals& terminals) {
+  std::vector<std::string> notes;
+  for (int axis = 0; axis < grid.dimension; ++axis)
+    if (std::abs(grid.spacing[axis] / c.geometry.spacing[axis] - 1) > 1e-6)
+      notes.push_back(
+          fmt::format("the spacing along {} is {:g}, since {:g} does not divide the box",
+                      axis_names[axis], grid.spacing[axis], c.geometry.spacing[axis]));
+  for (int side = 0; side < 6; ++side) {
+    const auto on_side = [&](const TerminalGroup& group) { return group.side == side; };
+    if (c.boundary[side] && std::none_of(terminals.groups.begin(), terminals.groups.end(), on_side))
+      notes.push_back(
+          fmt::format("the boundary condition on {} has no effect, since no bath touches that side",
+                      side_name(side)));
+  }
+  return notes;
+}
+
 }  // namespace
 
 Problem::Problem(Case description, const Communicator& communicator)
     : c(std::move(description)), schedule(c) {
+  const auto note = [&](const std::vector<std::string>& more) {
+    notes.insert(notes.end(), more.begin(), more.end());
+  };
   require_memory(c, communicator);
-  notes = check_shapes(c);
+  note(check_shapes(c));
   mesh = build_mesh(c, communicator);
   measures = measure(mesh);
   require_memory(c, communicator, measures.membrane_elements + measures.gap_elements);
-  notes.insert(notes.end(), mesh.notes.begin(), mesh.notes.end());
-  for (std::string& note : check_cells(c, mesh, measures)) notes.push_back(std::move(note));
+  note(mesh.notes);
+  note(check_cells(c, mesh, measures));
   materials = assign_materials(c, mesh);
-  notes.insert(notes.end(), materials.notes.begin(), materials.notes.end());
+  note(materials.notes);
   check_state_fields(c, materials);
   for (const Stimulus& stimulus : c.stimuli)
     stimulated.push_back(select(stimulus.selection, Surface::membrane, mesh));
@@ -69,27 +90,13 @@ Problem::Problem(Case description, const Communicator& communicator)
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of(file) : ""));
 
-  const auto varies = [](const TerminalGroup& group) {
-    return !group.drive.value || group.drive.value->uses('t');
-  };
-  if (c.time.adaptive && std::any_of(terminals.groups.begin(), terminals.groups.end(), varies)) {
+  if (c.time.adaptive && terminals.vary()) {
     c.time.adaptive = false;
     notes.emplace_back(
         "time.adaptive is off, since long steps could pass over a pulse in a boundary's or an "
         "electrode's formula");
   }
-  for (int axis = 0; axis < mesh.grid.dimension; ++axis)
-    if (std::abs(mesh.grid.spacing[axis] / c.geometry.spacing[axis] - 1) > 1e-6)
-      notes.push_back(
-          fmt::format("the spacing along {} is {:g}, since {:g} does not divide the box",
-                      axis_names[axis], mesh.grid.spacing[axis], c.geometry.spacing[axis]));
-  for (int side = 0; side < 6; ++side) {
-    const auto on_side = [&](const TerminalGroup& group) { return group.side == side; };
-    if (c.boundary[side] && std::none_of(terminals.groups.begin(), terminals.groups.end(), on_side))
-      notes.push_back(
-          fmt::format("the boundary condition on {} has no effect, since no bath touches that side",
-                      side_name(side)));
-  }
+  note(departures(c, mesh.grid, terminals));
 }
 
 }  // namespace voxemi

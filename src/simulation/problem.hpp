@@ -18,7 +18,7 @@ namespace voxemi {
 struct Problem {
   explicit Problem(Case description, const Communicator& communicator = Communicator::world());
 
-  const Communicator& comm() const { return mesh.unknowns.partition.comm; }
+  const Communicator& comm() const { return mesh.comm(); }
 
   Case c;
   Schedule schedule;

@@ -41,7 +41,7 @@ void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probe
 
 double check_resumable(const CheckpointReader& checkpoint, const Case& c) {
   const std::string file = checkpoint.path().string();
-  require_same_problem(parse_case(checkpoint.text("case"), file), c);
+  require_same_problem(checkpoint.text("case"), file, c);
   const double time = checkpoint.numbers("time", 1)[0];
   if (time > c.time.end + 1e-5 * c.time.step)
     c.values.at("time.end")

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/text_file.hpp"
 #include "platform/memory.hpp"
 #include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"
@@ -167,8 +168,8 @@ RunResult run_case(const Case& c, const RunOptions& options) {
       if (Schedule(c).is_over(time)) return {{}, folder, 0};
       note = fmt::format("resuming at t = {:g}{}", time, c.units.suffix("ms"));
     } else {
-      if (std::filesystem::exists(folder / "case.toml"))
-        require_same_problem(load_case(folder / "case.toml"), c);
+      if (const Path earlier = folder / "case.toml"; std::filesystem::exists(earlier))
+        require_same_problem(read_text_file(earlier), earlier, c);
       note = fmt::format("{} has no checkpoint, so the run starts from the beginning",
                          folder.string());
     }

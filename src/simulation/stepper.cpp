@@ -27,6 +27,11 @@ std::vector<double> resting_potentials(const Problem& problem) {
   return potentials;
 }
 
+MeshNetwork present_network(const Problem& problem, const Interfaces& interfaces) {
+  return build_network(problem.mesh, problem.c.conductivity, problem.c.boundary,
+                       to_host(interfaces.conductance()));
+}
+
 }  // namespace
 
 Stage usual_stage(const Problem& problem) {
@@ -37,8 +42,7 @@ Stage usual_stage(const Problem& problem) {
 
 MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage) {
   interfaces.set_stage(stage);
-  return build_network(problem.mesh, problem.c.conductivity, problem.c.boundary,
-                       to_host(interfaces.conductance()));
+  return present_network(problem, interfaces);
 }
 
 Stepper::Stepper(const Problem& problem, bool solve_start)
@@ -73,7 +77,7 @@ Schedule::Step Stepper::advance() {
 void Stepper::add_multigrid(const Stage& stage) {
   solver_.release_work();
   use_stage(stage);
-  multigrids_.emplace(stage.length, stage_network(problem_, interfaces_, stage).network);
+  multigrids_.emplace(stage.length, present_network(problem_, interfaces_).network);
 }
 
 void Stepper::take(const Schedule::Step& step) {
@@ -187,8 +191,7 @@ void Stepper::report_failure(const SolveReport& report, double t) const {
     const Element& element = problem_.mesh.elements[*blown];
     message = fmt::format(
         "{}: the membrane model {} blew up at t = {:g} ms, in cell {} at {}; check its parameters "
-        "and the "
-        "stimuli, or shorten time.step\n",
+        "and the stimuli, or shorten time.step\n",
         c.file, problem_.materials.kinetics.at(problem_.materials.index[*blown]).name, t,
         problem_.mesh.cell_number(element.a), c.describe_point(element.center));
   }

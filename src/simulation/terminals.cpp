@@ -31,7 +31,7 @@ std::vector<TerminalGroup> electrode_groups(const Case& c, const Mesh& mesh, int
   double total = 0;
   for (const Contact& contact : mesh.contacts)
     if (contact.electrode == number) total += contact.size;
-  total = mesh.unknowns.partition.comm.sum(total);
+  total = mesh.comm().sum(total);
   if (total == 0)
     electrode.shape.origin.refuse(
         "this electrode touches nothing: it is outside the box, or inside another; move it, or "
@@ -77,23 +77,19 @@ std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Termina
       doubt += terminal.weight * (bend / 2 + 1e-9 * std::abs(middle));
     }
   }
-  return mesh.unknowns.partition.comm.sum(std::vector{net, doubt});
+  return mesh.comm().sum(std::vector{net, doubt});
 }
 
 /// Looks at the start, and for drives that vary at as many later times as is cheap.
 double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
                          const ExactSolution* exact) {
-  const bool varies =
-      std::any_of(all.groups.begin(), all.groups.end(), [](const TerminalGroup& group) {
-        return !group.drive.value || group.drive.value->uses('t');
-      });
   std::int64_t terminals = 0;
   for (const TerminalGroup& group : all.groups) terminals += count(group.terminals);
   const double span = c.time.end - c.time.start;
   const double affordable =
-      std::max(16.0, 1e6 / static_cast<double>(mesh.unknowns.partition.comm.max(terminals) + 1));
+      std::max(16.0, 1e6 / static_cast<double>(mesh.comm().max(terminals) + 1));
   const int later =
-      varies ? static_cast<int>(std::ceil(std::min({span / c.time.step, affordable, 1e4}))) : 0;
+      all.vary() ? static_cast<int>(std::ceil(std::min({span / c.time.step, affordable, 1e4}))) : 0;
 
   double tolerated = 0, worst = 0, worst_time = 0;
   for (int n = 0; n <= later; ++n) {
@@ -114,7 +110,13 @@ double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
 Vec3 TerminalGroup::exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
                                  const Vec3& point) const {
   if (drive.kind == Drive::Kind::potential) return exact.shapes(point);
-  return (side % 2 == 0 ? -1 : 1) * conductivity.extracellular * exact.slopes(point, side / 2);
+  return outward(side) * conductivity.extracellular * exact.slopes(point, side / 2);
+}
+
+bool Terminals::vary() const {
+  return std::any_of(groups.begin(), groups.end(), [](const TerminalGroup& group) {
+    return !group.drive.value || group.drive.value->uses('t');
+  });
 }
 
 std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t) {
@@ -130,7 +132,7 @@ Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* e
     const std::optional<Drive>& drive = c.boundary[side];
     if (!drive) continue;
     TerminalGroup group = side_group(c, mesh, side, *drive);
-    if (!mesh.unknowns.partition.comm.any(!group.terminals.empty())) continue;
+    if (!mesh.comm().any(!group.terminals.empty())) continue;
     all.floating = all.floating && drive->kind == Drive::Kind::current;
     all.groups.push_back(std::move(group));
   }

@@ -37,6 +37,9 @@ struct Terminals {
   bool floating = true;
   /// When floating: the net current that is put down to quadrature.
   double tolerated_net_current = 0;
+
+  /// Whether any drive changes with time.
+  bool vary() const;
 };
 
 /// Refuses a net current with nowhere to go, and a formula that is not finite at the start.

@@ -5,6 +5,7 @@
 
 #include "platform/buckets.hpp"
 #include "platform/host_loop.hpp"
+#include "platform/unions.hpp"
 
 namespace voxemi {
 namespace {
@@ -46,14 +47,13 @@ class BlockGraph {
     edges_.clear();
   }
   /// Unknowns must come in rising order.
-  void add_unknown(int unknown, float weight) {
-    members_.push_back({unknown, count(members_), weight});
-  }
+  void add_unknown(int unknown, float weight) { members_.push_back({unknown, weight}); }
   void add_link(int a, int b, float conductance) {
     if (conductance > 0) edges_.push_back({a, b, conductance});
   }
 
   void merge(float threshold) {
+    groups_.reset(count(members_));
     for (Edge& edge : edges_) edge = {member_of(edge.a), member_of(edge.b), edge.conductance};
     std::sort(edges_.begin(), edges_.end(), [](const Edge& p, const Edge& q) {
       return std::tie(q.conductance, p.a, p.b) < std::tie(p.conductance, q.a, q.b);
@@ -63,8 +63,7 @@ class BlockGraph {
       if (p == q) continue;
       const float needed = threshold * std::min(members_[p].weight, members_[q].weight);
       if (edge.conductance < needed && between(p, q) < needed) continue;
-      members_[q].group = p;
-      members_[p].weight += members_[q].weight;
+      members_[groups_.join(p, q)].weight = members_[p].weight + members_[q].weight;
     }
   }
 
@@ -82,7 +81,7 @@ class BlockGraph {
 
  private:
   struct Member {
-    int unknown, group;
+    int unknown;
     float weight;
   };
   struct Edge {
@@ -95,10 +94,7 @@ class BlockGraph {
     return static_cast<int>(std::partition_point(members_.begin(), members_.end(), before) -
                             members_.begin());
   }
-  int root(int n) {
-    while (members_[n].group != n) n = members_[n].group = members_[members_[n].group].group;
-    return n;
-  }
+  int root(int n) { return groups_.find(n); }
   float between(int p, int q) {
     float sum = 0;
     for (const Edge& edge : edges_)
@@ -108,6 +104,7 @@ class BlockGraph {
 
   std::vector<Member> members_;
   std::vector<Edge> edges_;
+  Unions groups_;
 };
 
 /// Calls visit(voxel, neighbour, conductance) for the faces inside a block.
@@ -128,7 +125,7 @@ bool has_tight_pairs(const Network& network) {
   const Unknowns& unknowns = network.unknowns;
   const std::vector<float> weights =
       network.links.empty() ? std::vector<float>() : find_weights(network);
-  return unknowns.partition.comm.any(
+  return unknowns.comm().any(
       std::any_of(network.links.begin(), network.links.end(), [&](const Link& link) {
         const float g = link.conductance.total;
         return unknowns.voxel_of(link.a) == unknowns.voxel_of(link.b) &&

@@ -14,7 +14,7 @@ namespace {
 
 /// The coarse grid with no conductances yet. Each process coarsens its own box.
 Network coarse_grid(const Network& fine, const Index3& factor) {
-  Partition partition{fine.unknowns.partition.comm, {}};
+  Partition partition{fine.unknowns.comm(), {}};
   std::array<std::vector<double>, 3> widths;
   for (int axis = 0; axis < 3; ++axis) {
     const std::vector<int>& cuts = fine.unknowns.partition.cuts[axis];

@@ -79,7 +79,7 @@ struct Sweep {
 
 FluxOperator::FluxOperator(const Network& network, const std::vector<int>& adjustable)
     : box_(network.unknowns.box),
-      comm_(network.unknowns.partition.comm),
+      comm_(network.unknowns.comm()),
       halo_(network.unknowns),
       inverse_diagonal_(zeros<float>("solver/operator/inverse diagonal", network.unknowns.size())),
       twin_(zeros<int>("solver/operator/twin rows", box_.rows())) {

@@ -5,7 +5,7 @@
 namespace voxemi {
 
 GatheredVector::GatheredVector(const Unknowns& part, const Gathering& gathering)
-    : comm_(part.partition.comm),
+    : comm_(part.comm()),
       bytes_by_rank_(
           comm_.gather(std::vector{static_cast<int>(gathering.owned.size() * sizeof(float))})),
       owned_(to_device("solver/gather/owned", gathering.owned)),

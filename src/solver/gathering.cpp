@@ -7,7 +7,7 @@ namespace {
 
 /// The place in `whole` of each entry of `part`. Fills in the extra unknowns of `whole`.
 std::vector<int> place_unknowns(const Unknowns& part, Unknowns& whole) {
-  const Communicator& comm = part.partition.comm;
+  const Communicator& comm = part.comm();
   const auto voxel_place = [&](int unknown) {
     return whole.index(part.global(part.position(unknown)));
   };
@@ -42,7 +42,7 @@ bool should_gather(const Network& network) {
 
 Gathering gather(const Network& part) {
   const Unknowns& unknowns = part.unknowns;
-  const Communicator& comm = unknowns.partition.comm;
+  const Communicator& comm = unknowns.comm();
   Unknowns whole(part.dimension(),
                  make_partition(unknowns.partition.global_size(), Communicator()));
   const std::vector<int> places = place_unknowns(unknowns, whole);

@@ -4,7 +4,7 @@
 
 namespace voxemi {
 
-Gauge::Gauge(const Mesh& mesh) : box_(mesh.unknowns.box), comm_(mesh.unknowns.partition.comm) {
+Gauge::Gauge(const Mesh& mesh) : box_(mesh.unknowns.box), comm_(mesh.comm()) {
   std::vector<float> volume(mesh.unknowns.size());
   for (const bool bath_only : {true, false}) {
     mesh.unknowns.for_each_owned([&](int unknown) {

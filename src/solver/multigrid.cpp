@@ -39,7 +39,7 @@ struct Plan {
 };
 
 double global_size(const Network& network) {
-  return network.unknowns.partition.comm.sum(1.0 * network.unknowns.owned_count());
+  return network.unknowns.comm().sum(1.0 * network.unknowns.owned_count());
 }
 
 }  // namespace
@@ -76,7 +76,7 @@ Multigrid::Multigrid(const Network& fine) : fine_levels_(has_tight_pairs(fine) ?
       level.gathered.emplace(coarse.unknowns, gathering);
       coarse = std::move(gathering.whole);
     }
-    if (coarse.unknowns.partition.comm.size() == 1 &&
+    if (coarse.unknowns.comm().size() == 1 &&
         coarse.unknowns.owned_count() <= largest_dense_level) {
       level.direct.emplace(coarse);
     } else {

@@ -87,9 +87,9 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
 
   for (int side = 0; side < 2 * network.dimension(); ++side) {
     if (!boundary[side] || boundary[side]->kind != Drive::Kind::potential) continue;
-    const int outward = (side % 2 == 0 ? -1 : 1) * mesh.unknowns.box.stride(side / 2);
+
     for (const SideFace& face : mesh.side_faces(side))
-      add({face.unknown, mesh.unknowns.voxel_of(face.unknown) + outward,
+      add({face.unknown, mesh.unknowns.beyond(face.unknown, side),
            all_bulk(side_conductance(mesh, conductivity, side, face.area)), side / 2});
   }
 

@@ -15,7 +15,7 @@ KOKKOS_INLINE_FUNCTION unsigned hash_row(const Stencil& s, int start) {
   for (int c = start; c < start + s.box.nx; ++c) {
     // The weights tell a row from its mirror images in y and z.
     const float mix = s.inverse_diagonal[c] * (1 + s.along_y[c] * 0.7F + s.along_z[c] * 0.2F);
-    hash = (hash ^ bit_cast<unsigned>(mix) ^ (hash >> 15U)) * 2654435761U;
+    hash = (hash ^ same_bits<unsigned>(mix) ^ (hash >> 15U)) * 2654435761U;
   }
   return hash ^ (hash >> 16U);
 }

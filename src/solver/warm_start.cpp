@@ -27,25 +27,6 @@ std::vector<double> dots(const Box& box, const Combination& of, const float* wit
       KOKKOS_LAMBDA(int n, int at) { return of.vectors[n][at] * with[at]; });
 }
 
-/// Solves the symmetric system whose upper rows are `energy`. A vector that the newer ones span,
-/// to single precision, gets no weight.
-std::vector<double> solve_small(std::vector<std::vector<double>> energy, std::vector<double> b) {
-  const int size = count(b);
-  std::vector<double> floor(size);
-  for (int k = 0; k < size; ++k) floor[k] = 4e-7 * std::abs(energy[k][0]);
-  for (int k = 0; k < size; ++k)
-    for (int i = k + 1; energy[k][0] > floor[k] && i < size; ++i) {
-      const double share = energy[k][i - k] / energy[k][0];
-      b[i] -= share * b[k];
-      for (int j = i; j < size; ++j) energy[i][j - i] -= share * energy[k][j - k];
-    }
-  for (int k = size - 1; k >= 0; --k) {
-    for (int j = k + 1; j < size; ++j) b[k] -= energy[k][j - k] * b[j];
-    b[k] = energy[k][0] > floor[k] ? b[k] / energy[k][0] : 0;
-  }
-  return b;
-}
-
 }  // namespace
 
 WarmStart::WarmStart(const FluxOperator& a) {
@@ -59,7 +40,9 @@ std::vector<double> WarmStart::dots_with(const FluxOperator& a, const Array<floa
 
 void WarmStart::guess(const FluxOperator& a, const Array<float>& r, double unit,
                       const Array<double>& x) {
-  const Combination sum = combine(history_, solve_small(energy_, dots_with(a, r, count(energy_))));
+  // A vector that the newer ones span, to single precision, gets no weight.
+  const Combination sum =
+      combine(history_, solve_small(energy_, dots_with(a, r, count(energy_)), 4e-7));
   // The new change takes the place of the oldest.
   std::rotate(history_.begin(), history_.end() - 1, history_.end());
   float* change = history_.front().data();

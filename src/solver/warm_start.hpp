@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "solver/flux_operator.hpp"
+#include "solver/small_system.hpp"
 
 namespace voxemi {
 
@@ -31,7 +32,7 @@ class WarmStart {
   /// The newest first.
   std::vector<Array<float>> history_;
   /// energy_[i][j] = history_[i] · A history_[i + j], for the vectors in use.
-  std::vector<std::vector<double>> energy_;
+  UpperRows energy_;
 };
 
 }  // namespace voxemi

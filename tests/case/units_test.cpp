@@ -34,3 +34,9 @@ TEST_CASE("a wrong unit is refused with its place") {
   for (const char* text : {"", "um", "2 um/", "2 um^", "2 3 um", "1e999 um"})
     CHECK_THROWS_AS(read(text, quantity::length), InputError);
 }
+
+TEST_CASE("mega is taken for ohms and for MV/m alone") {
+  CHECK(read("2 MOhm cm^2", quantity::resistance) == 2000);
+  CHECK(read("2 MV/m", quantity::field) == 2000);
+  CHECK_THROWS_WITH(read("2 MV/um", quantity::field), ContainsSubstring("did you mean `mV/um`"));
+}

@@ -144,3 +144,12 @@ def assert_same_results(one, other, tolerance=1e-6):
 @pytest.fixture
 def here(tmp_path):
     return Workspace(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def german(tmp_path_factory):
+    """An environment whose locale has a decimal comma, and is not in UTF-8."""
+    folder = tmp_path_factory.mktemp("locales")
+    name = "de_DE.ISO-8859-1"
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / name], check=True)
+    return {**os.environ, "LOCPATH": str(folder), "LC_ALL": name}

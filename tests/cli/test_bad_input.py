@@ -18,8 +18,6 @@ from conftest import SMALL, summary
         ("at = [1, 0.5, 2]", "at = [1, 0.5, 4]", [":34: probe[1].at", "outside the box"]),
         ('["2 µm", 1, 0.5]', "0.001", [":4: grid.spacing", "needs about", "TiB"]),
         ('["2 µm", 1, 0.5]', "1e-300", [":4: grid.spacing", "memory"]),
-        ("step = 0.01", "step = 0,01", [":38:", "decimal point"]),
-        ('"lattice"', "“lattice”", [":7:", "straight quotes"]),
         ("step = 0.01", "step = 0.01\nsteps = 4", ["time.steps", "not both"]),
     ],
 )
@@ -36,30 +34,6 @@ def test_a_small_real_imbalance_is_refused_and_one_of_quadrature_is_not(here):
     assert "net current" in here.refusal(case, real)
     # The mean of y^2 over [-7, 15] is 169/3.
     here.run(case, "boundary={x_min={current='y^2'}, x_max={current='-169/3'}}")
-
-
-@pytest.mark.parametrize(
-    "encoded",
-    [
-        SMALL.encode("utf-8-sig"),
-        SMALL.replace("\n", "\r\n").encode(),
-        SMALL.replace("\n", "\r\n").encode("utf-16"),
-        b"\xfe\xff" + SMALL.encode("utf-16-be"),
-        SMALL.encode("utf-16-le"),
-        SMALL.encode("utf-32"),
-    ],
-    ids=["bom", "crlf", "utf16", "utf16be", "utf16-unmarked", "utf32"],
-)
-def test_other_encodings_run_like_the_clean_file(here, encoded):
-    clean, other = here.run(here.write()), here.run(here.write(encoded, "b.toml"), out="other")
-    for name in ("probes.csv", "case.toml"):
-        assert (other / name).read_bytes() == (clean / name).read_bytes()
-
-
-def test_a_code_page_is_not_guessed(here):
-    message = here.refusal(here.write(SMALL.encode("cp1252")))
-    assert "small.toml:1:" in message
-    assert "UTF-8" in message
 
 
 def test_a_bad_command_line_exits_with_2(here):

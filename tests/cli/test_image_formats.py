@@ -4,7 +4,7 @@ import struct
 import images
 import numpy as np
 import pytest
-from conftest import SHARED, assert_same_results, datasets, needs_shared, summary
+from conftest import SHARED, assert_same_results, datasets, needs_shared, set_flags, summary
 from images import CASE, VOXEL, labelling
 
 SIZE = f"geometry.voxel_size={list(VOXEL)}"
@@ -160,7 +160,7 @@ def test_public_images_load_and_run(here, name, voxel_size, cells, pairs, printe
     settings = [f"geometry.file={SHARED}/data/labels/{name}"]
     settings += [f"geometry.voxel_size={voxel_size}"] if voxel_size else []
     case = here.write(CASE)
-    text = here.call("check", case, *(w for s in settings for w in ("--set", s))).stdout
+    text = here.call("check", case, *set_flags(settings)).stdout
     assert f"{cells}, with {pairs or ''}" in text
     assert printed in text
     result = summary(here.run(case, *settings, "output.fields=[]"))

@@ -91,6 +91,17 @@ def test_a_margin_gives_a_bath_to_an_image_without_one(here):
     np.testing.assert_array_equal(datasets(out / "geometry.h5")["region"][0], np.pad(labels, 2))
 
 
+def test_a_run_resumes_after_it_has_moved_with_its_image(here):
+    unbroken = run_labels(here, awkward(), "time.end=0.08", "output.every=0.04", out="unbroken")
+    out = run_labels(here, awkward(), "output.every=0.04")
+    moved = (here.folder / "labels").rename(here.folder / "moved")
+    settings = [f"geometry.file={moved}", "time.end=0.08"]
+    assert_same_results(unbroken, here.run(out / "case.toml", *settings, flags=["--resume"]), 1e-5)
+    images.npy(moved, awkward()[::-1])
+    flags = ["--out", out, "--resume", "--set", "time.end=1"]
+    assert "has changed" in here.call("run", out / "case.toml", *flags, status=2).stderr
+
+
 def test_the_synthetic_myocardium_conducts(here):
     probes = summary(here.run(ROOT / "cases/myocardium.toml", "output.fields=[]"))["probes"]
     assert 0.2 < 0.3 / (probes["far"]["activation"] - probes["near"]["activation"]) < 1

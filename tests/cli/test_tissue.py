@@ -5,7 +5,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, SHARED, assert_same_results, needs_shared, summary
+from conftest import ROOT, SHARED, assert_same_results, needs_shared, set_flags, summary
 
 MYOCYTE, STRAND = ROOT / "cases/myocyte.toml", ROOT / "cases/strand-2d.toml"
 SHORT = ["geometry.margin=[100,50]", "output.every=1"]
@@ -120,7 +120,7 @@ def test_a_myokit_file_is_converted_compiled_once_and_checked_on_resume(here):
     no_tools = {**os.environ, "VOXEMI_PYTHON": "false"}
     here.run(case, *settings, "time.end=12", flags=["--resume"], env=no_tools)
     here.write(MMT.replace("0.08", "0.09"), name)
-    flags = [word for setting in settings for word in ("--set", setting)]
+    flags = set_flags(settings)
     message = here.call("run", case, "--out", "out", "--resume", *flags, status=2).stderr
     assert "this file has changed" in message
 

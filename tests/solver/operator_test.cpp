@@ -24,10 +24,10 @@ Matrix assemble_plainly(const Problem& problem, double stage) {
   for_each_index({}, grid.size, [&](const Index3& at) {
     std::vector<double>& row = matrix[grid.number(at)];
     for (int side = 0; side < 2 * grid.dimension; ++side) {
-      const Index3 next = shifted(at, side / 2, side % 2 == 0 ? -1 : 1);
+      const Index3 next = shifted(at, side / 2, outward(side));
       const double area = grid.face_area(side / 2), half = grid.spacing[side / 2] / 2;
       const double near = half / c.conductivity.of(region(at));
-      if (grid.contains(next)) {
+      if (problem.mesh.unknowns.owns(next)) {
         const double g = area / (near + half / c.conductivity.of(region(next)) +
                                  impedance(region(at), region(next)));
         row[grid.number(at)] += g;
