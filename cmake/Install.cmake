@@ -1,8 +1,13 @@
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS voxemi)
 install(DIRECTORY cases DESTINATION "${CMAKE_INSTALL_DATADIR}/voxemi" PATTERN __pycache__ EXCLUDE)
+# No distribution has Myokit, so the copy that scripts/build made goes along, with its licence.
+install(DIRECTORY "${VOXEMI_MYOKIT}/" DESTINATION "${VOXEMI_INSTALLED_MYOKIT}" OPTIONAL
+        PATTERN __pycache__ EXCLUDE PATTERN bin EXCLUDE PATTERN tests EXCLUDE)
+install(CODE "if(NOT EXISTS [[${VOXEMI_MYOKIT}/myokit]])
+  message(STATUS \"Myokit is not installed with voxemi; model files will need `pip install myokit`\")
+endif()")
 install(FILES README.md LICENSE CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC FILES_MATCHING PATTERN "*.md" PATTERN "*.png" PATTERN __pycache__ EXCLUDE)
 
@@ -22,5 +27,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "openmpi-bin, g++, python3-venv")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "g++, python3-numpy, python3-lxml, python3-setuptools")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
 include(CPack)

@@ -1,5 +1,10 @@
-# How the program compiles a membrane model from a file: the compiler, and the text of the
-# generator and of the two headers, which it carries within itself.
+# How the program compiles a membrane model from a file: the compiler, Python and Myokit, and the
+# text of the generator and of the two headers, which it carries within itself.
+
+include(GNUInstallDirs)
+set(VOXEMI_PYTHON python3 CACHE STRING "The Python that reads model files; it needs numpy, lxml and setuptools")
+set(VOXEMI_MYOKIT "${PROJECT_SOURCE_DIR}/build/myokit" CACHE PATH "Where `pip install --target` put Myokit")
+set(VOXEMI_INSTALLED_MYOKIT "${CMAKE_INSTALL_DATADIR}/voxemi/python")
 
 set(VOXEMI_MODEL_COMPILER "${CMAKE_CXX_COMPILER}")
 set(VOXEMI_MODEL_FLAGS "-std=c++17 -O2 -ftree-vectorize -fPIC -shared -fno-math-errno -fno-trapping-math")

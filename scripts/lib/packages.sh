@@ -5,13 +5,13 @@ BUILD_PACKAGES=(g++ make cmake ninja-build pkg-config xz-utils libtomlplusplus-d
   libfmt-dev libmuparser-dev nlohmann-json3-dev libpugixml-dev libopenmpi-dev openmpi-bin
   libhdf5-openmpi-dev liblzf-dev libtiff-dev libpng-dev zlib1g-dev)
 TEST_PACKAGES=(catch2 python3-pytest python3-h5py python3-tifffile python3-pil python3-matplotlib
-  python3-pip python3-setuptools python3-wheel)
+  python3-wheel locales)
 BENCHMARK_PACKAGES=(libhypre-dev)
-PARAVIEW_PACKAGES=(python3-paraview)
+PARAVIEW_PACKAGES=(python3-paraview xvfb xauth libgl1-mesa-dri)
 PLOT_PACKAGES=(python3-matplotlib)
-PYTHON_PACKAGES=(python3-venv python3-numpy python3-lxml python3-matplotlib)
+MYOKIT_PACKAGES=(python3-pip python3-numpy python3-lxml python3-setuptools)
 MYOKIT=myokit==1.41.0
-LINT_PACKAGES=(git clang-format clang-tidy libomp-dev shellcheck)
+LINT_PACKAGES=(git python3-venv python3-numpy python3-matplotlib clang-format clang-tidy libomp-dev shellcheck)
 
 say() { printf 'voxemi: %s\n' "$*" >&2; }
 
@@ -54,14 +54,14 @@ need_packages() {
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# need_python_packages FOLDER REQUIREMENT...: a virtual environment of its own, with these from pip.
-need_python_packages() {
+# Puts Myokit, which reads model files, into the folder $1. Its dependencies come from apt.
+need_myokit() {
   local folder=$1
-  shift
-  [ "$(cat "$folder/installed" 2>/dev/null)" != "$*" ] || return 0
-  need_packages "${PYTHON_PACKAGES[@]}"
-  say "installing with pip into $folder: $*"
-  "$(system_python)" -m venv --system-site-packages "$folder"
-  "$folder/bin/python" -m pip install --quiet "$@" >&2
-  echo "$*" >"$folder/installed"
+  [ "$(cat "$folder/installed" 2>/dev/null)" != $MYOKIT ] || return 0
+  need_packages "${MYOKIT_PACKAGES[@]}"
+  say "installing with pip into $folder: $MYOKIT"
+  rm -rf "$folder"
+  mkdir -p "$folder"
+  PIP_ROOT_USER_ACTION=ignore "$(system_python)" -m pip install --quiet --no-deps --retries 1 \
+    --target "$folder" $MYOKIT >&2 && echo $MYOKIT >"$folder/installed"
 }

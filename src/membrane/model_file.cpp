@@ -10,6 +10,7 @@
 
 #include "build_info.hpp"
 #include "case/text_file.hpp"
+#include "membrane/model_tools.hpp"
 #include "platform/fingerprint.hpp"
 #include "platform/process.hpp"
 #include "voxemi/error.hpp"
@@ -32,24 +33,6 @@ extern "C" void voxemi_model(voxemi::MembraneModel* model) {
 }
 )"}};
 
-std::string setting(const char* variable, const std::string& fallback) {
-  const char* value = std::getenv(variable);
-  return value != nullptr && *value != '\0' ? value : fallback;
-}
-
-std::string if_present(const std::string& program, const std::string& otherwise) {
-  return program.front() != '/' || fs::exists(program) ? program : otherwise;
-}
-
-fs::path cache_folder() {
-  return fs::absolute(setting(
-      "VOXEMI_CACHE", setting("XDG_CACHE_HOME", setting("HOME", ".") + "/.cache") + "/voxemi"));
-}
-
-std::string compiler() {
-  return setting("VOXEMI_CXX", if_present(build_info::model_compiler, "c++"));
-}
-
 /// The code is tuned for the processor, and a cache may be shared by unlike machines.
 std::string processor_features() {
   std::ifstream file("/proc/cpuinfo");
@@ -63,11 +46,11 @@ class Workshop {
  public:
   Workshop() {
     std::error_code ignored;
-    fs::create_directories(cache_folder(), ignored);
-    std::string name = cache_folder() / "work-XXXXXX";
+    fs::create_directories(model_cache(), ignored);
+    std::string name = model_cache() / "work-XXXXXX";
     if (mkdtemp(name.data()) == nullptr)
       throw FileError(
-          cache_folder().string() +
+          model_cache().string() +
           ": compiled models cannot be kept here; set VOXEMI_CACHE to a folder that you may write");
     folder_ = name;
   }
@@ -95,16 +78,16 @@ void build(const ModelChoice& choice, const std::string& content, const fs::path
   const Workshop work;
   for (const auto& [name, text] : toolchain) work.write(name, text);
   // The bytes that were fingerprinted, whatever happens to the file meanwhile.
-  const std::string copy = "model" + fs::path(choice.name).extension().string();
+  const std::string copy = "model" + choice.ending();
   work.write(copy, content);
   if (const auto failure =
-          run_program({setting("VOXEMI_PYTHON", if_present(build_info::model_python, "python3")),
-                       work / "generate.py", "--voltage=" + choice.voltage,
-                       "--stimulus=" + choice.stimulus, work / copy, work / "model.hpp"},
+          run_program({model_python(), work / "generate.py", "--myokit=" + myokit_folder().string(),
+                       "--voltage=" + choice.voltage, "--stimulus=" + choice.stimulus, work / copy,
+                       work / "model.hpp"},
                       work / "log"))
     choice.origin.refuse(fmt::format("{}: {}", choice.name, *failure));
 
-  std::vector<std::string> command{compiler()};
+  std::vector<std::string> command{model_compiler()};
   std::istringstream flags(build_info::model_flags);
   for (std::string flag; flags >> flag;) command.push_back(flag);
   command.insert(command.end(), {"-I", work / "", work / "entry.cpp", "-o", work / "model.so"});
@@ -122,22 +105,20 @@ MembraneModel load_model_file(const ModelChoice& choice, const Communicator& com
   if (comm.is_root()) {
     const std::string raw = read_bytes(choice.name);
     // XML declares its own encoding.
-    const std::string content = raw.find("cellml.org") == std::string::npos && raw.find('<') > 4
-                                    ? decode_text(raw, choice.name)
-                                    : raw;
+    const std::string content = choice.ending() == ".mmt" ? decode_text(raw, choice.name) : raw;
     Fingerprint key;
     for (const auto& file : toolchain) key.add(file.second);
     key.add(content)
         .add(choice.voltage + "\n" + choice.stimulus)
-        .add(compiler())
+        .add(model_compiler())
         .add(build_info::model_flags)
         .add(processor_features());
     name = key.text() + ".so";
-    if (!fs::exists(cache_folder() / name)) build(choice, content, cache_folder() / name);
-    if (comm.size() > 1) bytes = read_bytes(cache_folder() / name);
+    if (!fs::exists(model_cache() / name)) build(choice, content, model_cache() / name);
+    if (comm.size() > 1) bytes = read_bytes(model_cache() / name);
   }
   // Other nodes need not share the first one's files.
-  const fs::path library = cache_folder() / comm.broadcast(name);
+  const fs::path library = model_cache() / comm.broadcast(name);
   bytes = comm.broadcast(bytes);
   if (!fs::exists(library)) {
     const Workshop work;

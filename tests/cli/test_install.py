@@ -1,13 +1,39 @@
+import math
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT, summary
-from test_tissue import MMT
+from conftest import PROGRAM, ROOT, set_flags, summary
 
 BUILD = Path(PROGRAM).parents[1]
+# A program must have the sanitizers that its library has.
+(FLAGS,) = re.findall(r"(?m)^CMAKE_CXX_FLAGS:STRING=(.*)", (BUILD / "CMakeCache.txt").read_text())
+# Makes a program take on its user's locale, as graphical ones do.
+LOCALISED = """\
+#include <iostream>
+static const auto c_locale = std::cout.imbue((std::locale::global(std::locale("")), std::locale()));
+"""
+CELLML = """\
+<model name="leak" xmlns="http://www.cellml.org/cellml/1.0#"
+       xmlns:cellml="http://www.cellml.org/cellml/1.0#">
+  <component name="cell">
+    <variable name="time" units="dimensionless"/>
+    <variable name="V" units="dimensionless" initial_value="-70"/>
+    <math xmlns="http://www.w3.org/1998/Math/MathML">
+      <apply><eq/>
+        <apply><diff/><bvar><ci>time</ci></bvar><ci>V</ci></apply>
+        <apply><divide/>
+          <apply><plus/><ci>V</ci><cn cellml:units="dimensionless">80</cn></apply>
+          <cn cellml:units="dimensionless">-2</cn>
+        </apply>
+      </apply>
+    </math>
+  </component>
+</model>
+"""
 
 
 def call(*command, **options):
@@ -15,23 +41,41 @@ def call(*command, **options):
 
 
 @pytest.mark.skipif(not list(BUILD.glob("src/libvoxemi.so*")), reason="VOXEMI_LIBRARY is off")
-def test_the_installed_program_and_library_work_after_a_move(tmp_path):
+def test_the_installed_program_and_library_work_after_a_move(tmp_path, german):
     call("cmake", "--install", BUILD, "--prefix", tmp_path / "first")
     prefix = (tmp_path / "first").rename(tmp_path / "moved here")
     case = prefix / "share/voxemi/cases/myocyte.toml"
     for program in ("bin/voxemi", *(p.relative_to(prefix) for p in prefix.glob("lib*/**/*.so"))):
         assert str(BUILD) not in call("ldd", prefix / program)
 
-    (tmp_path / "leak.mmt").write_text(MMT)
-    model = ["--set", f"membrane.model={tmp_path}/leak.mmt", "--set", "time.end=10"]
+    (tmp_path / "leak.cellml").write_text(CELLML)
+    model = [f"membrane.model={tmp_path}/leak.cellml", "time.end=10"]
     cache = {**os.environ, "VOXEMI_CACHE": str(tmp_path / "cache")}
-    call(prefix / "bin/voxemi", "run", case, *model, cwd=tmp_path, env=cache)
-    assert -80 < summary(tmp_path / "results/myocyte")["probes"]["v"]["final"] < -79.9
+    call(prefix / "bin/voxemi", "run", case, *set_flags(model), cwd=tmp_path, env=cache)
+    final = summary(tmp_path / "results/myocyte")["probes"]["v"]["final"]
+    assert final == pytest.approx(-80 + 10 * math.exp(-5), abs=0.001)
 
     example = tmp_path / "example"
-    call("cmake", "-S", ROOT / "examples/step_case", "-B", example, f"-DCMAKE_PREFIX_PATH={prefix}")
+    (tmp_path / "localised.hpp").write_text(LOCALISED)
+    options = [
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        f"-DCMAKE_CXX_FLAGS={FLAGS} -include {tmp_path}/localised.hpp",
+    ]
+    call("cmake", "-S", ROOT / "examples/step_case", "-B", example, *options)
     call("cmake", "--build", example)
-    assert call(example / "step_case", case, "time.end=15").startswith("peak v by t = 15: 35.")
+    settings = ["time.end=14.5 ms", "membrane.initial=-86.2 + 0.0 * x"]
+    beat = call(example / "step_case", case, *settings, env={**os.environ, "LC_ALL": "C"})
+    assert beat.startswith("peak v by t = 14.5: 35.")
+    assert call(example / "step_case", case, *settings, env=german) == beat.replace(".", ",")
+
+    # Both use the installed Myokit, and not the build's.
+    (prefix / "share/voxemi/python/myokit/__init__.py").write_text("raise ImportError('marked')")
+    cache.update(VOXEMI_CACHE=str(tmp_path / "empty cache"), LC_ALL="C")
+    for command in (
+        [prefix / "bin/voxemi", "check", case, *set_flags(model)],
+        [example / "step_case", case, *model],
+    ):
+        assert b"(marked)" in subprocess.run(command, env=cache, capture_output=True).stderr
 
 
 def test_the_python_package_installs_from_its_wheel(tmp_path):

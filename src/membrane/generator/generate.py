@@ -1,9 +1,26 @@
 """Turns a CellML or Myokit file into a C++ membrane model."""
 
 import argparse
+import os
 import re
 import sys
+import tempfile
 from pathlib import Path
+
+
+def import_myokit(folder: str | None) -> None:
+    if folder:
+        sys.path.insert(1, folder)
+    # Myokit makes a folder of settings in the home folder, which a compute node may not allow.
+    with tempfile.TemporaryDirectory() as os.environ["HOME"]:
+        try:
+            import lxml  # noqa: F401
+            import myokit  # noqa: F401
+        except ImportError as error:
+            sys.exit(
+                f"reading it needs the Python package myokit ({error}); run `scripts/build "
+                "--model-files`, or `pip install myokit` and set VOXEMI_PYTHON to that Python"
+            )
 
 
 def main() -> None:
@@ -12,6 +29,7 @@ def main() -> None:
     parser.add_argument("output", type=Path)
     parser.add_argument("--voltage", default="", help="the voltage's name, if the guess fails")
     parser.add_argument("--stimulus", default="", help="the stimulus current's name, or none")
+    parser.add_argument("--myokit", help="a folder to look in first for that package")
     parser.add_argument("--struct", default="FromFile")
     parser.add_argument("--source", default="", help="the citation that `voxemi models` prints")
     parser.add_argument("--single", action="store_true", help="compute rates in single precision")
@@ -19,14 +37,10 @@ def main() -> None:
     if not re.fullmatch(r"[A-Za-z]\w*", arguments.struct, re.ASCII):
         parser.error("--struct must be a C++ name")
 
-    try:
-        from emit import emit
-        from read import ModelError, read
-    except ImportError as error:
-        sys.exit(
-            f"reading it needs the Python package myokit ({error}); use scripts/run, or run "
-            "`pip install myokit` and set VOXEMI_PYTHON to that Python"
-        )
+    import_myokit(arguments.myokit)
+    from emit import emit
+    from read import ModelError, read
+
     sys.setrecursionlimit(20000)
     try:
         model = read(arguments.model, arguments.voltage, arguments.stimulus)
