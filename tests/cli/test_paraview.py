@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from conftest import ROOT
+from PIL import Image
 
 pytestmark = pytest.mark.skipif(not shutil.which("pvpython"), reason="ParaView is not installed")
 
@@ -17,13 +18,16 @@ FLAT = [
 ]
 
 
-def read_with_paraview(folder):
-    script = Path(__file__).with_name("paraview_dump.py")
-    target = folder.parent / "found.npz"
-    # pvpython looks for its libraries beside the first python3 on the path.
+def pvpython(*arguments, launcher=()):
+    # It looks for its libraries beside the first python3 on the path.
     path = f"{Path(shutil.which('pvpython')).parent}{os.pathsep}{os.environ['PATH']}"
-    command = ["pvpython", "--force-offscreen-rendering", script, folder, target]
+    command = [*launcher, "pvpython", *arguments]
     subprocess.run(command, check=True, cwd="/", env={**os.environ, "PATH": path})
+
+
+def read_with_paraview(folder):
+    script, target = Path(__file__).with_name("paraview_dump.py"), folder.parent / "found.npz"
+    pvpython("--force-offscreen-rendering", script, folder, target)
     return np.load(target)
 
 
@@ -66,3 +70,14 @@ def test_paraview_shows_a_sphere_and_not_its_staircase(here):
         radii = np.linalg.norm(found[f"{kind}/membrane/1/centers"] - [0.26, -0.54, 0.82], axis=1)
         np.testing.assert_allclose(radii, 10, atol=0.1)
         assert found[f"{kind}/membrane/1/Area"].sum() == pytest.approx(400 * np.pi, rel=0.005)
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="there is no virtual screen")
+def test_the_script_renders_the_membranes_in_colour(here):
+    script, picture = ROOT / "postproc/src/voxemi/paraview_view.py", here.folder / "v.png"
+    screen = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24"]
+    pvpython(script, here.run(here.write()), picture, "--frame", "0", launcher=screen)
+    red, _, blue = np.asarray(Image.open(picture).convert("RGB"), int)[:, :1000].T
+    # v rises with x and y, so both ends of viridis show, and not only in its bar.
+    assert np.mean(blue > red + 20) > 0.02
+    assert np.mean(red > blue + 50) > 0.005
