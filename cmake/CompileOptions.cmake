@@ -25,3 +25,18 @@ if(Kokkos_DEVICES MATCHES "CUDA" AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
     target_compile_options(voxemi_kokkos INTERFACE "SHELL:-Xcudafe --diag_error=${warning}")
   endforeach()
 endif()
+
+# With CMAKE_UNITY_BUILD, each folder of a target compiles as one file. The headers are then read
+# once, which makes clang-tidy and nvcc several times faster.
+function(unite_by_folder)
+  foreach(target IN LISTS ARGN)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+      get_filename_component(folder "${source}" ABSOLUTE)
+      get_filename_component(folder "${folder}" DIRECTORY)
+      get_filename_component(folder "${folder}" NAME)
+      set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
+    endforeach()
+  endforeach()
+endfunction()

@@ -50,3 +50,5 @@ endif()
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(voxemi ${program_sources})
 target_link_libraries(voxemi PRIVATE voxemi::voxemi voxemi_internals CLI11::CLI11)
+
+unite_by_folder(voxemi_host voxemi_kernels voxemi)

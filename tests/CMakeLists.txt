@@ -15,6 +15,7 @@ add_library(voxemi_kokkos_tests OBJECT ${kokkos_sources})
 target_link_libraries(voxemi_kokkos_tests PRIVATE voxemi_test_options voxemi_kokkos)
 add_executable(voxemi-tests ${test_sources})
 target_link_libraries(voxemi-tests PRIVATE voxemi_kokkos_tests voxemi::voxemi voxemi_test_options)
+unite_by_folder(voxemi-tests)
 
 # A GPU build may be made where there is no GPU to start it on.
 if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
@@ -24,7 +25,7 @@ else()
 endif()
 
 # The tests of the program as users run it.
-set(VOXEMI_TEST_PYTHON python3 CACHE STRING "A Python with the test packages of scripts/lib/packages.sh")
+set(VOXEMI_TEST_PYTHON "${VOXEMI_PYTHON}" CACHE STRING "A Python with the test packages of scripts/lib/packages.sh")
 file(GLOB program_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(file IN LISTS program_tests)
   get_filename_component(name "${file}" NAME_WE)
