@@ -17,11 +17,15 @@ add_executable(voxemi-tests ${test_sources})
 target_link_libraries(voxemi-tests PRIVATE voxemi_kokkos_tests voxemi::voxemi voxemi_test_options)
 unite_by_folder(voxemi-tests)
 
+# Small cases gain little from threads, so the tests run side by side on one thread each.
+# test_ranks.py compares one thread with several.
+set(one_thread OMP_NUM_THREADS=1)
+
 # A GPU build may be made where there is no GPU to start it on.
 if(Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   add_test(NAME library COMMAND voxemi-tests)
 else()
-  catch_discover_tests(voxemi-tests PROPERTIES SKIP_REGULAR_EXPRESSION "skipped: ")
+  catch_discover_tests(voxemi-tests PROPERTIES ENVIRONMENT ${one_thread} SKIP_REGULAR_EXPRESSION "skipped: ")
 endif()
 
 # The tests of the program as users run it.
@@ -31,6 +35,7 @@ foreach(file IN LISTS program_tests)
   get_filename_component(name "${file}" NAME_WE)
   add_test(NAME "cli/${name}" COMMAND "${VOXEMI_TEST_PYTHON}" -m pytest -q -rs -p no:cacheprovider "${file}")
   set_tests_properties("cli/${name}" PROPERTIES
-    ENVIRONMENT "VOXEMI=$<TARGET_FILE:voxemi>;PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/src"
+    ENVIRONMENT "${one_thread};VOXEMI=$<TARGET_FILE:voxemi>;PYTHONDONTWRITEBYTECODE=1;PYTHONPATH=${PROJECT_SOURCE_DIR}/postproc/src"
     SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
 endforeach()
+set_tests_properties(cli/test_ranks PROPERTIES RUN_SERIAL ON)

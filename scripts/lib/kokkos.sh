@@ -94,10 +94,3 @@ need_kokkos_cuda() {
   install_kokkos_kernels "$source" "$prefix" -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF \
     -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
 }
-
-# configure_like_main_build ROOT PRESET: with the Kokkos and the Python that scripts/build chose.
-configure_like_main_build() {
-  local chosen
-  mapfile -t chosen < <(sed -nE 's/^(Kokkos_ROOT|VOXEMI_PYTHON):[A-Z]*=/-D\1=/p' "$1/build/CMakeCache.txt")
-  cmake -S "$1" --preset "$2" --log-level=WARNING "${chosen[@]}" >/dev/null
-}

@@ -8,7 +8,7 @@
 namespace voxemi {
 namespace {
 
-constexpr const char* lattice = R"([grid]
+constexpr const char* lattice_tables = R"([grid]
 spacing = 2                     # one number, or one per axis
 
 [geometry]
@@ -20,7 +20,7 @@ connector_width = 10
 margin = [12, 12, 4]            # bath around the cells
 )";
 
-constexpr const char* shapes = R"([grid]
+constexpr const char* shapes_tables = R"([grid]
 spacing = 2                     # one number, or one per axis
 lower = [-70, -20, -20]         # two entries in every vector make a 2D case
 upper = [170, 20, 20]
@@ -42,7 +42,7 @@ end = [145, 0, 0]
 radius = 10
 )";
 
-constexpr const char* image = R"([geometry]
+constexpr const char* image_tables = R"([geometry]
 kind = "image"
 file = "labels.tif"             # TIFF, PNG, HDF5, .npy or NRRD, beside this file
 # voxel_size = [0.5, 0.5, 1]    # if the file has none
@@ -96,9 +96,9 @@ int init_command(const Arguments& arguments) {
   write_whole(file, fmt::format("# Plain numbers are in µm, ms, mV, mS/cm, µF/cm², kΩ·cm² and "
                                 "µA/cm². A string may carry its own\n"
                                 "# unit, as in \"10 us\".\ntitle = \"My first case\"\n\n{}{}",
-                                kind == "shapes"  ? shapes
-                                : kind == "image" ? image
-                                                  : lattice,
+                                kind == "shapes"  ? shapes_tables
+                                : kind == "image" ? image_tables
+                                                  : lattice_tables,
                                 physics));
   print(fmt::format("wrote {0}; edit it, then try `voxemi check {0}` and `voxemi run {0}`\n",
                     file.string()));

@@ -26,6 +26,21 @@ namespace {
 
 bool is_set(const char* variable) { return std::getenv(variable) != nullptr; }
 
+/// The cores that this process may run on, but no more than its share of the node's.
+int default_threads() {
+  const int on_node = static_cast<int>(std::thread::hardware_concurrency());
+  int allowed = on_node;
+#if defined(KOKKOS_ENABLE_OPENMP)
+  allowed = omp_get_num_procs();
+#elif defined(__linux__)
+  if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0)
+    allowed = CPU_COUNT(&cores);
+#endif
+  return std::max(1, std::min(allowed, on_node / Communicator::world().processes_on_node()));
+}
+
+}  // namespace
+
 /// MPI starts only under a launcher. A lone process has no use for it, and saves its start-up.
 class MpiGuard {
  public:
@@ -48,21 +63,6 @@ class MpiGuard {
   bool started_ = false;
 #endif
 };
-
-/// The cores that this process may run on, but no more than its share of the node's.
-int default_threads() {
-  const int on_node = static_cast<int>(std::thread::hardware_concurrency());
-  int allowed = on_node;
-#if defined(KOKKOS_ENABLE_OPENMP)
-  allowed = omp_get_num_procs();
-#elif defined(__linux__)
-  if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0)
-    allowed = CPU_COUNT(&cores);
-#endif
-  return std::max(1, std::min(allowed, on_node / Communicator::world().processes_on_node()));
-}
-
-}  // namespace
 
 struct Runtime::Guards {
   MpiGuard mpi;

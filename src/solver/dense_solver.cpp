@@ -8,12 +8,12 @@
 namespace voxemi {
 namespace {
 
-using Matrix = std::vector<std::vector<double>>;
+using DenseMatrix = std::vector<std::vector<double>>;
 
 /// Eliminates the unknowns in turn. Row i of `links` holds the conductances from i to each later
 /// unknown, and then to ground. A pivot is their sum, with no subtraction (Grassmann, Taksar and
 /// Heyman, 1985), so it is accurate at any contrast and exactly zero where a part floats.
-std::vector<double> eliminate(Matrix& links) {
+std::vector<double> eliminate(DenseMatrix& links) {
   const int size = count(links);
   std::vector<double> pivots(size);
   for (int k = 0; k < size; ++k) {
@@ -27,7 +27,7 @@ std::vector<double> eliminate(Matrix& links) {
   return pivots;
 }
 
-std::vector<double> inverse_column(const Matrix& links, const std::vector<double>& pivots,
+std::vector<double> inverse_column(const DenseMatrix& links, const std::vector<double>& pivots,
                                    int column) {
   const int size = count(links);
   std::vector<double> x(size);
@@ -51,7 +51,7 @@ DenseSolver::DenseSolver(const Network& network) {
     row_of[unknown] = count(unknowns);
     unknowns.push_back(unknown);
   });
-  Matrix links(size, std::vector<double>(size + 1));
+  DenseMatrix links(size, std::vector<double>(size + 1));
   network.for_each_link([&](const Link& link) {
     const auto [i, j] = std::minmax(row_of[link.a], row_of[link.b]);
     links[i][j] += link.conductance.total;

@@ -27,6 +27,30 @@ CASES = {
     "far cell": ["cell-in-field", "grid.upper=[20,140,20]", "time={end=1e-6, steps=3}", PROBES],
     "flat": ["single-cell", "time={start=0.25, end=1, steps=3}"],
 }
+THREADED = {
+    **CASES,
+    "active lattice": ["strand-3d", "time.end=1"],
+    "active shape": ["field-stimulation", "time.end=1.5", "time.step=0.05"],
+    "active image": ["myocardium", "time.end=0.2"],
+}
+
+
+@pytest.fixture(autouse=True)
+def default_threads(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+
+
+@pytest.mark.parametrize("name", THREADED)
+def test_any_number_of_threads_gives_the_same_files(here, monkeypatch, name):
+    case, *settings = THREADED[name]
+    monkeypatch.setenv("OMP_WAIT_POLICY", "passive")
+    runs = []
+    for threads in (1, 3):
+        monkeypatch.setenv("OMP_NUM_THREADS", str(threads))
+        runs.append(here.run(ROOT / f"cases/{case}.toml", *settings, out=f"on {threads}"))
+    if summary(runs[1])["threads"] == 1:
+        pytest.skip("built without threads")
+    assert_same_results(*runs)
 
 
 @pytest.mark.parametrize("name", CASES)
