@@ -49,6 +49,7 @@ def test_velocities_and_pictures_of_a_wave(here):
         assert (out / f"{kind}.png").read_bytes().startswith(b"\x89PNG")
     axes = plots.activation(voxemi.open(out)).axes
     assert (axes[0].get_xlabel(), axes[1].get_ylabel()) == ("x (µm)", "activation (ms)")
+    assert axes[0].get_ylim() == (-25, 45)
     assert "no membrane has an apd90" in post(here, "plot", out, "apd90", status=2)
     assert "not a results folder" in post(here, "report", "nowhere", status=2)
 

@@ -18,19 +18,27 @@ def label(name: str, units: str) -> str:
     return f"{name} ({'no units' if units == '1' else pretty})".replace("$", r"\$")
 
 
-def plane_axes(results: Results, normal: int) -> tuple[Figure, Any, list[NDArray[Any]]]:
-    """Axes across `normal`, and the grid's planes along them."""
+def plane_axes(
+    results: Results, normal: int, around: NDArray[Any] | None = None
+) -> tuple[Figure, Any, list[NDArray[Any]]]:
+    """Axes across `normal`, and the grid's planes along them; all, or those `around` points."""
     names = [name for name in "xyz" if name != "xyz"[normal]]
-    planes = [results.geometry[f"planes/{name}"] for name in names]
-    width, height = (float(np.ptp(p.values)) for p in planes)
+    planes = [results.geometry[f"planes/{name}"].values for name in names]
+    if around is not None:
+        planes = [
+            p[max(0, int(np.searchsorted(p, x.min())) - 3) : np.searchsorted(p, x.max()) + 4]
+            for p, x in zip(planes, around.T, strict=True)
+        ]
+    width, height = (float(np.ptp(p)) for p in planes)
     figure = Figure(
         figsize=(8, float(np.clip(1.3 + 6 * height / width, 2.6, 7))), layout="constrained"
     )
     axes = figure.add_subplot()
-    axes.set(xlabel=label(names[0], planes[0].units), ylabel=label(names[1], planes[1].units))
-    axes.set(xlim=planes[0].values[[0, -1]], ylim=planes[1].values[[0, -1]])
+    units = results.unit("um")
+    axes.set(xlabel=label(names[0], units), ylabel=label(names[1], units))
+    axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][[0, -1]])
     axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
-    return figure, axes, [p.values for p in planes]
+    return figure, axes, planes
 
 
 def outlines(results: Results, surface: str, normal: int, level: float) -> NDArray[Any]:
@@ -78,8 +86,11 @@ def slice_of(
         segments = outlines(results, surface, normal, centers[layer])
         axes.add_collection(LineCollection(segments, colors=colour, linewidths=0.7))
     figure.colorbar(image, label=label(field, data.units))
-    time_units = results.unit("ms").replace("1", "")
-    axes.set_title(f"t = {frames[frame].time:g} {time_units}, {axis} = {centers[layer]:.4g}")
+    physical = results.unit("ms") != "1"
+    title = f"t = {frames[frame].time:g}" + " ms" * physical
+    if results.geometry.attribute("dimension") == 3:
+        title += f", {axis} = {centers[layer]:.4g}" + " µm" * physical
+    axes.set_title(title)
     return figure
 
 
@@ -115,7 +126,7 @@ def activation(results: Results, name: str = "activation") -> Figure:
     points, times = results.geometry["membrane/center"].values[:, :2], data.values[fired]
     if not fired.any():
         raise ResultsError(f"no membrane has an {name}, so there is no map")
-    figure, axes, planes = plane_axes(results, 2)
+    figure, axes, planes = plane_axes(results, 2, around=points)
     # The mean in bins that are wide enough to hold some membrane.
     bins = [np.linspace(p[0], p[-1], max(2, min(150, len(p) // 2)) + 1) for p in planes]
     counts, sums = (np.histogramdd(points[fired], bins, weights=w)[0] for w in (None, times))
@@ -134,6 +145,12 @@ def activation(results: Results, name: str = "activation") -> Figure:
     return figure
 
 
+def mark_values(axes: Any, x: NDArray[Any]) -> None:
+    """A short logarithmic axis may hold no power of ten, so its ticks go at the data."""
+    axes.set_xticks(x, [f"{value:.0f}" if value >= 100 else f"{value:.3g}" for value in x])
+    axes.set_xticks([], minor=True)
+
+
 def convergence(folder: Path) -> Figure:
     """From the folder that `voxemi converge` writes."""
     table = read_table(folder / "convergence.csv")
@@ -147,8 +164,7 @@ def convergence(folder: Path) -> Figure:
         axes.loglog(x, table[name], "o-", label=name)
     lowest = min(table[name][0] for name in names)
     axes.loglog(x, lowest / 2 * (x / x[0]) ** (2 if by_spacing else -2), "k--", label="order 2")
-    axes.set_xticks(x, [f"{value:.3g}" for value in x])
-    axes.set_xticks([], minor=True)
+    mark_values(axes, x)
     axes.set_xlabel(label("spacing", "um" if physical else "1") if by_spacing else "steps")
     axes.set_ylabel(label("L2 error", "mV × root of the measure" if physical else "1"))
     axes.legend()
@@ -167,5 +183,6 @@ def scaling(folder: Path) -> Figure:
     for n, (key, name) in enumerate(columns.items()):
         axes = figure.add_subplot(1, 3, n + 1)
         axes.semilogx(table["cells"], table[key], "o-")
+        mark_values(axes, table["cells"])
         axes.set(xlabel="cells", ylabel=name, ylim=(0, 1.2 * table[key].max()))
     return figure
