@@ -14,6 +14,8 @@ if(PKG_CONFIG_FOUND AND PROJECT_BINARY_DIR MATCHES " ")
   endif()
   list(APPEND CMAKE_INCLUDE_PATH ${hdf5_hint_INCLUDE_DIRS})
   list(APPEND CMAKE_LIBRARY_PATH ${hdf5_hint_LIBRARY_DIRS})
+  # The failed wrapper counts as serial, which a second configuration would hold against this.
+  unset(HDF5_IS_PARALLEL CACHE)
 endif()
 find_package(HDF5 REQUIRED COMPONENTS C)
 if(HDF5_IS_PARALLEL AND NOT VOXEMI_MPI)
