@@ -13,6 +13,8 @@ PROGRAM = os.environ.get("VOXEMI", str(ROOT / "build/bin/voxemi"))
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is not here")
 HAS_MPI = "MPI none" not in subprocess.check_output([PROGRAM, "--version"], text=True)
+# Open MPI leaks from plug-ins that it has unloaded by then, so no suppression can name them.
+MPIRUN = ["env", "ASAN_OPTIONS=detect_leaks=0", "mpirun", "--quiet", "--oversubscribe"]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 # Three different sides and spacings, so that no mix-up of axes can go unnoticed.
@@ -74,7 +76,7 @@ class Workspace:
     def command(self, *arguments, ranks=1):
         if ranks > 1 and not HAS_MPI:
             pytest.skip("built without MPI")
-        launcher = ["mpirun", "--quiet", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []
+        launcher = [*MPIRUN, "-n", str(ranks)] if ranks > 1 else []
         return [*launcher, PROGRAM, *map(str, arguments)]
 
     def call(self, *arguments, status=0, ranks=1, **options):
