@@ -78,6 +78,6 @@ def test_the_script_renders_the_membranes_in_colour(here):
     screen = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24"]
     pvpython(script, here.run(here.write()), picture, "--frame", "0", launcher=screen)
     _, green, blue = np.asarray(Image.open(picture).convert("RGB"), int)[:, :1000].T
-    # v rises with x and y, so the purple and the green of viridis both show, and not only in its bar.
+    # v rises with x and y, so the purple and the green of viridis both show outside its bar.
     assert np.mean(blue > green + 20) > 0.02
     assert np.mean(green > blue + 40) > 0.02
