@@ -27,7 +27,7 @@ if(Kokkos_DEVICES MATCHES "CUDA" AND NOT CMAKE_CXX_COMPILER_ID MATCHES "Clang")
 endif()
 
 # With CMAKE_UNITY_BUILD, each folder of a target compiles as one file. The headers are then read
-# once, which makes the compiler and clang-tidy several times faster.
+# once, which shortens the build and clang-tidy.
 function(unite_by_folder)
   foreach(target IN LISTS ARGN)
     set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
