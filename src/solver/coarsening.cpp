@@ -242,6 +242,11 @@ Coarsening coarsen(const Network& fine, const Index3& factor, float threshold, f
       add_parallel({a, b, stretch.along(a, b, link, fine.unknowns), link.axis}, 4, links);
   }
   merge_links(links, result.coarse);
+  if (!fine.ground.empty()) {
+    result.coarse.ground.resize(coarse.size());
+    fine.unknowns.for_each_owned(
+        [&](int unknown) { result.coarse.ground[result.parent[unknown]] += fine.ground[unknown]; });
+  }
   return result;
 }
 

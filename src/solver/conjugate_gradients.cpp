@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/vector_algebra.hpp"
 
@@ -25,6 +26,18 @@ Pass advance(const FluxOperator& a, float step, double unit, const float* p, dou
         x[n] += factor * p[n];
         change[n] += step * p[n];
       });
+}
+
+/// x = keep x + step p, with the product of the new x and the old.
+Pass blend(const FluxOperator& a, float keep, float step, const float* p, float* x, double& dot) {
+  return a.unknowns().sum(
+      "solver/cg/blend",
+      KOKKOS_LAMBDA(int n) {
+        const float old = x[n], value = keep * old + step * p[n];
+        x[n] = value;
+        return value * old;
+      },
+      dot);
 }
 
 /// p = z + weight p, with the largest |p|.
@@ -85,25 +98,63 @@ SolveReport ConjugateGradients::solve(const FluxOperator& a, const Multigrid& mu
       residual = refresh(a, b, x, {}, projection);
     }
   }
-  if (warm_start == nullptr || !std::isfinite(residual))
-    return iterate(a, multigrid, b, x, stop, residual, nullptr);
-
-  residual = refresh(a, b, x, {warm_start->guess(a, unit_, x)});
+  const bool is_warm = warm_start != nullptr && std::isfinite(residual);
+  if (is_warm) residual = refresh(a, b, x, {warm_start->guess(a, unit_, x)});
+  float* change = is_warm ? warm_start->change().data() : nullptr;
   const SolveReport report =
-      iterate(a, multigrid, b, x, stop, residual, warm_start->change().data());
-  warm_start->remember(a, q_);
+      iterate(a, multigrid,
+              {unit_,
+               first_rate_,
+               [&](float step) { return advance(a, step, unit_, p_.data(), x.data(), change); },
+               {},
+               [&] { return refresh(a, b, x); },
+               [&] { return 1e-11 * norm(a, b); }},
+              stop, residual);
+  if (is_warm) warm_start->remember(a, q_);
+  return report;
+}
+
+SolveReport ConjugateGradients::solve_roughly(const FluxOperator& a, const Multigrid& multigrid,
+                                              RoughSolution& solution, const StopRule& stop,
+                                              std::vector<Pass> afterwards) const {
+  // The new x's products with the old one and with itself.
+  std::vector<double> products(2);
+  double unused = 0;
+  bool has_begun = false;
+  const auto advance = [&](float step) {
+    const bool is_first = !std::exchange(has_begun, true);
+    return blend(a, is_first ? solution.guess : 1, step, p_.data(), solution.x.data(),
+                 is_first ? products[0] : unused);
+  };
+  afterwards.push_back(dot_pass<float>(a, solution.x, solution.x, products[1]));
+  // The residual's size is not known, and any will do: an iteration finds out if it is zero.
+  const SolveReport report =
+      iterate(a, multigrid,
+              {1, solution.first_rate, advance, afterwards, {}, [] { return HUGE_VAL; }}, stop, 1);
+  products = a.comm().sum(products);
+  solution.guess = static_cast<float>(
+      solution.square > 0 ? std::clamp(products[0] / solution.square, 0.0, 1.0) : 0);
+  solution.square = products[1];
   return report;
 }
 
 SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& multigrid,
-                                        const Array<double>& b, const Array<double>& x,
-                                        const StopRule& stop, double residual, float* change) {
+                                        const Target& target, const StopRule& stop,
+                                        double residual) const {
   const Communicator& comm = a.comm();
   double refreshed = residual, rz_before = 0, update_before = 0, scale = stop.scale;
   bool goes_on = false;
+  const auto finish = [&](const Pass& step) {
+    std::vector<Pass> chain(1, step);
+    chain.insert(chain.end(), target.afterwards.begin(), target.afterwards.end());
+    a.run(chain);
+  };
   for (int iteration = 0;; ++iteration) {
     if (!std::isfinite(residual)) return {Outcome::not_finite, iteration};
-    if (residual <= stop.relative_residual) return {Outcome::converged, iteration};
+    if (residual <= stop.relative_residual) {
+      if (!target.afterwards.empty()) a.run(target.afterwards);
+      return {Outcome::converged, iteration};
+    }
     if (iteration == stop.max_iterations) return {Outcome::too_slow, iteration};
 
     const double rz = comm.sum(multigrid.apply(a, r_, goes_on ? z_ : p_, q_));
@@ -113,31 +164,34 @@ SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& 
            a.apply(p_, q_, pq)});
     pq = comm.sum(pq);
     // A residual of pure rounding, which no potential can remove, leaves nothing to gain.
-    if (rz <= 0 || pq <= 0)
-      return {residual * unit_ <= 1e-11 * norm(a, b) ? Outcome::converged : Outcome::too_slow,
-              iteration};
+    if (rz <= 0 || pq <= 0) {
+      if (residual * target.unit > target.negligible()) return {Outcome::too_slow, iteration};
+      finish(target.advance(0));
+      return {Outcome::converged, iteration};
+    }
     const auto alpha = static_cast<float>(rz / pq);
     if (!std::isfinite(alpha)) return {Outcome::not_finite, iteration};
-    const Pass step = advance(a, alpha, unit_, p_.data(), x.data(), change);
+    const Pass step = target.advance(alpha);
 
     // If the updates go on shrinking at this rate, their sum is the error that is left.
-    const double update = alpha * unit_ * comm.max(largest);
+    const double update = alpha * target.unit * comm.max(largest);
     const double rate = goes_on          ? std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9)
-                        : iteration == 0 ? first_rate_
+                        : iteration == 0 ? target.first_rate
                                          : 0.3;
     if (iteration == 1)
-      first_rate_ = std::clamp(std::max(update / update_before, 0.7 * first_rate_), 0.05, 0.9);
+      target.first_rate =
+          std::clamp(std::max(update / update_before, 0.7 * target.first_rate), 0.05, 0.9);
     scale = std::max(scale, update);
     if (update * rate / (1 - rate) < stop.relative_error * scale) {
-      a.run({step});
+      finish(step);
       return {Outcome::converged, iteration + 1};
     }
 
     double square = 0;
     a.run({step, descend(a, alpha, q_.data(), r_.data(), square)});
     const double expected = residual = std::sqrt(comm.sum(square));
-    if (residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
-      refreshed = residual = refresh(a, b, x);
+    if (target.refresh && residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
+      refreshed = residual = target.refresh();
     // If r had drifted far, the search starts afresh.
     goes_on = residual <= 1.5 * expected;
     rz_before = rz;

@@ -22,6 +22,17 @@ struct SolveReport {
   int iterations = 0;
 };
 
+/// The solution of a recurring system that needs only a few digits.
+struct RoughSolution {
+  Array<float> x;
+  /// The multiple of x that the next solve starts from: that which the last one had best taken.
+  float guess = 0;
+  /// x · x
+  double square = 0;
+  /// The second update over the first, in recent solves: the error that one iteration leaves.
+  double first_rate = 0.3;
+};
+
 /// Multigrid-preconditioned conjugate gradients. The solution is summed in double precision, and
 /// the other vectors are single; the residual is recomputed in double as it falls, so the
 /// accuracy is that of a solver all in double at half the memory traffic.
@@ -33,17 +44,41 @@ class ConjugateGradients {
   SolveReport solve(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
                     const Array<double>& x, const StopRule& stop, WarmStart* warm_start = nullptr);
 
+  /// Where `solve_roughly` expects the residual of its guess.
+  const Array<float>& residual() const { return r_; }
+  /// Vectors that are free between solves.
+  std::array<Array<float>, 3> scratch() const { return {z_, p_, q_}; }
+  /// Solves A x = b all in single precision. `a` may be any operator over the same unknowns. The
+  /// passes `afterwards` run on the solution while it is in cache.
+  SolveReport solve_roughly(const FluxOperator& a, const Multigrid& multigrid,
+                            RoughSolution& solution, const StopRule& stop,
+                            std::vector<Pass> afterwards) const;
+
  private:
+  /// What an iteration needs to know of the solution that it improves.
+  struct Target {
+    /// What the single-precision vectors are in units of.
+    double unit;
+    double& first_rate;
+    /// Adds so many times p.
+    std::function<Pass(float)> advance;
+    /// They follow the last of those.
+    std::vector<Pass> afterwards;
+    /// Recomputes r and returns its norm; none if r need not be.
+    std::function<double()> refresh;
+    /// The norm of a residual that is all rounding.
+    std::function<double()> negligible;
+  };
   /// r = (b − A x) / unit. Returns ‖r‖. A pass on x may come first, and one on r last.
   double refresh(const FluxOperator& a, const Array<double>& b, const Array<double>& x,
                  std::vector<Pass> first = {}, const std::vector<Pass>& last = {}) const;
-  SolveReport iterate(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
-                      const Array<double>& x, const StopRule& stop, double residual, float* change);
+  SolveReport iterate(const FluxOperator& a, const Multigrid& multigrid, const Target& target,
+                      const StopRule& stop, double residual) const;
 
   Array<float> r_, z_, p_, q_;
   /// What the single-precision vectors are in units of, to keep them in range.
   double unit_ = 1;
-  /// The second update over the first, in recent solves: the error that one iteration leaves.
+  /// As in RoughSolution.
   double first_rate_ = 0.3;
 };
 

@@ -62,21 +62,24 @@ void prepare(const Stencil& stencil, const Remainder& remainder, float* inverse,
              const Array<int>& twin) {
   for_each_voxel(
       "solver/operator/diagonal", stencil.box, KOKKOS_LAMBDA(const Voxel& v) {
-        inverse[v.index] = inverse_or_zero(stencil.diagonal(v.index));
+        const float ground = stencil.ground != nullptr ? stencil.ground[v.index] : 0;
+        inverse[v.index] = inverse_or_zero(stencil.diagonal(v.index) + ground);
       });
   for_each(
       "solver/operator/diagonal/remainder", remainder.rows, KOKKOS_LAMBDA(int row) {
         const int at = remainder.unknown[row];
-        const float faces = at < stencil.box.voxel_entries ? stencil.diagonal(at) : 0;
-        inverse[at] = inverse_or_zero(faces + static_cast<float>(remainder.diagonal(row)));
+        const float faces = at < stencil.box.voxel_entries ? stencil.diagonal(at) : 0,
+                    ground = stencil.ground != nullptr ? stencil.ground[at] : 0;
+        inverse[at] = inverse_or_zero(faces + ground + static_cast<float>(remainder.diagonal(row)));
       });
   find_twin_rows(stencil, twin);
 }
 
 /// A Jacobi sweep. Each call returns what it adds to b · y.
+template <class Faces, class Links>
 struct Sweep {
-  Stencil s;
-  Remainder m;
+  Faces s;
+  Links m;
   float weight;
   const float *b, *x;
   float* y;
@@ -99,6 +102,65 @@ struct Sweep {
   }
 };
 
+template <class Faces, class Links>
+Pass apply_pass(const Faces& s, const Links& m, const RowList& rows, const float* in, float* out,
+                double& dot) {
+  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
+    const float flow = s.outflow(in, v.index, v.twin);
+    out[v.index] = flow;
+    return in[v.index] * flow;
+  };
+  const int voxels = s.box.voxel_entries;
+  const auto links = KOKKOS_LAMBDA(int row) {
+    const int at = m.unknown[row];
+    const float flow = m.outflow(in, row);
+    out[at] = at < voxels ? out[at] + flow : flow;
+    return static_cast<double>(in[at]) * flow;
+  };
+  return summing_pass("solver/operator/apply", s.rows(), voxel, rows, links, dot);
+}
+
+template <class Faces, class Links>
+Pass residual_pass(const Faces& s, const Links& m, const RowList& rows, const float* source,
+                   const float* in, float* out) {
+  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
+    out[v.index] = source[v.index] - s.outflow(in, v.index, v.twin);
+  };
+  const int voxels = s.box.voxel_entries;
+  const auto links = KOKKOS_LAMBDA(int row) {
+    const int at = m.unknown[row];
+    out[at] = (at < voxels ? out[at] : source[at]) - m.outflow(in, row);
+  };
+  return make_pass("solver/operator/residual", s.rows(), voxel, rows, links);
+}
+
+template <class Faces, class Links>
+Pass exact_residual_pass(const Faces& s, const Links& m, const RowList& rows, const double* source,
+                         const double* in, double scale, float* out) {
+  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
+    out[v.index] = static_cast<float>(scale * (source[v.index] - s.outflow(in, v.index, v.twin)));
+  };
+  // These rows are redone whole: their two parts cancel, and must do so before any rounding.
+  const auto links = KOKKOS_LAMBDA(int row) {
+    const int at = m.unknown[row];
+    const double faces = at < s.box.voxel_entries ? s.outflow(in, at, at) : 0;
+    out[at] = static_cast<float>(scale * (source[at] - faces - m.outflow(in, row)));
+  };
+  return make_pass("solver/operator/exact residual", s.rows(), voxel, rows, links);
+}
+
+/// With `sums`, b · y goes to `dot`.
+template <bool sums, class Faces, class Links>
+Pass relax_pass(const Faces& s, const Links& m, const RowList& rows, float weight, const float* b,
+                const float* x, float* y, [[maybe_unused]] double* dot) {
+  const Sweep<Faces, Links> sweep{s, m, weight, b, x, y};
+  if constexpr (sums) {
+    return summing_pass("solver/operator/relax", s.rows(), sweep, rows, sweep, *dot);
+  } else {
+    return make_pass("solver/operator/relax", s.rows(), sweep, rows, sweep);
+  }
+}
+
 }  // namespace
 
 FluxOperator::FluxOperator(const Network& network, const std::vector<int>& adjustable)
@@ -107,6 +169,7 @@ FluxOperator::FluxOperator(const Network& network, const std::vector<int>& adjus
       comm_(network.unknowns.comm()),
       halo_(network.unknowns),
       inverse_diagonal_(zeros<float>("solver/operator/inverse diagonal", network.unknowns.size())),
+      ground_(to_device("solver/operator/ground", network.ground)),
       twin_(zeros<int>("solver/operator/twin rows", box_.rows())) {
   const RemainderRows rows(network);
   conductances_ = gather_conductances(network, rows);
@@ -116,14 +179,20 @@ FluxOperator::FluxOperator(const Network& network, const std::vector<int>& adjus
   row_list_ = to_device("solver/operator/row list", rows.first_of_voxel_row);
   extras_ = to_device("solver/operator/extras", extras_by_row(network.unknowns));
   adjustable_ = to_device("solver/operator/adjustable", find_places(network, rows, adjustable));
-  prepare(stencil(), remainder(), inverse_diagonal_.data(), twin_);
+  renew();
 }
+
+void FluxOperator::renew() { prepare(stencil(), remainder(), inverse_diagonal_.data(), twin_); }
 
 Stencil FluxOperator::stencil() const {
   const float *x = conductances_.data(), *y = x + box_.voxel_entries;
-  return {
-      box_,        x, y, box_.dimension == 3 ? y + box_.voxel_entries : y, inverse_diagonal_.data(),
-      twin_.data()};
+  return {box_,
+          x,
+          y,
+          box_.dimension == 3 ? y + box_.voxel_entries : y,
+          inverse_diagonal_.data(),
+          twin_.data(),
+          ground_.size() > 0 ? ground_.data() : nullptr};
 }
 
 Remainder FluxOperator::remainder() const {
@@ -131,14 +200,41 @@ Remainder FluxOperator::remainder() const {
           conductances_.data() + (conductances_.size() - column_.size()), count(row_unknown_)};
 }
 
-void FluxOperator::set_conductances(const Array<float>& values) {
+void FluxOperator::set_conductances(const Array<float>& values, int first) {
   const Array<float> conductances = conductances_;
   const Array<int> places = adjustable_;
   for_each(
       "solver/operator/set conductances", count(values), KOKKOS_LAMBDA(int n) {
-        conductances(places(2 * n)) = conductances(places(2 * n + 1)) = values(n);
+        const int slot = first + n;
+        conductances(places(2 * slot)) = conductances(places(2 * slot + 1)) = values(n);
       });
-  prepare(stencil(), remainder(), inverse_diagonal_.data(), twin_);
+  renew();
+}
+
+void FluxOperator::scale_from(const FluxOperator& other, const Array<float>& factors) {
+  const float* factor = factors.data();
+  for (int axis = 0; axis < box_.dimension; ++axis) {
+    const int first = axis * box_.voxel_entries, stride = box_.stride(axis);
+    const float* from = other.conductances_.data() + first;
+    float* to = conductances_.data() + first;
+    for_each_simd(
+        "solver/operator/scale faces", box_.voxel_entries - stride,
+        KOKKOS_LAMBDA(int n) { to[n] = from[n] * 0.5F * (factor[n] + factor[n + stride]); });
+  }
+  const Remainder m = other.remainder();
+  float* to = conductances_.data() + (conductances_.size() - column_.size());
+  for_each(
+      "solver/operator/scale links", m.rows, KOKKOS_LAMBDA(int row) {
+        for (int n = m.start[row]; n < m.start[row + 1]; ++n)
+          to[n] = m.conductance[n] * 0.5F * (factor[m.unknown[row]] + factor[m.column[n]]);
+      });
+}
+
+template <class Make>
+Pass FluxOperator::with_parts(const Make& make) const {
+  if (ground_.size() == 0) return make(stencil(), remainder());
+  return make(GroundedStencil{stencil()},
+              GroundedRemainder{remainder(), ground_.data(), box_.voxel_entries});
 }
 
 template <class T>
@@ -149,75 +245,40 @@ Pass FluxOperator::product_with(const Array<T>& x, Pass pass) const {
 }
 
 Pass FluxOperator::apply(const Array<float>& x, const Array<float>& y, double& dot) const {
-  const Stencil s = stencil();
-  const Remainder m = remainder();
-  const float* in = x.data();
-  float* out = y.data();
-  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
-    const float flow = s.outflow(in, v.index, v.twin);
-    out[v.index] = flow;
-    return in[v.index] * flow;
-  };
-  const int voxels = box_.voxel_entries;
-  const auto links = KOKKOS_LAMBDA(int row) {
-    const int at = m.unknown[row];
-    const float flow = m.outflow(in, row);
-    out[at] = at < voxels ? out[at] + flow : flow;
-    return static_cast<double>(in[at]) * flow;
-  };
-  return product_with(
-      x, summing_pass("solver/operator/apply", s.rows(), voxel, remainder_rows(), links, dot));
+  return product_with(x, with_parts([&](const auto& s, const auto& m) {
+                        return apply_pass(s, m, remainder_rows(), x.data(), y.data(), dot);
+                      }));
 }
 
 Pass FluxOperator::residual(const Array<float>& b, const Array<float>& x,
                             const Array<float>& r) const {
-  const Stencil s = stencil();
-  const Remainder m = remainder();
-  const float *source = b.data(), *in = x.data();
-  float* out = r.data();
-  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
-    out[v.index] = source[v.index] - s.outflow(in, v.index, v.twin);
-  };
-  const int voxels = box_.voxel_entries;
-  const auto links = KOKKOS_LAMBDA(int row) {
-    const int at = m.unknown[row];
-    out[at] = (at < voxels ? out[at] : source[at]) - m.outflow(in, row);
-  };
-  return product_with(
-      x, make_pass("solver/operator/residual", s.rows(), voxel, remainder_rows(), links));
+  return product_with(x, with_parts([&](const auto& s, const auto& m) {
+                        return residual_pass(s, m, remainder_rows(), b.data(), x.data(), r.data());
+                      }));
 }
 
 Pass FluxOperator::residual(const Array<double>& b, const Array<double>& x, double scale,
                             const Array<float>& r) const {
-  const Stencil s = stencil();
-  const Remainder m = remainder();
-  const double *source = b.data(), *in = x.data();
-  float* out = r.data();
-  const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
-    out[v.index] = static_cast<float>(scale * (source[v.index] - s.outflow(in, v.index, v.twin)));
-  };
-  // These rows are redone whole: their two parts cancel, and must do so before any rounding.
-  const auto links = KOKKOS_LAMBDA(int row) {
-    const int at = m.unknown[row];
-    const double faces = at < s.box.voxel_entries ? s.outflow(in, at, at) : 0;
-    out[at] = static_cast<float>(scale * (source[at] - faces - m.outflow(in, row)));
-  };
-  return product_with(
-      x, make_pass("solver/operator/exact residual", s.rows(), voxel, remainder_rows(), links));
+  return product_with(x, with_parts([&](const auto& s, const auto& m) {
+                        return exact_residual_pass(s, m, remainder_rows(), b.data(), x.data(),
+                                                   scale, r.data());
+                      }));
 }
 
 Pass FluxOperator::relax(float weight, const Array<float>& b, const Array<float>& x,
                          const Array<float>& y) const {
-  const Sweep sweep{stencil(), remainder(), weight, b.data(), x.data(), y.data()};
-  return product_with(
-      x, make_pass("solver/operator/relax", sweep.s.rows(), sweep, remainder_rows(), sweep));
+  return product_with(x, with_parts([&](const auto& s, const auto& m) {
+                        return relax_pass<false>(s, m, remainder_rows(), weight, b.data(), x.data(),
+                                                 y.data(), nullptr);
+                      }));
 }
 
 Pass FluxOperator::relax(float weight, const Array<float>& b, const Array<float>& x,
                          const Array<float>& y, double& dot) const {
-  const Sweep sweep{stencil(), remainder(), weight, b.data(), x.data(), y.data()};
-  return product_with(x, summing_pass("solver/operator/relax", sweep.s.rows(), sweep,
-                                      remainder_rows(), sweep, dot));
+  return product_with(x, with_parts([&](const auto& s, const auto& m) {
+                        return relax_pass<true>(s, m, remainder_rows(), weight, b.data(), x.data(),
+                                                y.data(), &dot);
+                      }));
 }
 
 Pass FluxOperator::relax_from_zero(float weight, const Array<float>& b,

@@ -30,7 +30,14 @@ class FluxOperator {
     return zeros<T>(label, inverse_diagonal_.size());
   }
 
-  void set_conductances(const Array<float>& values);
+  /// Of the adjustable slots from `first` on.
+  void set_conductances(const Array<float>& values, int first = 0);
+  /// Sets each link to that of an operator with the same layout, times the mean of the factors at
+  /// its ends. Call `set_conductances` next.
+  void scale_from(const FluxOperator& other, const Array<float>& factors);
+  /// As `Network::ground`. Call `renew` after changing it.
+  const Array<float>& ground() const { return ground_; }
+  void renew();
 
   /// Runs passes over this operator's unknowns. Sums and sizes are this process's part.
   void run(const std::vector<Pass>& chain) const { run_passes(grid_, chain); }
@@ -53,10 +60,15 @@ class FluxOperator {
   /// The same from x = 0.
   Pass relax_from_zero(float weight, const Array<float>& b, const Array<float>& y) const;
 
- private:
+  /// The links, for a kernel that sums other flows over them.
   Stencil stencil() const;
   Remainder remainder() const;
   RowList remainder_rows() const { return {row_list_.data(), count(row_unknown_)}; }
+
+ private:
+  /// Calls make(stencil, remainder) with the kinds that this operator needs.
+  template <class Make>
+  Pass with_parts(const Make& make) const;
   /// Marks a pass as one that reads the neighbours of x.
   template <class T>
   Pass product_with(const Array<T>& x, Pass pass) const;
@@ -67,7 +79,7 @@ class FluxOperator {
   Halo halo_;
   /// The faces, and then the remainder's entries.
   Array<float> conductances_;
-  Array<float> inverse_diagonal_;
+  Array<float> inverse_diagonal_, ground_;
   Array<int> twin_;
   Array<int> row_unknown_, row_start_, column_;
   /// Where each row of voxels starts among the remainder's rows, and among the extra unknowns.

@@ -99,10 +99,13 @@ Multigrid::Multigrid(const Network& fine) : fine_steps_(chebyshev_steps(2, 0.45)
   for (int halvings = has_tight_pairs(fine) ? 0 : 1;; ++halvings) {
     const Network& network = levels_.empty() ? fine : coarse;
     plan = plan.next(halvings, shrinkage);
+    // With a ground at every unknown the smoothest modes are easy, and this costliest visit is
+    // idle.
+    const bool visited_twice = plan.visited_twice && (fine.ground.empty() || halvings > 1);
     Coarsening step = coarsen(network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(network),
                               threshold, plan.most_stretch);
     Level& level =
-        levels_.emplace_back(Level{Transfer(network.unknowns, step), plan.visited_twice ? 2 : 1,
+        levels_.emplace_back(Level{Transfer(network.unknowns, step), visited_twice ? 2 : 1,
                                    halvings == 0 ? fine_steps_ : std::vector{single_step}});
     // Once a single block is left, only a lower threshold makes progress.
     if (halvings > 0 && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;

@@ -69,6 +69,18 @@ void link_whole_faces(const Mesh& mesh, const BulkPaths& paths, Network& network
   }
 }
 
+void scale_links(const std::vector<float>& factors, Network& network) {
+  const auto scale = [&](Conductance& link, int a, int b) {
+    if (link.total > 0) link = all_bulk(link.total * 0.5 * (factors[a] + factors[b]));
+  };
+  const Box& box = network.unknowns.box;
+  for (int axis = 0; axis < box.dimension; ++axis)
+    for_each_on_host(box.voxel_entries, [&](int voxel) {
+      scale(network.faces[network.face_slot(axis, voxel)], voxel, voxel + box.stride(axis));
+    });
+  for (Link& link : network.links) scale(link.conductance, link.a, link.b);
+}
+
 }  // namespace
 
 Network::Network(Unknowns layout, std::array<std::vector<double>, 3> layer_widths)
@@ -99,8 +111,8 @@ float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
 }
 
 MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
-                          const Boundary& boundary,
-                          const std::vector<float>& element_conductances) {
+                          const Boundary& boundary, const std::vector<float>& element_conductances,
+                          const std::vector<float>& factors) {
   std::array<std::vector<double>, 3> widths;
   for (int axis = 0; axis < 3; ++axis)
     for (int n = 0; n < mesh.grid.size[axis]; ++n) widths[axis].push_back(mesh.grid.width(axis, n));
@@ -133,17 +145,24 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
          open.axis});
   for (const Conduit& conduit : mesh.conduits)
     add({conduit.a, conduit.b, all_bulk(conduit.conductance), conduit.axis});
+  if (!factors.empty()) scale_links(factors, network);
+
+  const auto hold = [&](int unknown, int held, float conductance, int axis) {
+    const double factor = factors.empty() ? 1 : factors[unknown];
+    const int slot = add({unknown, held, all_bulk(factor * conductance), axis});
+    if (!factors.empty()) result.held_links.push_back({slot, unknown, conductance});
+  };
   for (const Contact& contact : mesh.contacts)
     if (contact.axis >= 0)
-      add({contact.unknown, Box::ground, all_bulk(contact_conductance(mesh, conductivity, contact)),
-           contact.axis});
+      hold(contact.unknown, Box::ground, contact_conductance(mesh, conductivity, contact),
+           contact.axis);
 
   for (int side = 0; side < 2 * network.dimension(); ++side) {
     if (!boundary[side] || boundary[side]->kind != Drive::Kind::potential) continue;
 
     for (const SideFace& face : mesh.side_faces(side))
-      add({face.unknown, mesh.unknowns.beyond(face.unknown, side),
-           all_bulk(side_conductance(mesh, conductivity, side, face)), side / 2});
+      hold(face.unknown, mesh.unknowns.beyond(face.unknown, side),
+           side_conductance(mesh, conductivity, side, face), side / 2);
   }
 
   result.element_slots.reserve(mesh.elements.size());

@@ -38,6 +38,8 @@ struct Network {
   /// From each voxel to the next along x, then along y, then along z: see `face_slot`.
   std::vector<Conductance> faces;
   std::vector<Link> links;
+  /// From each owned unknown to the ground, in a system where all have such a link; else empty.
+  std::vector<float> ground;
   /// Whether the strong direction changes from place to place, so that an aggregate may not have
   /// grown along every axis that its block has.
   bool is_anisotropic = false;
@@ -58,14 +60,29 @@ struct Network {
         if (const Conductance face = faces[face_slot(axis, voxel)]; face.total > 0)
           visit(Link{voxel, voxel + unknowns.box.stride(axis), face, axis});
     for (const Link& link : links) visit(link);
+    for (int unknown = 0; unknown < count(ground); ++unknown)
+      if (ground[unknown] > 0) visit(Link{unknown, Box::ground, {ground[unknown], 0}});
   }
+
+  /// At a slot of `faces`, or at faces.size() plus a position in `links`.
+  Conductance& at_slot(int slot) {
+    return slot < count(faces) ? faces[slot] : links[slot - count(faces)].conductance;
+  }
+};
+
+/// A link from an unknown to a held potential, with its conductance before any factor.
+struct HeldLink {
+  int slot = 0, unknown = 0;
+  float conductance = 0;
 };
 
 /// A mesh's network, and where each element's conductance is in it.
 struct MeshNetwork {
   Network network;
-  /// A slot of `faces`, or faces.size() plus a position in `links`.
+  /// As `Network::at_slot` takes them.
   std::vector<int> element_slots;
+  /// Only in a network that was built with factors.
+  std::vector<HeldLink> held_links;
 };
 
 /// The conductance from the bath to a held potential on a side of the box.
@@ -76,7 +93,10 @@ float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int s
 float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
                           const Contact& contact);
 
+/// With `factors`, which are by unknown, each bulk link is multiplied by the mean of those at its
+/// ends. Where the links are stored does not depend on any of the values.
 MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
-                          const Boundary& boundary, const std::vector<float>& element_conductances);
+                          const Boundary& boundary, const std::vector<float>& element_conductances,
+                          const std::vector<float>& factors = {});
 
 }  // namespace voxemi

@@ -5,22 +5,20 @@
 namespace voxemi {
 namespace {
 
-template <class T>
-std::pair<int, double> worst_of(const Array<T>& array, const Unknowns& unknowns) {
-  const std::vector<T> values = to_host(array);
-  std::pair<int, double> worst{unknowns.box.first, -1};
-  unknowns.for_each_owned([&](int n) {
-    const double size = std::isnan(values[n]) ? HUGE_VAL : std::abs(values[n]);
-    if (size > worst.second) worst = {n, size};
-  });
-  return worst;
+std::vector<int> adjustable_slots(const MeshNetwork& network) {
+  std::vector<int> slots = network.element_slots;
+  for (const HeldLink& link : network.held_links) slots.push_back(link.slot);
+  return slots;
 }
 
 }  // namespace
 
 PotentialSolver::PotentialSolver(const Mesh& mesh, const MeshNetwork& network, bool floating,
                                  const SolverSpec& spec)
-    : operator_(network.network, network.element_slots),
+    : operator_(network.network, adjustable_slots(network)),
+      elements_(count(network.element_slots)),
+      held_links_(to_device("solver/held links", network.held_links)),
+      held_conductances_(zeros<float>("solver/held conductances", held_links_.size())),
       spec_(spec),
       potential_(operator_.vector<double>("solver/potential")),
       source_(operator_.vector<double>("solver/source")) {
@@ -51,12 +49,16 @@ bool PotentialSolver::is_solved() {
   return norm(operator_, left) <= 1e-13;
 }
 
+PotentialSolver::Work& PotentialSolver::work() {
+  return work_ ? *work_ : work_.emplace(Work{ConjugateGradients(operator_), WarmStart(operator_)});
+}
+
 SolveReport PotentialSolver::solve(const Multigrid& multigrid) {
-  if (!work_) work_ = {ConjugateGradients(operator_), WarmStart(operator_)};
+  auto& [cg, warm_start] = work();
   if (gauge_) gauge_->balance(operator_, source_);
-  const SolveReport report = work_->cg.solve(
-      operator_, multigrid, source_, potential_,
-      {0, spec_.tolerance, largest_potential_, spec_.max_iterations}, &work_->warm_start);
+  const SolveReport report =
+      cg.solve(operator_, multigrid, source_, potential_,
+               {0, spec_.tolerance, largest_potential_, spec_.max_iterations}, &warm_start);
   if (report.outcome == SolveReport::Outcome::converged) finish_potential();
   return report;
 }
@@ -64,6 +66,17 @@ SolveReport PotentialSolver::solve(const Multigrid& multigrid) {
 void PotentialSolver::set_conductances(const Array<float>& conductances) {
   operator_.set_conductances(conductances);
   if (work_) work_->warm_start.forget();
+}
+
+void PotentialSolver::set_factors(const FluxOperator& unscaled, const Array<float>& factors) {
+  operator_.scale_from(unscaled, factors);
+  const HeldLink* links = held_links_.data();
+  const float* factor = factors.data();
+  float* held = held_conductances_.data();
+  for_each(
+      "solver/scale held links", count(held_links_),
+      KOKKOS_LAMBDA(int n) { held[n] = links[n].conductance * factor[links[n].unknown]; });
+  if (held_links_.size() > 0) operator_.set_conductances(held_conductances_, elements_);
 }
 
 std::pair<int, double> PotentialSolver::worst_unknown(const Unknowns& unknowns) const {

@@ -33,6 +33,18 @@ struct Remainder {
   }
 };
 
+/// The same with the extra unknowns' links to the ground. The voxels' are in the stencil.
+struct GroundedRemainder : Remainder {
+  const float* ground;
+  int first_extra;
+
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int row) const {
+    const int at = unknown[row];
+    return Remainder::outflow(u, row) + (at < first_extra ? 0 : ground[at] * u[at]);
+  }
+};
+
 /// A network's remainder on the host.
 struct RemainderRows {
   std::vector<int> unknown, start, column;

@@ -23,6 +23,8 @@ KOKKOS_INLINE_FUNCTION unsigned hash_row(const Stencil& s, int start) {
 KOKKOS_INLINE_FUNCTION bool same_rows(const Stencil& s, int a, int b) {
   const int y = s.box.stride_y, z = s.box.stride_z;
   int differences = static_cast<int>(s.along_x[a - 1] != s.along_x[b - 1]);
+  for (int n = 0; s.ground != nullptr && n < s.box.nx; ++n)
+    differences += static_cast<int>(s.ground[a + n] != s.ground[b + n]);
   for (const int end = a + s.box.nx; a < end; ++a, ++b)
     differences += static_cast<int>(s.along_x[a] != s.along_x[b]) +
                    static_cast<int>(s.along_y[a] != s.along_y[b]) +

@@ -16,6 +16,8 @@ struct Stencil {
   /// For each row, the start of the first row with the same coefficients. A lattice has few
   /// distinct rows, so reading them there keeps the coefficients in cache.
   const int* twin;
+  /// From each unknown to the ground, or null. Only a GroundedStencil's flows include it.
+  const float* ground;
 
   Rows rows() const { return {box, twin}; }
 
@@ -32,6 +34,13 @@ struct Stencil {
   KOKKOS_FORCEINLINE_FUNCTION float diagonal(int c) const {
     const float in_plane = along_x[c] + along_x[c - 1] + along_y[c] + along_y[c - box.stride_y];
     return box.dimension == 3 ? in_plane + along_z[c] + along_z[c - box.stride_z] : in_plane;
+  }
+};
+
+struct GroundedStencil : Stencil {
+  template <class T>
+  KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int at, int c) const {
+    return Stencil::outflow(u, at, c) + ground[c] * u[at];
   }
 };
 

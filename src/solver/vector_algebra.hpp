@@ -31,4 +31,16 @@ Pass largest_pass(const FluxOperator& a, const Array<T>& x, double& size) {
       "solver/largest", KOKKOS_LAMBDA(int n) { return static_cast<float>(values[n]); }, size);
 }
 
+/// On the host, to place a failure: the owned unknown whose entry is largest or NaN, and its size.
+template <class T>
+std::pair<int, double> worst_of(const Array<T>& array, const Unknowns& unknowns) {
+  const std::vector<T> values = to_host(array);
+  std::pair<int, double> worst{unknowns.box.first, -1};
+  unknowns.for_each_owned([&](int n) {
+    const double size = std::isnan(values[n]) ? HUGE_VAL : std::abs(values[n]);
+    if (size > worst.second) worst = {n, size};
+  });
+  return worst;
+}
+
 }  // namespace voxemi
