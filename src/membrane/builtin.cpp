@@ -2,9 +2,11 @@
 
 #include "membrane/kernel/describe.hpp"
 #include "membrane/models/courtemanche_1998.hpp"
+#include "membrane/models/glia.hpp"
 #include "membrane/models/grandi_2010.hpp"
 #include "membrane/models/gray_pathmanathan_2016.hpp"
 #include "membrane/models/hodgkin_huxley_1952.hpp"
+#include "membrane/models/hodgkin_huxley_ions.hpp"
 #include "membrane/models/ten_tusscher_2006.hpp"
 #include "platform/loops.hpp"
 
@@ -29,6 +31,14 @@ struct ObserveSlot {
 };
 
 template <class Generated>
+struct PrepareSlot {
+  kernel::Batch batch;
+  KOKKOS_INLINE_FUNCTION void operator()(int slot) const {
+    kernel::prepare_slot<Generated>(batch, slot);
+  }
+};
+
+template <class Generated>
 kernel::Model describe() {
   kernel::Model model = kernel::describe<Generated>();
   if constexpr (!kernels_run_on_host) {
@@ -43,6 +53,11 @@ kernel::Model describe() {
       for_each("membrane/observe", observation.size, ObserveSlot<Generated>{batch, observation});
       return nullptr;
     };
+    model.launch_prepare = [](const kernel::Batch& batch) -> const char* {
+      for_each("membrane/prepare", batch.blocks * kernel::Batch::lanes,
+               PrepareSlot<Generated>{batch});
+      return nullptr;
+    };
   }
   return model;
 }
@@ -55,7 +70,9 @@ const std::vector<std::pair<std::string, kernel::Model>>& builtin_models() {
       {"gray-pathmanathan-2016", describe<models::GrayPathmanathan2016>()},
       {"ten-tusscher-2006", describe<models::TenTusscher2006>()},
       {"grandi-2010", describe<models::Grandi2010>()},
-      {"courtemanche-1998", describe<models::Courtemanche1998>()}};
+      {"courtemanche-1998", describe<models::Courtemanche1998>()},
+      {"hodgkin-huxley-ions", describe<models::HodgkinHuxleyIons>()},
+      {"glia", describe<models::Glia>()}};
   return all;
 }
 

@@ -11,10 +11,11 @@ from function import Constants, Function, Kernel, finite, wrap
 from graph import STIMULUS, TIME, VOLTAGE, ZERO, Node, apply, derivative, make, substitute, walk
 from poles import find_poles
 from read import Model, ModelError, Variable
-from structure import Structure, analyse, jacobian, thresholds, voltage_floor
+from structure import Structure, analyse, currents, jacobian, thresholds, voltage_floor
 
 # The model's capacitance over the membrane's.
 GAIN = make("gain")
+MEASURES = {"none": "nothing", "concentration": "concentration", "potential": "potential"}
 
 
 def literal(text: str) -> str:
@@ -24,7 +25,7 @@ def literal(text: str) -> str:
     return f'"{"".join(parts)}"'
 
 
-def row(variable: Variable, is_signed: bool) -> str:
+def row(variable: Variable, is_signed: bool, is_current: bool) -> str:
     if not re.fullmatch(r"[A-Za-z0-9_.]+", variable.name):
         raise ModelError(
             f"the name {variable.name!r} has characters that are not allowed; rename it"
@@ -34,18 +35,23 @@ def row(variable: Variable, is_signed: bool) -> str:
         literal(variable.unit),
         finite(variable.value),
         str(is_signed).lower(),
+        str(is_current).lower(),
+        "kernel::Measures::" + MEASURES.get(variable.quantity, "other"),
+        finite(variable.unit_size),
     )
     return f"{{{', '.join(fields)}}},"
 
 
 def variable_table(model: Model, structure: Structure) -> str:
-    rows = [
-        row(s, s.leaf not in structure.never_negative) for s in structure.coupled + structure.gates
+    signs = [
+        (s, s.leaf not in structure.never_negative) for s in structure.coupled + structure.gates
     ]
     for p in model.parameters:
         is_amount = p.value == 0 and p.quantity in ("concentration", "conductance")
-        rows.append(row(p, p.quantity == "potential" or not (p.value > 0 or is_amount)))
-    return wrap(rows + [row(v, True) for v in model.variables])
+        signs.append((p, p.quantity == "potential" or not (p.value > 0 or is_amount)))
+    signs += [(v, True) for v in model.variables]
+    names = currents(model)
+    return wrap([row(v, is_signed, v.name in names) for v, is_signed in signs])
 
 
 def in_tissue(node: Node) -> Node:
@@ -98,6 +104,12 @@ def evaluation(
         if leaves[place[1]] in entry.inputs:
             value = f"kernel::finite_or_zero({value})"
         code.lines.append(f"s.matrix[{elimination.index[place]}] = {value};")
+    code.lines.append("if (s.currents != nullptr) {")
+    everything = structure.coupled + structure.gates + model.parameters + model.variables
+    carried = currents(model)
+    for n, current in enumerate(v for v in everything if v.name in carried):
+        code.lines.append(f"s.currents[{n}] = {code.number(in_tissue(current.leaf))};")
+    code.lines.append("}")
     return code, elimination
 
 
@@ -117,14 +129,16 @@ def watch(model: Model, states: list[Variable], constants: Constants) -> Kernel:
 def observation(
     model: Model, states: list[Variable], constants: Constants, poles: list[Node]
 ) -> Function:
-    """Returns the variable with the number `wanted`, and computes no later one."""
+    """Returns the variable with the number `wanted`, and computes no later one.
+
+    The rate of v comes after the last.
+    """
     names = {s.leaf: f"y[{n}]" for n, s in enumerate(states, 1)}
     code = Function(names | {STIMULUS: "y.stimulus", TIME: "y.time"}, constants)
     code.names[VOLTAGE] = off_poles(code, "y[0]", poles)
-    for n, variable in enumerate(states + model.parameters + model.variables):
-        code.lines.append(
-            f"if (wanted == {n}) {{ return {code.number(in_tissue(variable.leaf))}; }}"
-        )
+    nodes = [variable.leaf for variable in states + model.parameters + model.variables]
+    for n, node in enumerate([*nodes, apply("*", GAIN, model.voltage_rate)]):
+        code.lines.append(f"if (wanted == {n}) {{ return {code.number(in_tissue(node))}; }}")
     return code
 
 
@@ -143,6 +157,7 @@ def emit(model: Model, struct: str, source: str, single: bool) -> str:
     crossings = watch(model, states, constants)
     step_constants = len(constants.slots)
     observe = observation(model, states, constants, poles)
+    settings = [constants.slot(leaf).strip("c[]") for leaf in [*parameters, GAIN]]
     floors = [voltage_floor(model)] + [structure.floors[s.leaf] for s in states]
     uses_time = TIME in walk([model.voltage_rate, *model.rates.values()])
 
@@ -159,6 +174,7 @@ def emit(model: Model, struct: str, source: str, single: bool) -> str:
   static constexpr int variable_count = {len(states + model.parameters + model.variables)};
   static constexpr int constant_count = {len(constants.slots)};
   static constexpr int step_constant_count = {step_constants};
+  static constexpr int current_count = {len(currents(model))};
   static constexpr int entry_count = {len(elimination.index)};
   static constexpr kernel::Variable variables[] = {{
 {variable_table(model, structure)}    {{}}}};
@@ -169,11 +185,16 @@ def emit(model: Model, struct: str, source: str, single: bool) -> str:
     return floors[n];
   }}
 
+  VOXEMI_KINETICS static int constant_of(int n) {{
+    constexpr int places[] = {{
+{wrap([f"{place}," for place in settings])}    }};
+    return places[n];
+  }}
+
   static double start([[maybe_unused]] const double* p, double* y) {{
 {wrap(start.lines)}  }}
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {{
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {{
 {wrap(constants.lines)}  }}
 
   template <class Constants, class Model, class Real>

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from capacitance import find_capacitance
 from cellml_file import read_cellml
-from equations import Equations, ModelError, Symbol, has_unit, measures
+from equations import UNITS, Equations, ModelError, Symbol, factor, has_unit, measures
 from graph import STIMULUS, TIME, VOLTAGE, Node, apply, derivative, evaluate, number, walk
 from myokit_file import read_myokit
 from stimulus import OWN_STIMULUS, find_stimulus, notes_on_what_stays
@@ -22,8 +22,10 @@ class Variable:
     unit: str
     value: float
     leaf: Node
-    # "potential", "concentration", "conductance" or "".
-    quantity: str = ""
+    # One of UNITS, "none" where it has no unit, or else "other".
+    quantity: str = "other"
+    # Of a concentration's unit in mM, or of a potential's in mV.
+    unit_size: float = 1
 
 
 @dataclass
@@ -46,8 +48,10 @@ class Model:
 
 
 def describe(symbol: Symbol, value: float, leaf: Node) -> Variable:
-    found = [q for q in ("potential", "concentration", "conductance") if measures(symbol, q)]
-    return Variable(symbol.name, symbol.unit_text, value, leaf, "".join(found))
+    unknown = "other" if has_unit(symbol) else "none"
+    quantity = next((q for q in UNITS if measures(symbol, q)), unknown)
+    size = factor(symbol.unit, "mM") or factor(symbol.unit, "mV") or 1
+    return Variable(symbol.name, symbol.unit_text, value, leaf, quantity, size)
 
 
 def stimulated(

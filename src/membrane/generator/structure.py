@@ -12,6 +12,7 @@ from graph import (
     Node,
     derivative,
     evaluate_all,
+    split,
     substitute,
     walk,
 )
@@ -44,6 +45,24 @@ def thresholds(model: Model) -> list[tuple[Node, Node, Node]]:
         if state.kind == "state" and len(side.inputs) == 1 and not level.inputs
     ]
     return list(dict.fromkeys(found))
+
+
+def currents(model: Model) -> set[str]:
+    """The names of what an ion may carry: by its unit, its name, or its place in v's rate."""
+    terms: set[Node] = set()
+    pending = [model.voltage_rate]
+    while pending:
+        term = split(pending.pop())[1]
+        if term not in terms and term.kind in ("+", "-"):
+            pending += term.operands
+        terms.add(term)
+
+    def is_current(v: Variable) -> bool:
+        is_term = bool(v.leaf.inputs - {STIMULUS}) and split(v.leaf)[1] in terms - {VOLTAGE}
+        is_named = v.name.rpartition(".")[2][:1] in ("i", "I")
+        return v.quantity == "current" or (v.quantity == "none" and (is_named or is_term))
+
+    return {v.name for v in model.states + model.parameters + model.variables if is_current(v)}
 
 
 @dataclass

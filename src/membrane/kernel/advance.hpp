@@ -62,6 +62,8 @@ VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constant
   float* rates = batch.rates_at(slot);
 
   Step step;
+  Real currents[Model::current_count + 1];
+  if (batch.carried_count > 0) step.currents = currents;
   step.stimulus = load<Real>(rates + Batch::stimulus * row);
   const Real drift = load<Real>(rates + Batch::drift * row), forcing = drift + step.stimulus;
   // The change is summed apart from the stored state, which may have more digits than `Real`.
@@ -95,6 +97,12 @@ VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constant
       now[n] = start[n] + moved[n];
     }
     for (int n = 0; n < Step::coupled; ++n) last[n] = is_taken ? step.rate[n] : last[n];
+    for (int n = 0; n < batch.carried_count; ++n) {
+      const Carried term = batch.carried[n];
+      const Real sum = load<Real>(rates + term.row * row);
+      store(is_taken ? sum + Scalar(term.share) * step.length * currents[term.current] : sum,
+            rates + term.row * row);
+    }
     left = is_taken ? left - step.length : left;
     // The error goes with the square of the length. NaN takes the least factor.
     const Real factor = greater(Scalar(0.85) / sqrt(error), splat<Real>(0.2));

@@ -22,6 +22,13 @@ struct Tolerances {
   }
 };
 
+/// A share of one of the model's currents, whose integral over a step is added to a row of `rates`.
+struct Carried {
+  /// Among the variables that are currents.
+  int current, row;
+  float share;
+};
+
 /// Pieces of membrane with one model. Each has a slot in a block of `lanes`, and a block holds one
 /// row of `lanes` entries for each variable.
 ///
@@ -43,6 +50,8 @@ struct Batch {
 
   double time, length, longest_substep;
   Tolerances tolerances;
+  const Carried* carried;
+  int carried_count;
 
   VOXEMI_KINETICS double* values_at(int slot) const {
     return values + std::int64_t{slot / lanes} * value_rows * lanes + slot % lanes;
@@ -68,7 +77,7 @@ struct Failure {
   }
 };
 
-/// Asks for one of `Model::variables` on `size` elements.
+/// Asks for one of `Model::variables` on `size` elements. One past the last is the rate of v.
 struct Observation {
   int variable, size;
   /// Those elements and their slots, and the present voltages of all elements.
@@ -77,12 +86,18 @@ struct Observation {
   double* out;
 };
 
+enum class Measures { nothing, concentration, potential, other };
+
 struct Variable {
   const char *name, *unit;
   /// A state's initial value, or a parameter's value, in the model's file.
   double value;
   /// False where a negative value makes no physical sense.
   bool is_signed;
+  bool is_current;
+  /// By its unit, whose size is in mM or mV.
+  Measures measures;
+  double unit_size;
 };
 
 struct Model {
@@ -105,16 +120,21 @@ struct Model {
   /// `gain` is the model's capacitance over the membrane's, or 1 if its currents are not per area.
   void (*prepare)(const double* parameters, double gain, double* constants);
 
+  /// The constant that is a parameter's value, or after the last one `gain`.
+  int (*constant_of)(int parameter);
   /// The size below which an error in an unknown counts as absolute.
   double (*floor)(int unknown);
 
   /// On the host: steps the first `used` lanes of a block, and answers for one element.
   void (*advance_block)(const Batch& batch, int block, int used);
   void (*observe_slot)(const Batch& batch, const Observation& observation, int n);
+  /// Computes a slot's constants again, after those that are parameters have changed.
+  void (*prepare_slot)(const Batch& batch, int slot);
   /// The same for all blocks or slots on the device, in a build that has one. They return null, or
   /// the cause of a failure.
   const char* (*launch_advance)(const Batch& batch);
   const char* (*launch_observe)(const Batch& batch, const Observation& observation);
+  const char* (*launch_prepare)(const Batch& batch);
   /// Whether they launch outside Kokkos, and wait for their kernels themselves.
   bool has_own_stream = false;
 

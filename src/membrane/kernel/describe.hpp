@@ -23,6 +23,18 @@ VOXEMI_KINETICS void observe_slot(const Batch& batch, const Observation& observa
       Generated::observe(SlotConstants<double>{batch, state.values}, state, observation.variable);
 }
 
+template <class Generated>
+VOXEMI_KINETICS void prepare_slot(const Batch& batch, int slot) {
+  double* values = batch.values_at(slot);
+  const SlotConstants<double> now{batch, values};
+  double settings[Generated::parameter_count + 1], constants[Generated::constant_count];
+  for (int n = 0; n <= Generated::parameter_count; ++n)
+    settings[n] = now[Generated::constant_of(n)];
+  Generated::prepare(settings, settings[Generated::parameter_count], constants);
+  for (int n = 0; n < Generated::constant_count; ++n)
+    if (const int row = batch.constant_row[n]; row != 0) values[row * Batch::lanes] = constants[n];
+}
+
 /// It has no launchers. `Real` is what the host computes with.
 template <class Generated, class Real = Pack<typename Generated::Scalar>>
 Model describe() {
@@ -43,9 +55,12 @@ Model describe() {
           sizeof(Real),
           Generated::start,
           Generated::prepare,
+          Generated::constant_of,
           [](int unknown) -> double { return Generated::floor(unknown); },
           advance_block<Generated, Real>,
           observe_slot<Generated>,
+          prepare_slot<Generated>,
+          nullptr,
           nullptr,
           nullptr};
 }

@@ -21,6 +21,11 @@ __global__ void observe_on_device(Batch batch, Observation observation) {
   if (n < observation.size) observe_slot<Generated>(batch, observation, n);
 }
 
+template <class Generated>
+__global__ void prepare_on_device(Batch batch) {
+  prepare_slot<Generated>(batch, static_cast<int>(blockIdx.x * Batch::lanes + threadIdx.x));
+}
+
 /// A launch fails at once, as for the wrong architecture, or while its kernel runs.
 inline const char* finish_launch() {
 #ifdef __HIPCC__
@@ -46,6 +51,12 @@ const char* launch_observe(const Batch& batch, const Observation& observation) {
   observe_on_device<Generated><<<blocks, Batch::lanes>>>(batch, observation);
   return finish_launch();
 }
+
+template <class Generated>
+const char* launch_prepare(const Batch& batch) {
+  prepare_on_device<Generated><<<batch.blocks, Batch::lanes>>>(batch);
+  return finish_launch();
+}
 #elif defined(VOXEMI_EMULATED_DEVICE)
 template <class Generated>
 const char* launch_advance(const Batch& batch) {
@@ -61,6 +72,13 @@ const char* launch_observe(const Batch& batch, const Observation& observation) {
                     [&](int n) { observe_slot<Generated>(batch, observation, n); });
   return nullptr;
 }
+
+template <class Generated>
+const char* launch_prepare(const Batch& batch) {
+  for_each_shuffled(batch.blocks * Batch::lanes,
+                    [&](int slot) { prepare_slot<Generated>(batch, slot); });
+  return nullptr;
+}
 #endif
 
 template <class Generated>
@@ -69,6 +87,7 @@ Model describe_file() {
 #if defined(__CUDACC__) || defined(__HIPCC__) || defined(VOXEMI_EMULATED_DEVICE)
   model.launch_advance = launch_advance<Generated>;
   model.launch_observe = launch_observe<Generated>;
+  model.launch_prepare = launch_prepare<Generated>;
   model.has_own_stream = true;
 #endif
   return model;

@@ -43,6 +43,8 @@ struct Substep {
   Real matrix[Model::entry_count];
   /// In units of the tolerance.
   Real error[size];
+  /// Where the model's currents at the middle are wanted, or null.
+  Real* currents = nullptr;
 
   /// For the model to call. Steps a gate, and returns its mean.
   VOXEMI_KINETICS Real gate(int n, Real slope, Real offset) {

@@ -9,7 +9,7 @@ namespace voxemi::models {
 using kernel::splat;
 
 struct Courtemanche1998 {
-  static constexpr const char* identity = "66bfe5bc8255f0ce";
+  static constexpr const char* identity = "bc9916d18eded945";
   using Scalar = float;
   static constexpr const char* source = "Human atrium. Courtemanche, Ramirez and Nattel, Am J Physiol 275, 1998";
   static constexpr const char* voltage = "membrane.V";
@@ -20,98 +20,157 @@ struct Courtemanche1998 {
   static constexpr int state_count = 20, gate_count = 12;
   static constexpr int parameter_count = 40;
   static constexpr int variable_count = 146;
-  static constexpr int constant_count = 110;
-  static constexpr int step_constant_count = 78;
+  static constexpr int constant_count = 111;
+  static constexpr int step_constant_count = 81;
+  static constexpr int current_count = 18;
   static constexpr int entry_count = 25;
   static constexpr kernel::Variable variables[] = {
-    {"L_type_Ca_channel_f_Ca_gate.f_Ca", "1", 0.7755, false}, {"Ca_release_current_from_JSR_u_gate.u", "1", 2.35e-112, false},
-    {"Ca_release_current_from_JSR_v_gate.v", "1", 1.0, false}, {"intracellular_ion_concentrations.Na_i", "mM", 11.17, false},
-    {"intracellular_ion_concentrations.Ca_i", "mM", 0.0001013, false}, {"intracellular_ion_concentrations.K_i", "mM", 139.0, false},
-    {"intracellular_ion_concentrations.Ca_rel", "mM", 1.488, false}, {"intracellular_ion_concentrations.Ca_up", "mM", 1.488, false},
-    {"fast_sodium_current_m_gate.m", "1", 0.002908, false}, {"fast_sodium_current_h_gate.h", "1", 0.9649, false},
-    {"fast_sodium_current_j_gate.j", "1", 0.9775, false}, {"transient_outward_K_current_oa_gate.oa", "1", 0.03043, false},
-    {"transient_outward_K_current_oi_gate.oi", "1", 0.9992, false},
-    {"ultrarapid_delayed_rectifier_K_current_ua_gate.ua", "1", 0.004966, false},
-    {"ultrarapid_delayed_rectifier_K_current_ui_gate.ui", "1", 0.9986, false},
-    {"rapid_delayed_rectifier_K_current_xr_gate.xr", "1", 3.296e-05, false},
-    {"slow_delayed_rectifier_K_current_xs_gate.xs", "1", 0.01869, false}, {"L_type_Ca_channel_d_gate.d", "1", 0.0001367, false},
-    {"L_type_Ca_channel_f_gate.f", "1", 0.9996, false}, {"Ca_release_current_from_JSR_w_gate.w", "1", 0.9992, false},
-    {"transient_outward_K_current.K_Q10", "1", 3.0, false}, {"L_type_Ca_channel_f_Ca_gate.tau_f_Ca", "ms", 2.0, false},
-    {"intracellular_ion_concentrations.V_cell", "um^3", 20100.0, false}, {"Ca_release_current_from_JSR.K_rel", "mS/uF", 30.0, false},
-    {"membrane.F", "C/mmol", 96.4867, false}, {"membrane.Cm", "pF", 100.0, false},
-    {"L_type_Ca_channel.g_Ca_L", "mS/uF", 0.12375, false}, {"Na_Ca_exchanger_current.I_NaCa_max", "A/F", 1600.0, false},
-    {"Na_Ca_exchanger_current.gamma", "1", 0.35, false}, {"membrane.R", "J/mol/K", 8.3143, false}, {"membrane.T", "K", 310.0, false},
-    {"standard_ionic_concentrations.Ca_o", "mM", 1.8, false}, {"standard_ionic_concentrations.Na_o", "mM", 140.0, false},
-    {"Na_Ca_exchanger_current.K_mNa", "mM", 87.5, false}, {"Na_Ca_exchanger_current.K_mCa", "mM", 1.38, false},
-    {"Na_Ca_exchanger_current.K_sat", "1", 0.1, false}, {"Ca_release_current_from_JSR_u_gate.tau_u", "ms", 8.0, false},
-    {"sodium_potassium_pump.i_NaK_max", "A/F", 0.59933874, false}, {"sodium_potassium_pump.Km_Na_i", "mM", 10.0, false},
-    {"standard_ionic_concentrations.K_o", "mM", 5.4, false}, {"sodium_potassium_pump.Km_K_o", "mM", 1.5, false},
-    {"background_currents.g_B_Na", "mS/uF", 0.0006744375, false}, {"fast_sodium_current.g_Na", "mS/uF", 7.8, false},
-    {"sarcolemmal_calcium_pump_current.i_CaP_max", "A/F", 0.275, false}, {"background_currents.g_B_Ca", "mS/uF", 0.001131, false},
-    {"Ca_uptake_current_by_the_NSR.I_up_max", "mM/ms", 0.005, false}, {"Ca_leak_current_by_the_NSR.Ca_up_max", "mM", 15.0, false},
-    {"Ca_uptake_current_by_the_NSR.K_up", "mM", 0.00092, false}, {"Ca_buffers.TRPN_max", "mM", 0.07, false},
-    {"Ca_buffers.Km_TRPN", "mM", 0.0005, false}, {"Ca_buffers.CMDN_max", "mM", 0.05, false},
-    {"Ca_buffers.Km_CMDN", "mM", 0.00238, false}, {"time_independent_potassium_current.g_K1", "mS/uF", 0.09, false},
-    {"transient_outward_K_current.g_to", "mS/uF", 0.1652, false},
-    {"rapid_delayed_rectifier_K_current.g_Kr", "mS/uF", 0.029411765, false},
-    {"slow_delayed_rectifier_K_current.g_Ks", "mS/uF", 0.12941176, false}, {"background_currents.g_B_K", "mS/uF", 0.0, false},
-    {"transfer_current_from_NSR_to_JSR.tau_tr", "ms", 180.0, false}, {"Ca_buffers.CSQN_max", "mM", 10.0, false},
-    {"Ca_buffers.Km_CSQN", "mM", 0.8, false}, {"membrane.V", "mV", 0.0, true}, {"environment.time", "ms", 0.0, true},
-    {"membrane.i_st", "pA", 0.0, true}, {"membrane.stim_start", "ms", 50.0, true}, {"membrane.stim_end", "ms", 50000.0, true},
-    {"membrane.stim_period", "ms", 1000.0, true}, {"membrane.stim_duration", "ms", 2.0, true},
-    {"membrane.stim_amplitude", "pA", -2000.0, true}, {"fast_sodium_current.i_Na", "pA", 0.0, true},
-    {"fast_sodium_current.E_Na", "mV", 0.0, true}, {"fast_sodium_current_m_gate.alpha_m", "mS/uF", 0.0, true},
-    {"fast_sodium_current_m_gate.beta_m", "mS/uF", 0.0, true}, {"fast_sodium_current_m_gate.m_inf", "1", 0.0, true},
-    {"fast_sodium_current_m_gate.tau_m", "ms", 0.0, true}, {"fast_sodium_current_h_gate.alpha_h", "mS/uF", 0.0, true},
-    {"fast_sodium_current_h_gate.beta_h", "mS/uF", 0.0, true}, {"fast_sodium_current_h_gate.h_inf", "1", 0.0, true},
-    {"fast_sodium_current_h_gate.tau_h", "ms", 0.0, true}, {"fast_sodium_current_j_gate.alpha_j", "mS/uF", 0.0, true},
-    {"fast_sodium_current_j_gate.beta_j", "mS/uF", 0.0, true}, {"fast_sodium_current_j_gate.j_inf", "1", 0.0, true},
-    {"fast_sodium_current_j_gate.tau_j", "ms", 0.0, true}, {"time_independent_potassium_current.i_K1", "pA", 0.0, true},
-    {"time_independent_potassium_current.E_K", "mV", 0.0, true}, {"transient_outward_K_current.i_to", "pA", 0.0, true},
-    {"transient_outward_K_current_oa_gate.alpha_oa", "mS/uF", 0.0, true},
-    {"transient_outward_K_current_oa_gate.beta_oa", "mS/uF", 0.0, true},
-    {"transient_outward_K_current_oa_gate.tau_oa", "ms", 0.0, true},
-    {"transient_outward_K_current_oa_gate.oa_infinity", "1", 0.0, true},
-    {"transient_outward_K_current_oi_gate.alpha_oi", "mS/uF", 0.0, true},
-    {"transient_outward_K_current_oi_gate.beta_oi", "mS/uF", 0.0, true},
-    {"transient_outward_K_current_oi_gate.tau_oi", "ms", 0.0, true},
-    {"transient_outward_K_current_oi_gate.oi_infinity", "1", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current.i_Kur", "pA", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current.g_Kur", "mS/uF", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ua_gate.alpha_ua", "mS/uF", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ua_gate.beta_ua", "mS/uF", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ua_gate.tau_ua", "ms", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ua_gate.ua_infinity", "1", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ui_gate.alpha_ui", "mS/uF", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ui_gate.beta_ui", "mS/uF", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ui_gate.tau_ui", "ms", 0.0, true},
-    {"ultrarapid_delayed_rectifier_K_current_ui_gate.ui_infinity", "1", 0.0, true},
-    {"rapid_delayed_rectifier_K_current.i_Kr", "pA", 0.0, true},
-    {"rapid_delayed_rectifier_K_current_xr_gate.alpha_xr", "mS/uF", 0.0, true},
-    {"rapid_delayed_rectifier_K_current_xr_gate.beta_xr", "mS/uF", 0.0, true},
-    {"rapid_delayed_rectifier_K_current_xr_gate.tau_xr", "ms", 0.0, true},
-    {"rapid_delayed_rectifier_K_current_xr_gate.xr_infinity", "1", 0.0, true},
-    {"slow_delayed_rectifier_K_current.i_Ks", "pA", 0.0, true},
-    {"slow_delayed_rectifier_K_current_xs_gate.alpha_xs", "mS/uF", 0.0, true},
-    {"slow_delayed_rectifier_K_current_xs_gate.beta_xs", "mS/uF", 0.0, true},
-    {"slow_delayed_rectifier_K_current_xs_gate.tau_xs", "ms", 0.0, true},
-    {"slow_delayed_rectifier_K_current_xs_gate.xs_infinity", "1", 0.0, true}, {"L_type_Ca_channel.i_Ca_L", "pA", 0.0, true},
-    {"L_type_Ca_channel_d_gate.d_infinity", "1", 0.0, true}, {"L_type_Ca_channel_d_gate.tau_d", "ms", 0.0, true},
-    {"L_type_Ca_channel_f_gate.f_infinity", "1", 0.0, true}, {"L_type_Ca_channel_f_gate.tau_f", "ms", 0.0, true},
-    {"L_type_Ca_channel_f_Ca_gate.f_Ca_infinity", "1", 0.0, true}, {"sodium_potassium_pump.i_NaK", "pA", 0.0, true},
-    {"sodium_potassium_pump.f_NaK", "1", 0.0, true}, {"sodium_potassium_pump.sigma", "1", 0.0, true},
-    {"background_currents.i_B_Na", "pA", 0.0, true}, {"background_currents.i_B_Ca", "pA", 0.0, true},
-    {"background_currents.i_B_K", "pA", 0.0, true}, {"background_currents.E_Ca", "mV", 0.0, true},
-    {"Na_Ca_exchanger_current.i_NaCa", "pA", 0.0, true}, {"sarcolemmal_calcium_pump_current.i_CaP", "pA", 0.0, true},
-    {"Ca_release_current_from_JSR.i_rel", "mM/ms", 0.0, true}, {"Ca_release_current_from_JSR.Fn", "1", 0.0, true},
-    {"Ca_release_current_from_JSR_u_gate.u_infinity", "1", 0.0, true}, {"Ca_release_current_from_JSR_v_gate.tau_v", "ms", 0.0, true},
-    {"Ca_release_current_from_JSR_v_gate.v_infinity", "1", 0.0, true}, {"Ca_release_current_from_JSR_w_gate.tau_w", "ms", 0.0, true},
-    {"Ca_release_current_from_JSR_w_gate.w_infinity", "1", 0.0, true}, {"transfer_current_from_NSR_to_JSR.i_tr", "mM/ms", 0.0, true},
-    {"Ca_uptake_current_by_the_NSR.i_up", "mM/ms", 0.0, true}, {"Ca_leak_current_by_the_NSR.i_up_leak", "mM/ms", 0.0, true},
-    {"Ca_buffers.Ca_CMDN", "mM", 0.0, true}, {"Ca_buffers.Ca_TRPN", "mM", 0.0, true}, {"Ca_buffers.Ca_CSQN", "mM", 0.0, true},
-    {"intracellular_ion_concentrations.V_i", "um^3", 0.0, true}, {"intracellular_ion_concentrations.V_rel", "um^3", 0.0, true},
-    {"intracellular_ion_concentrations.V_up", "um^3", 0.0, true}, {"intracellular_ion_concentrations.B1", "mM/ms", 0.0, true},
-    {"intracellular_ion_concentrations.B2", "1", 0.0, true},
+    {"L_type_Ca_channel_f_Ca_gate.f_Ca", "1", 0.7755, false, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_u_gate.u", "1", 2.35e-112, false, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_v_gate.v", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"intracellular_ion_concentrations.Na_i", "mM", 11.17, false, false, kernel::Measures::concentration, 1.0},
+    {"intracellular_ion_concentrations.Ca_i", "mM", 0.0001013, false, false, kernel::Measures::concentration, 1.0},
+    {"intracellular_ion_concentrations.K_i", "mM", 139.0, false, false, kernel::Measures::concentration, 1.0},
+    {"intracellular_ion_concentrations.Ca_rel", "mM", 1.488, false, false, kernel::Measures::concentration, 1.0},
+    {"intracellular_ion_concentrations.Ca_up", "mM", 1.488, false, false, kernel::Measures::concentration, 1.0},
+    {"fast_sodium_current_m_gate.m", "1", 0.002908, false, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_h_gate.h", "1", 0.9649, false, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_j_gate.j", "1", 0.9775, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_K_current_oa_gate.oa", "1", 0.03043, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_K_current_oi_gate.oi", "1", 0.9992, false, false, kernel::Measures::nothing, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ua_gate.ua", "1", 0.004966, false, false, kernel::Measures::nothing, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ui_gate.ui", "1", 0.9986, false, false, kernel::Measures::nothing, 1.0},
+    {"rapid_delayed_rectifier_K_current_xr_gate.xr", "1", 3.296e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"slow_delayed_rectifier_K_current_xs_gate.xs", "1", 0.01869, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel_d_gate.d", "1", 0.0001367, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel_f_gate.f", "1", 0.9996, false, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_w_gate.w", "1", 0.9992, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_K_current.K_Q10", "1", 3.0, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel_f_Ca_gate.tau_f_Ca", "ms", 2.0, false, false, kernel::Measures::other, 1.0},
+    {"intracellular_ion_concentrations.V_cell", "um^3", 20100.0, false, false, kernel::Measures::other, 1.0},
+    {"Ca_release_current_from_JSR.K_rel", "mS/uF", 30.0, false, false, kernel::Measures::other, 1.0},
+    {"membrane.F", "C/mmol", 96.4867, false, false, kernel::Measures::other, 1.0},
+    {"membrane.Cm", "pF", 100.0, false, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_channel.g_Ca_L", "mS/uF", 0.12375, false, false, kernel::Measures::other, 1.0},
+    {"Na_Ca_exchanger_current.I_NaCa_max", "A/F", 1600.0, false, true, kernel::Measures::other, 1.0},
+    {"Na_Ca_exchanger_current.gamma", "1", 0.35, false, false, kernel::Measures::nothing, 1.0},
+    {"membrane.R", "J/mol/K", 8.3143, false, false, kernel::Measures::other, 1.0},
+    {"membrane.T", "K", 310.0, false, false, kernel::Measures::other, 1.0},
+    {"standard_ionic_concentrations.Ca_o", "mM", 1.8, false, false, kernel::Measures::concentration, 1.0},
+    {"standard_ionic_concentrations.Na_o", "mM", 140.0, false, false, kernel::Measures::concentration, 1.0},
+    {"Na_Ca_exchanger_current.K_mNa", "mM", 87.5, false, false, kernel::Measures::concentration, 1.0},
+    {"Na_Ca_exchanger_current.K_mCa", "mM", 1.38, false, false, kernel::Measures::concentration, 1.0},
+    {"Na_Ca_exchanger_current.K_sat", "1", 0.1, false, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_u_gate.tau_u", "ms", 8.0, false, false, kernel::Measures::other, 1.0},
+    {"sodium_potassium_pump.i_NaK_max", "A/F", 0.59933874, false, true, kernel::Measures::other, 1.0},
+    {"sodium_potassium_pump.Km_Na_i", "mM", 10.0, false, false, kernel::Measures::concentration, 1.0},
+    {"standard_ionic_concentrations.K_o", "mM", 5.4, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_potassium_pump.Km_K_o", "mM", 1.5, false, false, kernel::Measures::concentration, 1.0},
+    {"background_currents.g_B_Na", "mS/uF", 0.0006744375, false, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current.g_Na", "mS/uF", 7.8, false, false, kernel::Measures::other, 1.0},
+    {"sarcolemmal_calcium_pump_current.i_CaP_max", "A/F", 0.275, false, true, kernel::Measures::other, 1.0},
+    {"background_currents.g_B_Ca", "mS/uF", 0.001131, false, false, kernel::Measures::other, 1.0},
+    {"Ca_uptake_current_by_the_NSR.I_up_max", "mM/ms", 0.005, false, false, kernel::Measures::other, 1.0},
+    {"Ca_leak_current_by_the_NSR.Ca_up_max", "mM", 15.0, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_uptake_current_by_the_NSR.K_up", "mM", 0.00092, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.TRPN_max", "mM", 0.07, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.Km_TRPN", "mM", 0.0005, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.CMDN_max", "mM", 0.05, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.Km_CMDN", "mM", 0.00238, false, false, kernel::Measures::concentration, 1.0},
+    {"time_independent_potassium_current.g_K1", "mS/uF", 0.09, false, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current.g_to", "mS/uF", 0.1652, false, false, kernel::Measures::other, 1.0},
+    {"rapid_delayed_rectifier_K_current.g_Kr", "mS/uF", 0.029411765, false, false, kernel::Measures::other, 1.0},
+    {"slow_delayed_rectifier_K_current.g_Ks", "mS/uF", 0.12941176, false, false, kernel::Measures::other, 1.0},
+    {"background_currents.g_B_K", "mS/uF", 0.0, false, false, kernel::Measures::other, 1.0},
+    {"transfer_current_from_NSR_to_JSR.tau_tr", "ms", 180.0, false, false, kernel::Measures::other, 1.0},
+    {"Ca_buffers.CSQN_max", "mM", 10.0, false, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.Km_CSQN", "mM", 0.8, false, false, kernel::Measures::concentration, 1.0},
+    {"membrane.V", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"environment.time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_st", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"membrane.stim_start", "ms", 50.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.stim_end", "ms", 50000.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.stim_period", "ms", 1000.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.stim_duration", "ms", 2.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.stim_amplitude", "pA", -2000.0, true, true, kernel::Measures::other, 1.0},
+    {"fast_sodium_current.i_Na", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"fast_sodium_current.E_Na", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"fast_sodium_current_m_gate.alpha_m", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_m_gate.beta_m", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_m_gate.m_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_m_gate.tau_m", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.alpha_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.beta_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.h_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_h_gate.tau_h", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.alpha_j", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.beta_j", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.j_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_j_gate.tau_j", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"time_independent_potassium_current.i_K1", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"time_independent_potassium_current.E_K", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"transient_outward_K_current.i_to", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oa_gate.alpha_oa", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oa_gate.beta_oa", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oa_gate.tau_oa", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oa_gate.oa_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_K_current_oi_gate.alpha_oi", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oi_gate.beta_oi", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oi_gate.tau_oi", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_K_current_oi_gate.oi_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current.i_Kur", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current.g_Kur", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ua_gate.alpha_ua", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ua_gate.beta_ua", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ua_gate.tau_ua", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ua_gate.ua_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ui_gate.alpha_ui", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ui_gate.beta_ui", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ui_gate.tau_ui", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ultrarapid_delayed_rectifier_K_current_ui_gate.ui_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_delayed_rectifier_K_current.i_Kr", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"rapid_delayed_rectifier_K_current_xr_gate.alpha_xr", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"rapid_delayed_rectifier_K_current_xr_gate.beta_xr", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"rapid_delayed_rectifier_K_current_xr_gate.tau_xr", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"rapid_delayed_rectifier_K_current_xr_gate.xr_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"slow_delayed_rectifier_K_current.i_Ks", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"slow_delayed_rectifier_K_current_xs_gate.alpha_xs", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"slow_delayed_rectifier_K_current_xs_gate.beta_xs", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"slow_delayed_rectifier_K_current_xs_gate.tau_xs", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"slow_delayed_rectifier_K_current_xs_gate.xs_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel.i_Ca_L", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"L_type_Ca_channel_d_gate.d_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel_d_gate.tau_d", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_channel_f_gate.f_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_channel_f_gate.tau_f", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_channel_f_Ca_gate.f_Ca_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"sodium_potassium_pump.i_NaK", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"sodium_potassium_pump.f_NaK", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"sodium_potassium_pump.sigma", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"background_currents.i_B_Na", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"background_currents.i_B_Ca", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"background_currents.i_B_K", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"background_currents.E_Ca", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"Na_Ca_exchanger_current.i_NaCa", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"sarcolemmal_calcium_pump_current.i_CaP", "pA", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"Ca_release_current_from_JSR.i_rel", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_release_current_from_JSR.Fn", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_u_gate.u_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_v_gate.tau_v", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_release_current_from_JSR_v_gate.v_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"Ca_release_current_from_JSR_w_gate.tau_w", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_release_current_from_JSR_w_gate.w_infinity", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"transfer_current_from_NSR_to_JSR.i_tr", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_uptake_current_by_the_NSR.i_up", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_leak_current_by_the_NSR.i_up_leak", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"Ca_buffers.Ca_CMDN", "mM", 0.0, true, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.Ca_TRPN", "mM", 0.0, true, false, kernel::Measures::concentration, 1.0},
+    {"Ca_buffers.Ca_CSQN", "mM", 0.0, true, false, kernel::Measures::concentration, 1.0},
+    {"intracellular_ion_concentrations.V_i", "um^3", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"intracellular_ion_concentrations.V_rel", "um^3", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"intracellular_ion_concentrations.V_up", "um^3", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"intracellular_ion_concentrations.B1", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"intracellular_ion_concentrations.B2", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
     {}};
 
   VOXEMI_KINETICS static Scalar floor(int n) {
@@ -122,6 +181,14 @@ struct Courtemanche1998 {
     return floors[n];
   }
 
+  VOXEMI_KINETICS static int constant_of(int n) {
+    constexpr int places[] = {
+    81, 82, 83, 52, 84, 8, 85, 78, 86, 87, 88, 14, 4, 89, 90, 25, 91, 79, 19, 6, 92, 93, 94, 80, 95, 42, 96, 43, 97, 46, 98, 48, 99,
+    100, 101, 102, 103, 104, 105, 54, 110,
+    };
+    return places[n];
+  }
+
   static double start([[maybe_unused]] const double* p, double* y) {
     y[0] = double((-81.18)); y[1] = double((0.7755)); y[2] = double((2.35e-112)); y[3] = double((1.0)); y[4] = double((11.17));
     y[5] = double((0.0001013)); y[6] = double((139.0)); y[7] = double((1.488)); y[8] = double((1.488)); y[9] = double((0.002908));
@@ -130,8 +197,7 @@ struct Courtemanche1998 {
     y[18] = double((0.0001367)); y[19] = double((0.9996)); y[20] = double((0.9992)); return double((0.0));
   }
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {
     const double x0 = (1.0) / p[0]; const double x1 = (1.0) / x0; c[0] = x1; const double x3 = (-1.0) / p[5];
     const double x4 = gain * x3; c[1] = x4; const double x6 = p[5] * p[22]; c[2] = x6; const double x8 = p[9] * p[10];
     const double x9 = x8 / p[4]; c[3] = x9; c[4] = p[12]; const double x12 = p[5] * p[32]; c[5] = x12; c[6] = p[19];
@@ -171,11 +237,11 @@ struct Courtemanche1998 {
     c[71] = x169; const double x171 = (-1.0) * p[3]; c[72] = x171; const double x173 = x76 * x163; c[73] = x173;
     const double x175 = x122 * (-1.0); c[74] = x175; const double x177 = x129 * (-1.0); const double x178 = (-1.0) * x177;
     c[75] = x178; const double x180 = x104 * x106; const double x181 = x102 * x180; c[76] = x181; const double x183 = x106 + x129;
-    const double x184 = (-1.0) * x183; c[77] = x184; c[78] = p[0]; c[79] = p[1]; c[80] = p[2]; c[81] = p[4]; c[82] = p[6];
-    c[83] = p[7]; c[84] = p[8]; c[85] = p[9]; c[86] = p[10]; c[87] = p[13]; c[88] = p[14]; c[89] = p[16]; c[90] = p[17];
-    c[91] = p[20]; c[92] = p[21]; c[93] = p[22]; c[94] = p[23]; c[95] = p[24]; c[96] = p[26]; c[97] = p[28]; c[98] = p[30];
-    c[99] = p[32]; c[100] = p[33]; c[101] = p[34]; c[102] = p[35]; c[103] = p[36]; c[104] = p[37]; c[105] = p[38]; c[106] = x0;
-    c[107] = x40; c[108] = x88; c[109] = x78;
+    const double x184 = (-1.0) * x183; c[77] = x184; c[78] = p[7]; c[79] = p[17]; c[80] = p[23]; c[81] = p[0]; c[82] = p[1];
+    c[83] = p[2]; c[84] = p[4]; c[85] = p[6]; c[86] = p[8]; c[87] = p[9]; c[88] = p[10]; c[89] = p[13]; c[90] = p[14]; c[91] = p[16];
+    c[92] = p[20]; c[93] = p[21]; c[94] = p[22]; c[95] = p[24]; c[96] = p[26]; c[97] = p[28]; c[98] = p[30]; c[99] = p[32];
+    c[100] = p[33]; c[101] = p[34]; c[102] = p[35]; c[103] = p[36]; c[104] = p[37]; c[105] = p[38]; c[106] = x0; c[107] = x40;
+    c[108] = x88; c[109] = x78; c[110] = gain;
   }
 
   template <class Constants, class Model, class Real>
@@ -381,7 +447,11 @@ struct Courtemanche1998 {
     const Real x626 = c[74] - x625; const Real x627 = x626 * x482; const Real x628 = x477 + x477; const Real x629 = x480 * x628;
     const Real x630 = x629 * x479; const Real x631 = x482 * x630; const Real x632 = x631 * x482; const Real x633 = x476 * x632;
     const Real x634 = x627 + x633; s.matrix[7] = kernel::finite_or_zero(x634); s.matrix[22] = c[75]; const Real x637 = c[76] * x460;
-    s.matrix[23] = x637; const Real x639 = c[51] * x482; s.matrix[24] = x639; s.matrix[8] = c[77];
+    s.matrix[23] = x637; const Real x639 = c[51] * x482; s.matrix[24] = x639; s.matrix[8] = c[77]; if (s.currents != nullptr) {
+    s.currents[0] = c[78]; s.currents[1] = c[79]; s.currents[2] = c[80]; s.currents[3] = x388;
+    s.currents[4] = splat<Real>(Scalar(-2000.0)); s.currents[5] = x290; s.currents[6] = x300; s.currents[7] = x306;
+    s.currents[8] = x320; s.currents[9] = x329; s.currents[10] = x333; s.currents[11] = x386; s.currents[12] = x359;
+    s.currents[13] = x335; s.currents[14] = x342; s.currents[15] = x468; s.currents[16] = x380; s.currents[17] = x363; }
   }
 
   template <class Constants, class Model, class Real>
@@ -419,15 +489,15 @@ struct Courtemanche1998 {
     if (wanted == 9) { return y[10]; } if (wanted == 10) { return y[11]; } if (wanted == 11) { return y[12]; }
     if (wanted == 12) { return y[13]; } if (wanted == 13) { return y[14]; } if (wanted == 14) { return y[15]; }
     if (wanted == 15) { return y[16]; } if (wanted == 16) { return y[17]; } if (wanted == 17) { return y[18]; }
-    if (wanted == 18) { return y[19]; } if (wanted == 19) { return y[20]; } if (wanted == 20) { return c[78]; }
-    if (wanted == 21) { return c[79]; } if (wanted == 22) { return c[80]; } if (wanted == 23) { return c[52]; }
-    if (wanted == 24) { return c[81]; } if (wanted == 25) { return c[8]; } if (wanted == 26) { return c[82]; }
-    if (wanted == 27) { return c[83]; } if (wanted == 28) { return c[84]; } if (wanted == 29) { return c[85]; }
-    if (wanted == 30) { return c[86]; } if (wanted == 31) { return c[14]; } if (wanted == 32) { return c[4]; }
-    if (wanted == 33) { return c[87]; } if (wanted == 34) { return c[88]; } if (wanted == 35) { return c[25]; }
-    if (wanted == 36) { return c[89]; } if (wanted == 37) { return c[90]; } if (wanted == 38) { return c[19]; }
-    if (wanted == 39) { return c[6]; } if (wanted == 40) { return c[91]; } if (wanted == 41) { return c[92]; }
-    if (wanted == 42) { return c[93]; } if (wanted == 43) { return c[94]; } if (wanted == 44) { return c[95]; }
+    if (wanted == 18) { return y[19]; } if (wanted == 19) { return y[20]; } if (wanted == 20) { return c[81]; }
+    if (wanted == 21) { return c[82]; } if (wanted == 22) { return c[83]; } if (wanted == 23) { return c[52]; }
+    if (wanted == 24) { return c[84]; } if (wanted == 25) { return c[8]; } if (wanted == 26) { return c[85]; }
+    if (wanted == 27) { return c[78]; } if (wanted == 28) { return c[86]; } if (wanted == 29) { return c[87]; }
+    if (wanted == 30) { return c[88]; } if (wanted == 31) { return c[14]; } if (wanted == 32) { return c[4]; }
+    if (wanted == 33) { return c[89]; } if (wanted == 34) { return c[90]; } if (wanted == 35) { return c[25]; }
+    if (wanted == 36) { return c[91]; } if (wanted == 37) { return c[79]; } if (wanted == 38) { return c[19]; }
+    if (wanted == 39) { return c[6]; } if (wanted == 40) { return c[92]; } if (wanted == 41) { return c[93]; }
+    if (wanted == 42) { return c[94]; } if (wanted == 43) { return c[80]; } if (wanted == 44) { return c[95]; }
     if (wanted == 45) { return c[42]; } if (wanted == 46) { return c[96]; } if (wanted == 47) { return c[43]; }
     if (wanted == 48) { return c[97]; } if (wanted == 49) { return c[46]; } if (wanted == 50) { return c[98]; }
     if (wanted == 51) { return c[48]; } if (wanted == 52) { return c[99]; } if (wanted == 53) { return c[100]; }
@@ -586,7 +656,12 @@ struct Courtemanche1998 {
     const double x516 = x514 + x515; const double x517 = c[39] * x516; const double x518 = x512 + x517;
     if (wanted == 144) { return x518; } const double x520 = x497 * x497; const double x521 = c[45] / x520;
     const double x522 = (1.0) + x521; const double x523 = x493 * x493; const double x524 = c[47] / x523;
-    const double x525 = x522 + x524; if (wanted == 145) { return x525; }
+    const double x525 = x522 + x524; if (wanted == 145) { return x525; } const double x527 = x84 + x177;
+    const double x528 = x527 + x184; const double x529 = x528 + x246; const double x530 = x529 + x285;
+    const double x531 = x530 + x315; const double x532 = x531 + x402; const double x533 = x532 + x408;
+    const double x534 = x533 + x398; const double x535 = x534 + x431; const double x536 = x535 + x427;
+    const double x537 = x536 + x346; const double x538 = x537 + x68; const double x539 = c[1] * x538;
+    if (wanted == 146) { return x539; }
     return NAN;
   }
 };

@@ -9,7 +9,7 @@ namespace voxemi::models {
 using kernel::splat;
 
 struct Grandi2010 {
-  static constexpr const char* identity = "4b61c56c858005b9";
+  static constexpr const char* identity = "b3fafdb9b4e3ace4";
   using Scalar = float;
   static constexpr const char* source = "Human ventricle. Grandi, Pasqualini and Bers, J Mol Cell Cardiol 48, 2010";
   static constexpr const char* voltage = "cell.sVm";
@@ -20,103 +20,285 @@ struct Grandi2010 {
   static constexpr int state_count = 37, gate_count = 11;
   static constexpr int parameter_count = 93;
   static constexpr int variable_count = 274;
-  static constexpr int constant_count = 269;
-  static constexpr int step_constant_count = 209;
+  static constexpr int constant_count = 270;
+  static constexpr int step_constant_count = 217;
+  static constexpr int current_count = 67;
   static constexpr int entry_count = 104;
   static constexpr kernel::Variable variables[] = {
-    {"cell.sfcaBj", "1", 0.0246274349529557, false}, {"cell.sfcaBsl", "1", 0.0150911724206476, false},
-    {"cell.sRyRr", "1", 0.893326456705696, false}, {"cell.sRyRo", "1", 7.56436968249499e-07, false},
-    {"cell.sRyRi", "1", 9.03266331737064e-08, false}, {"cell.sNaBj", "1", 3.41097946062695, false},
-    {"cell.sNaBsl", "1", 0.744248540671373, false}, {"cell.sTnCL", "1", 0.00904644567707666, false},
-    {"cell.sTnCHc", "1", 0.1183943202639, false}, {"cell.sTnCHm", "1", 0.0101423649465603, false},
-    {"cell.sCaM", "1", 0.000299824763475116, false}, {"cell.sMyoc", "1", 0.00201443980536826, false},
-    {"cell.sMyom", "1", 0.137467597337588, false}, {"cell.sSRB", "1", 0.00220110816535249, false},
-    {"cell.sSLLj", "1", 0.00739549938515031, false}, {"cell.sSLLsl", "1", 0.00979616077807075, false},
-    {"cell.sSLHj", "1", 0.0735225248399363, false}, {"cell.sSLHsl", "1", 0.113642236788144, false},
-    {"cell.sCsqnb", "1", 1.20762712858574, false}, {"cell.sCa_sr", "1", 0.563755421404699, false},
-    {"cell.sNaj", "1", 8.21411036389602, false}, {"cell.sNasl", "1", 8.21322794157889, false},
-    {"cell.sNai", "1", 8.21340895351653, false}, {"cell.sCaj", "1", 0.000175648385857736, false},
-    {"cell.sCasl", "1", 0.000105614570409386, false}, {"cell.sCai", "1", 8.85230799863012e-05, false},
-    {"cell.sm", "1", 0.00384941567866232, false}, {"cell.sh", "1", 0.623723834301669, false},
-    {"cell.sj", "1", 0.622080736932815, false}, {"cell.sd", "1", 2.95884913218079e-06, false},
-    {"cell.sf", "1", 0.995094078386247, false}, {"cell.sxtos", "1", 0.000442853722673121, false},
-    {"cell.sytos", "1", 0.789013894749951, false}, {"cell.sxtof", "1", 0.000442846429332686, false},
-    {"cell.sytof", "1", 0.999995784674368, false}, {"cell.sxkr", "1", 0.020160578118589, false},
-    {"cell.sxks", "1", 0.00430143235332308, false}, {"cell.kim", "1", 0.005, false}, {"cell.kiCa", "1", 0.5, false},
-    {"cell.MaxSR", "1", 15.0, false}, {"cell.MinSR", "1", 1.0, false}, {"cell.ec50SR", "1", 0.45, false},
-    {"cell.koCa", "1", 10.0, false}, {"cell.kom", "1", 0.06, false}, {"cell.kon_na", "1", 0.0001, false},
-    {"cell.Bmax_Naj", "1", 7.561, false}, {"cell.koff_na", "1", 0.001, false}, {"cell.Bmax_Nasl", "1", 1.65, false},
-    {"cell.kon_tncl", "1", 32.7, false}, {"cell.Bmax_TnClow", "1", 0.07, false}, {"cell.koff_tncl", "1", 0.0196, false},
-    {"cell.kon_tnchca", "1", 2.37, false}, {"cell.Bmax_TnChigh", "1", 0.14, false}, {"cell.koff_tnchca", "1", 3.2e-05, false},
-    {"cell.kon_tnchmg", "1", 0.003, false}, {"cell.Mgi", "1", 1.0, false}, {"cell.koff_tnchmg", "1", 0.00333, false},
-    {"cell.kon_cam", "1", 34.0, false}, {"cell.Bmax_CaM", "1", 0.024, false}, {"cell.koff_cam", "1", 0.238, false},
-    {"cell.kon_myoca", "1", 13.8, false}, {"cell.Bmax_myosin", "1", 0.14, false}, {"cell.koff_myoca", "1", 0.00046, false},
-    {"cell.kon_myomg", "1", 0.0157, false}, {"cell.koff_myomg", "1", 5.7e-05, false}, {"cell.kon_sr", "1", 100.0, false},
-    {"cell.Bmax_SR", "1", 0.0171, false}, {"cell.koff_sr", "1", 0.06, false}, {"cell.kon_sll", "1", 100.0, false},
-    {"cell.cellRadius", "1", 10.25, false}, {"cell.cellLength", "1", 100.0, false}, {"cell.koff_sll", "1", 1.3, false},
-    {"cell.kon_slh", "1", 100.0, false}, {"cell.koff_slh", "1", 0.03, false}, {"cell.kon_csqn", "1", 100.0, false},
-    {"cell.koff_csqn", "1", 65.0, false}, {"cell.Q10SRCaP", "1", 2.6, false}, {"cell.Temp", "1", 310.0, false},
-    {"cell.Vmax_SRCaP", "1", 0.0053114, false}, {"cell.Kmf", "1", 0.000246, false}, {"cell.hillSRCaP", "1", 1.787, false},
-    {"cell.Kmr", "1", 1.7, false}, {"cell.ks", "1", 25.0, false}, {"cell.Fjunc", "1", 0.11, false}, {"cell.GNa", "1", 23.0, false},
-    {"cell.Frdy", "1", 96485.0, false}, {"cell.R", "1", 8314.0, false}, {"cell.Nao", "1", 140.0, false},
-    {"cell.GNaB", "1", 0.000597, false}, {"cell.IbarNCX", "1", 4.5, false}, {"cell.Q10NCX", "1", 1.57, false},
-    {"cell.Kdact", "1", 0.00015, false}, {"cell.nu", "1", 0.27, false}, {"cell.Cao", "1", 1.8, false},
-    {"cell.KmCai", "1", 0.00359, false}, {"cell.KmNai", "1", 12.29, false}, {"cell.KmNao", "1", 87.5, false},
-    {"cell.KmCao", "1", 1.3, false}, {"cell.ksat", "1", 0.32, false}, {"cell.IbarNaK", "1", 1.8, false}, {"cell.Ko", "1", 5.4, false},
-    {"cell.KmNaip", "1", 11.0, false}, {"cell.KmKo", "1", 1.5, false}, {"cell.Fjunc_CaL", "1", 0.9, false},
-    {"cell.G_CaL_mult", "1", 1.0, false}, {"cell.fcaCaj", "1", 0.0, true}, {"cell.Q10CaL", "1", 1.8, false},
-    {"cell.Cmem", "1", 1.381e-10, false}, {"cell.J_na_juncsl", "1", 1.8312782322060795e-14, false}, {"cell.fcaCaMSL", "1", 0.0, true},
-    {"cell.J_na_slmyo", "1", 1.6386279222197943e-12, false}, {"cell.GCaB", "1", 0.0005513, false},
-    {"cell.Q10SLCaP", "1", 2.35, false}, {"cell.IbarSLCaP", "1", 0.0673, false}, {"cell.KmPCa", "1", 0.0005, false},
-    {"cell.J_ca_juncsl", "1", 8.241305422778968e-13, false}, {"cell.J_ca_slmyo", "1", 3.7242560798480505e-12, false},
-    {"cell.GClCa", "1", 0.0548125, false}, {"cell.KdClCa", "1", 0.1, false}, {"cell.Cli", "1", 15.0, false},
-    {"cell.Clo", "1", 150.0, false}, {"cell.GClB", "1", 0.009, false}, {"cell.GtoSlow", "1", 0.0156, false},
-    {"cell.sKi", "1", 120.0, false}, {"cell.GtoFast", "1", 0.1144, false}, {"cell.gkr_mult", "1", 1.0, false},
-    {"cell.gks_junc", "1", 0.0035, false}, {"cell.pNaK", "1", 0.01833, false}, {"cell.gks_sl", "1", 0.0035, false},
-    {"cell.gkp", "1", 0.002, false}, {"cell.sVm", "mV", 0.0, true}, {"cell.time", "ms", 0.0, true}, {"cell.i_Stim", "A/F", 0.0, true},
-    {"cell.stim_offset", "ms", 0.0, true}, {"cell.stim_period", "ms", 1000.0, true}, {"cell.stim_duration", "ms", 3.0, true},
-    {"cell.stim_amplitude", "A/F", -15.0, true}, {"cell.past", "ms", 0.0, true}, {"cell.FoRT", "1", 0.0, true},
-    {"cell.Qpow", "1", 0.0, true}, {"cell.junctionLength", "1", 0.16, true}, {"cell.junctionRadius", "1", 0.015, true},
-    {"cell.Vcell", "1", 0.0, true}, {"cell.Vmyo", "1", 0.0, true}, {"cell.Vsr", "1", 0.0, true}, {"cell.Vsl", "1", 0.0, true},
-    {"cell.Vjunc", "1", 0.0, true}, {"cell.SAjunc", "1", 0.0, true}, {"cell.SAsl", "1", 0.0, true}, {"cell.Fsl", "1", 0.0, true},
-    {"cell.Fsl_CaL", "1", 0.0, true}, {"cell.ek", "1", 0.0, true}, {"cell.eca_junc", "1", 0.0, true}, {"cell.eca_sl", "1", 0.0, true},
-    {"cell.ecl", "1", 0.0, true}, {"cell.pNa", "1", 0.0, true}, {"cell.pCa", "1", 0.0, true}, {"cell.pK", "1", 0.0, true},
-    {"cell.Bmax_SLlowsl", "1", 0.0, true}, {"cell.Bmax_SLlowj", "1", 0.0, true}, {"cell.Bmax_SLhighsl", "1", 0.0, true},
-    {"cell.Bmax_SLhighj", "1", 0.0, true}, {"cell.Bmax_Csqn", "1", 0.0, true}, {"cell.mss", "1", 0.0, true},
-    {"cell.taum", "1", 0.0, true}, {"cell.tauh", "1", 0.0, true}, {"cell.hss", "1", 0.0, true}, {"cell.tauj", "1", 0.0, true},
-    {"cell.jss", "1", 0.0, true}, {"cell.I_Na_junc", "1", 0.0, true}, {"cell.I_Na_sl", "1", 0.0, true}, {"cell.I_Na", "1", 0.0, true},
-    {"cell.I_nabk_junc", "1", 0.0, true}, {"cell.I_nabk_sl", "1", 0.0, true}, {"cell.I_nabk", "1", 0.0, true},
-    {"cell.sigma", "1", 0.0, true}, {"cell.fnak", "1", 0.0, true}, {"cell.I_nak_junc", "1", 0.0, true},
-    {"cell.I_nak_sl", "1", 0.0, true}, {"cell.I_nak", "1", 0.0, true}, {"cell.gkr", "1", 0.0, true}, {"cell.xrss", "1", 0.0, true},
-    {"cell.tauxr", "1", 0.0, true}, {"cell.rkr", "1", 0.0, true}, {"cell.I_kr", "1", 0.0, true}, {"cell.eks", "1", 0.0, true},
-    {"cell.xsss", "1", 0.0, true}, {"cell.tauxs", "1", 0.0, true}, {"cell.I_ks_junc", "1", 0.0, true},
-    {"cell.I_ks_sl", "1", 0.0, true}, {"cell.I_ks", "1", 0.0, true}, {"cell.kp_kp", "1", 0.0, true},
-    {"cell.I_kp_junc", "1", 0.0, true}, {"cell.I_kp_sl", "1", 0.0, true}, {"cell.I_kp", "1", 0.0, true},
-    {"cell.xtoss", "1", 0.0, true}, {"cell.ytoss", "1", 0.0, true}, {"cell.tauxtos", "1", 0.0, true},
-    {"cell.tauytos", "1", 0.0, true}, {"cell.I_tos", "1", 0.0, true}, {"cell.tauxtof", "1", 0.0, true},
-    {"cell.tauytof", "1", 0.0, true}, {"cell.I_tof", "1", 0.0, true}, {"cell.I_to", "1", 0.0, true}, {"cell.aki", "1", 0.0, true},
-    {"cell.bki", "1", 0.0, true}, {"cell.kiss", "1", 0.0, true}, {"cell.I_ki", "1", 0.0, true}, {"cell.I_ClCa_junc", "1", 0.0, true},
-    {"cell.I_ClCa_sl", "1", 0.0, true}, {"cell.I_ClCa", "1", 0.0, true}, {"cell.I_Clbk", "1", 0.0, true},
-    {"cell.fss", "1", 0.0, true}, {"cell.dss", "1", 0.0, true}, {"cell.taud", "1", 0.0, true}, {"cell.tauf", "1", 0.0, true},
-    {"cell.ibarca_j", "1", 0.0, true}, {"cell.ibarca_sl", "1", 0.0, true}, {"cell.ibark", "1", 0.0, true},
-    {"cell.ibarna_j", "1", 0.0, true}, {"cell.ibarna_sl", "1", 0.0, true}, {"cell.I_Ca_junc", "1", 0.0, true},
-    {"cell.I_Ca_sl", "1", 0.0, true}, {"cell.I_Ca", "1", 0.0, true}, {"cell.I_CaK", "1", 0.0, true},
-    {"cell.I_CaNa_junc", "1", 0.0, true}, {"cell.I_CaNa_sl", "1", 0.0, true}, {"cell.I_CaNa", "1", 0.0, true},
-    {"cell.I_Catot", "1", 0.0, true}, {"cell.Ka_junc", "1", 0.0, true}, {"cell.Ka_sl", "1", 0.0, true},
-    {"cell.s1_junc", "1", 0.0, true}, {"cell.s1_sl", "1", 0.0, true}, {"cell.s2_junc", "1", 0.0, true},
-    {"cell.s3_junc", "1", 0.0, true}, {"cell.s2_sl", "1", 0.0, true}, {"cell.s3_sl", "1", 0.0, true},
-    {"cell.I_ncx_junc", "1", 0.0, true}, {"cell.I_ncx_sl", "1", 0.0, true}, {"cell.I_ncx", "1", 0.0, true},
-    {"cell.I_pca_junc", "1", 0.0, true}, {"cell.I_pca_sl", "1", 0.0, true}, {"cell.I_pca", "1", 0.0, true},
-    {"cell.I_cabk_junc", "1", 0.0, true}, {"cell.I_cabk_sl", "1", 0.0, true}, {"cell.I_cabk", "1", 0.0, true},
-    {"cell.kCaSR", "1", 0.0, true}, {"cell.koSRCa", "1", 0.0, true}, {"cell.kiSRCa", "1", 0.0, true}, {"cell.RI", "1", 0.0, true},
-    {"cell.J_SRCarel", "1", 0.0, true}, {"cell.J_serca", "1", 0.0, true}, {"cell.J_SRleak", "1", 0.0, true},
-    {"cell.I_Na_tot_junc", "1", 0.0, true}, {"cell.I_Na_tot_sl", "1", 0.0, true}, {"cell.I_Na_tot_sl2", "1", 0.0, true},
-    {"cell.I_Na_tot_junc2", "1", 0.0, true}, {"cell.I_K_tot", "1", 0.0, true}, {"cell.I_Ca_tot_junc", "1", 0.0, true},
-    {"cell.I_Ca_tot_sl", "1", 0.0, true}, {"cell.I_Na_tot", "1", 0.0, true}, {"cell.I_Cl_tot", "1", 0.0, true},
-    {"cell.I_Ca_tot", "1", 0.0, true}, {"cell.I_tot", "A/F", 0.0, true}, {"cell.ena_junc", "1", 0.0, true},
-    {"cell.ena_sl", "1", 0.0, true}, {"cell.ah", "1", 0.0, true}, {"cell.aj", "1", 0.0, true}, {"cell.bh", "1", 0.0, true},
-    {"cell.bj", "1", 0.0, true}, {"cell.J_CaB_junction", "1", 0.0, true}, {"cell.J_CaB_cytosol", "1", 0.0, true},
-    {"cell.J_CaB_sl", "1", 0.0, true}, {"cell.vmax", "1", 0.0, true},
+    {"cell.sfcaBj", "1", 0.0246274349529557, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sfcaBsl", "1", 0.0150911724206476, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sRyRr", "1", 0.893326456705696, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sRyRo", "1", 7.56436968249499e-07, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sRyRi", "1", 9.03266331737064e-08, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sNaBj", "1", 3.41097946062695, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sNaBsl", "1", 0.744248540671373, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sTnCL", "1", 0.00904644567707666, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sTnCHc", "1", 0.1183943202639, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sTnCHm", "1", 0.0101423649465603, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCaM", "1", 0.000299824763475116, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sMyoc", "1", 0.00201443980536826, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sMyom", "1", 0.137467597337588, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sSRB", "1", 0.00220110816535249, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sSLLj", "1", 0.00739549938515031, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sSLLsl", "1", 0.00979616077807075, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sSLHj", "1", 0.0735225248399363, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sSLHsl", "1", 0.113642236788144, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCsqnb", "1", 1.20762712858574, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCa_sr", "1", 0.563755421404699, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sNaj", "1", 8.21411036389602, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sNasl", "1", 8.21322794157889, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sNai", "1", 8.21340895351653, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCaj", "1", 0.000175648385857736, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCasl", "1", 0.000105614570409386, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sCai", "1", 8.85230799863012e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sm", "1", 0.00384941567866232, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sh", "1", 0.623723834301669, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sj", "1", 0.622080736932815, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sd", "1", 2.95884913218079e-06, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sf", "1", 0.995094078386247, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sxtos", "1", 0.000442853722673121, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sytos", "1", 0.789013894749951, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sxtof", "1", 0.000442846429332686, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sytof", "1", 0.999995784674368, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sxkr", "1", 0.020160578118589, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sxks", "1", 0.00430143235332308, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kim", "1", 0.005, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kiCa", "1", 0.5, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.MaxSR", "1", 15.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.MinSR", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.ec50SR", "1", 0.45, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koCa", "1", 10.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kom", "1", 0.06, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_na", "1", 0.0001, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_Naj", "1", 7.561, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_na", "1", 0.001, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_Nasl", "1", 1.65, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_tncl", "1", 32.7, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_TnClow", "1", 0.07, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_tncl", "1", 0.0196, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_tnchca", "1", 2.37, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_TnChigh", "1", 0.14, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_tnchca", "1", 3.2e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_tnchmg", "1", 0.003, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Mgi", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_tnchmg", "1", 0.00333, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_cam", "1", 34.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_CaM", "1", 0.024, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_cam", "1", 0.238, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_myoca", "1", 13.8, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_myosin", "1", 0.14, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_myoca", "1", 0.00046, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_myomg", "1", 0.0157, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_myomg", "1", 5.7e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_sr", "1", 100.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_SR", "1", 0.0171, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_sr", "1", 0.06, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_sll", "1", 100.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.cellRadius", "1", 10.25, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.cellLength", "1", 100.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_sll", "1", 1.3, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_slh", "1", 100.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_slh", "1", 0.03, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.kon_csqn", "1", 100.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.koff_csqn", "1", 65.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Q10SRCaP", "1", 2.6, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Temp", "1", 310.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vmax_SRCaP", "1", 0.0053114, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Kmf", "1", 0.000246, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.hillSRCaP", "1", 1.787, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Kmr", "1", 1.7, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.ks", "1", 25.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Fjunc", "1", 0.11, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GNa", "1", 23.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Frdy", "1", 96485.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.R", "1", 8314.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Nao", "1", 140.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GNaB", "1", 0.000597, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.IbarNCX", "1", 4.5, false, true, kernel::Measures::nothing, 1.0},
+    {"cell.Q10NCX", "1", 1.57, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Kdact", "1", 0.00015, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.nu", "1", 0.27, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Cao", "1", 1.8, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmCai", "1", 0.00359, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmNai", "1", 12.29, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmNao", "1", 87.5, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmCao", "1", 1.3, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.ksat", "1", 0.32, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.IbarNaK", "1", 1.8, false, true, kernel::Measures::nothing, 1.0},
+    {"cell.Ko", "1", 5.4, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmNaip", "1", 11.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KmKo", "1", 1.5, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Fjunc_CaL", "1", 0.9, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.G_CaL_mult", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.fcaCaj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Q10CaL", "1", 1.8, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Cmem", "1", 1.381e-10, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_na_juncsl", "1", 1.8312782322060795e-14, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.fcaCaMSL", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_na_slmyo", "1", 1.6386279222197943e-12, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GCaB", "1", 0.0005513, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Q10SLCaP", "1", 2.35, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.IbarSLCaP", "1", 0.0673, false, true, kernel::Measures::nothing, 1.0},
+    {"cell.KmPCa", "1", 0.0005, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_ca_juncsl", "1", 8.241305422778968e-13, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_ca_slmyo", "1", 3.7242560798480505e-12, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GClCa", "1", 0.0548125, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.KdClCa", "1", 0.1, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Cli", "1", 15.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.Clo", "1", 150.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GClB", "1", 0.009, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GtoSlow", "1", 0.0156, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sKi", "1", 120.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.GtoFast", "1", 0.1144, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.gkr_mult", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.gks_junc", "1", 0.0035, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.pNaK", "1", 0.01833, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.gks_sl", "1", 0.0035, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.gkp", "1", 0.002, false, false, kernel::Measures::nothing, 1.0},
+    {"cell.sVm", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"cell.time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"cell.i_Stim", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"cell.stim_offset", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"cell.stim_period", "ms", 1000.0, true, false, kernel::Measures::other, 1.0},
+    {"cell.stim_duration", "ms", 3.0, true, false, kernel::Measures::other, 1.0},
+    {"cell.stim_amplitude", "A/F", -15.0, true, true, kernel::Measures::other, 1.0},
+    {"cell.past", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"cell.FoRT", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Qpow", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.junctionLength", "1", 0.16, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.junctionRadius", "1", 0.015, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vcell", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vmyo", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vsr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vsl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Vjunc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.SAjunc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.SAsl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Fsl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Fsl_CaL", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.ek", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.eca_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.eca_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ecl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.pNa", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.pCa", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.pK", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_SLlowsl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_SLlowj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_SLhighsl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_SLhighj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Bmax_Csqn", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.mss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.taum", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauh", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.hss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.jss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_nabk_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_nabk_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_nabk", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.sigma", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.fnak", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_nak_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_nak_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_nak", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.gkr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.xrss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauxr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.rkr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_kr", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.eks", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.xsss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauxs", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_ks_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ks_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ks", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.kp_kp", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_kp_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_kp_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_kp", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.xtoss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.ytoss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauxtos", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauytos", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_tos", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.tauxtof", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauytof", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_tof", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_to", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.aki", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.bki", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.kiss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_ki", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ClCa_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ClCa_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ClCa", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Clbk", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.fss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.dss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.taud", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.tauf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.ibarca_j", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ibarca_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ibark", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ibarna_j", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ibarna_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_CaK", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_CaNa_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_CaNa_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_CaNa", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Catot", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.Ka_junc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.Ka_sl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s1_junc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s1_sl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s2_junc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s3_junc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s2_sl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.s3_sl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_ncx_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ncx_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_ncx", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_pca_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_pca_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_pca", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_cabk_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_cabk_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_cabk", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.kCaSR", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.koSRCa", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.kiSRCa", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.RI", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_SRCarel", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_serca", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_SRleak", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_tot_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_tot_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_tot_sl2", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_tot_junc2", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_K_tot", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca_tot_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca_tot_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Na_tot", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Cl_tot", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_Ca_tot", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.I_tot", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"cell.ena_junc", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ena_sl", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"cell.ah", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.aj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.bh", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.bj", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_CaB_junction", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_CaB_cytosol", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.J_CaB_sl", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"cell.vmax", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
     {}};
 
   VOXEMI_KINETICS static Scalar floor(int n) {
@@ -127,6 +309,16 @@ struct Grandi2010 {
     1.000e+00, 1.000e+00, 1.000e+00, 1.000e+00, 1.000e+00,
     };
     return floors[n];
+  }
+
+  VOXEMI_KINETICS static int constant_of(int n) {
+    constexpr int places[] = {
+    69, 70, 71, 217, 73, 74, 75, 76, 77, 78, 79, 80, 81, 82, 83, 84, 85, 218, 219, 87, 88, 89, 90, 91, 92, 93, 220, 95, 96, 97, 98,
+    99, 221, 222, 101, 103, 105, 107, 109, 223, 224, 225, 226, 112, 227, 115, 228, 229, 230, 231, 3, 232, 209, 233, 6, 234, 7, 235,
+    236, 237, 15, 16, 210, 238, 21, 239, 64, 240, 25, 241, 242, 243, 31, 244, 245, 246, 211, 247, 248, 249, 250, 33, 251, 252, 36, 49,
+    55, 51, 253, 254, 56, 255, 256, 269,
+    };
+    return places[n];
   }
 
   static double start([[maybe_unused]] const double* p, double* y) {
@@ -145,8 +337,7 @@ struct Grandi2010 {
     y[36] = double((0.020160578118589)); y[37] = double((0.00430143235332308)); return double((0.0));
   }
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {
     const double x0 = gain * (-1.0); c[0] = x0; const double x2 = p[46] * p[47]; c[1] = x2; const double x4 = p[49] * p[40];
     const double x5 = p[48] / x4; const double x6 = (1.0) / x5; c[2] = x6; c[3] = p[50]; const double x9 = p[46] * p[51]; c[4] = x9;
     const double x11 = p[46] * p[52]; const double x12 = p[40] - (310.0); const double x13 = x12 / (10.0);
@@ -247,15 +438,16 @@ struct Grandi2010 {
     const double x446 = x278 * (-1.0); c[201] = x446; const double x448 = x126 * (0.341); c[202] = x448;
     const double x450 = x128 * x433; c[203] = x450; const double x452 = x261 * x77; c[204] = x452; const double x454 = x284 * (-1.0);
     c[205] = x454; const double x456 = x286 * (-1.0); c[206] = x456; const double x458 = p[43] * x245;
-    const double x459 = x458 / x245; c[207] = x459; const double x461 = x292 * (-1.0); c[208] = x461; c[209] = p[3]; c[210] = p[17];
-    c[211] = p[18]; c[212] = p[26]; c[213] = p[32]; c[214] = p[33]; c[215] = p[39]; c[216] = p[40]; c[217] = p[41]; c[218] = p[42];
-    c[219] = p[44]; c[220] = p[46]; c[221] = p[47]; c[222] = p[48]; c[223] = p[49]; c[224] = p[51]; c[225] = p[52]; c[226] = p[53];
-    c[227] = p[55]; c[228] = p[57]; c[229] = p[58]; c[230] = p[59]; c[231] = p[62]; c[232] = p[63]; c[233] = p[65]; c[234] = p[67];
-    c[235] = p[69]; c[236] = p[70]; c[237] = p[71]; c[238] = p[73]; c[239] = p[74]; c[240] = p[75]; c[241] = p[76]; c[242] = p[77];
-    c[243] = p[78]; c[244] = p[79]; c[245] = p[80]; c[246] = p[82]; c[247] = p[83]; c[248] = p[88]; c[249] = p[89]; c[250] = p[91];
-    c[251] = p[92]; c[252] = x13; c[253] = x215; c[254] = x216; c[255] = x238; c[256] = x224; c[257] = x218;
-    const double x512 = (6.283185307179586) * p[32]; const double x513 = x512 * p[33]; c[258] = x513; c[259] = x70; c[260] = x58;
-    c[261] = x100; c[262] = x159; c[263] = x51; c[264] = x103; c[265] = x161; c[266] = x60; c[267] = x15; c[268] = x76;
+    const double x459 = x458 / x245; c[207] = x459; const double x461 = x292 * (-1.0); c[208] = x461; c[209] = p[52]; c[210] = p[62];
+    c[211] = p[76]; c[212] = x103; c[213] = x161; c[214] = x60; c[215] = x15; c[216] = x76; c[217] = p[3]; c[218] = p[17];
+    c[219] = p[18]; c[220] = p[26]; c[221] = p[32]; c[222] = p[33]; c[223] = p[39]; c[224] = p[40]; c[225] = p[41]; c[226] = p[42];
+    c[227] = p[44]; c[228] = p[46]; c[229] = p[47]; c[230] = p[48]; c[231] = p[49]; c[232] = p[51]; c[233] = p[53]; c[234] = p[55];
+    c[235] = p[57]; c[236] = p[58]; c[237] = p[59]; c[238] = p[63]; c[239] = p[65]; c[240] = p[67]; c[241] = p[69]; c[242] = p[70];
+    c[243] = p[71]; c[244] = p[73]; c[245] = p[74]; c[246] = p[75]; c[247] = p[77]; c[248] = p[78]; c[249] = p[79]; c[250] = p[80];
+    c[251] = p[82]; c[252] = p[83]; c[253] = p[88]; c[254] = p[89]; c[255] = p[91]; c[256] = p[92]; c[257] = x13; c[258] = x215;
+    c[259] = x216; c[260] = x238; c[261] = x224; c[262] = x218; const double x517 = (6.283185307179586) * p[32];
+    const double x518 = x517 * p[33]; c[263] = x518; c[264] = x70; c[265] = x58; c[266] = x100; c[267] = x159; c[268] = x51;
+    c[269] = gain;
   }
 
   template <class Constants, class Model, class Real>
@@ -659,7 +851,27 @@ struct Grandi2010 {
     const Real x1333 = x1332 * x659; const Real x1334 = c[110] * x1333; s.matrix[98] = kernel::finite_or_zero(x1334);
     s.matrix[99] = c[128]; const Real x1337 = c[129] * x1333; const Real x1338 = x1319 + x1321; const Real x1339 = x1338 + x1323;
     const Real x1340 = x1339 + x1325; const Real x1341 = x1340 + x1327; const Real x1342 = x1337 - x1341;
-    const Real x1343 = x1342 + c[208]; s.matrix[26] = kernel::finite_or_zero(x1343);
+    const Real x1343 = x1342 + c[208]; s.matrix[26] = kernel::finite_or_zero(x1343); if (s.currents != nullptr) {
+    s.currents[0] = c[209]; s.currents[1] = c[210]; s.currents[2] = c[211]; s.currents[3] = x519;
+    s.currents[4] = splat<Real>(Scalar(-15.0)); s.currents[5] = x395; s.currents[6] = x418; s.currents[7] = x228;
+    s.currents[8] = x309; const Real x1355 = x228 + x309; s.currents[9] = x1355; s.currents[10] = x229; s.currents[11] = x310;
+    const Real x1359 = x229 + x310; s.currents[12] = x1359; s.currents[13] = x489; s.currents[14] = x490; s.currents[15] = x491;
+    s.currents[16] = x447; s.currents[17] = x458; s.currents[18] = x459; s.currents[19] = x460; s.currents[20] = x514;
+    s.currents[21] = x515; s.currents[22] = x516; s.currents[23] = x435; s.currents[24] = x438; s.currents[25] = x439;
+    s.currents[26] = x487; s.currents[27] = x370; s.currents[28] = x375; s.currents[29] = x376; s.currents[30] = x377;
+    const Real x1379 = c[212] * x388; s.currents[31] = x1379; const Real x1381 = c[212] * x411; s.currents[32] = x1381;
+    const Real x1383 = c[213] * x497; s.currents[33] = x1383; const Real x1385 = c[214] * x295; s.currents[34] = x1385;
+    const Real x1387 = c[214] * x356; s.currents[35] = x1387; s.currents[36] = x392; s.currents[37] = x415;
+    const Real x1391 = x392 + x415; s.currents[38] = x1391; s.currents[39] = x506; s.currents[40] = x301; s.currents[41] = x362;
+    const Real x1396 = x301 + x362; s.currents[42] = x1396; const Real x1398 = x1391 + x506; const Real x1399 = x1398 + x1396;
+    s.currents[43] = x1399; const Real x1401 = c[215] * x267; s.currents[44] = x1401; const Real x1403 = c[216] * x341;
+    s.currents[45] = x1403; const Real x1405 = x1401 + x1403; s.currents[46] = x1405; s.currents[47] = x403; s.currents[48] = x426;
+    const Real x1409 = x403 + x426; s.currents[49] = x1409; s.currents[50] = x397; s.currents[51] = x420;
+    const Real x1413 = x397 + x420; s.currents[52] = x1413; s.currents[53] = x302; s.currents[54] = x363;
+    const Real x1417 = x342 + x350; const Real x1418 = x1417 + x362; s.currents[55] = x1418; const Real x1420 = x268 + x285;
+    const Real x1421 = x1420 + x301; s.currents[56] = x1421; s.currents[57] = x517; s.currents[58] = x406; s.currents[59] = x429;
+    s.currents[60] = x364; s.currents[61] = x378; s.currents[62] = x430; s.currents[63] = x518; s.currents[64] = x225;
+    s.currents[65] = x306; const Real x1432 = Scalar(-1.0) * x520; s.currents[66] = x1432; }
   }
 
   template <class Constants, class Model, class Real>
@@ -748,50 +960,50 @@ struct Grandi2010 {
     if (wanted == 30) { return y[31]; } if (wanted == 31) { return y[32]; } if (wanted == 32) { return y[33]; }
     if (wanted == 33) { return y[34]; } if (wanted == 34) { return y[35]; } if (wanted == 35) { return y[36]; }
     if (wanted == 36) { return y[37]; } if (wanted == 37) { return c[69]; } if (wanted == 38) { return c[70]; }
-    if (wanted == 39) { return c[71]; } if (wanted == 40) { return c[209]; } if (wanted == 41) { return c[73]; }
+    if (wanted == 39) { return c[71]; } if (wanted == 40) { return c[217]; } if (wanted == 41) { return c[73]; }
     if (wanted == 42) { return c[74]; } if (wanted == 43) { return c[75]; } if (wanted == 44) { return c[76]; }
     if (wanted == 45) { return c[77]; } if (wanted == 46) { return c[78]; } if (wanted == 47) { return c[79]; }
     if (wanted == 48) { return c[80]; } if (wanted == 49) { return c[81]; } if (wanted == 50) { return c[82]; }
     if (wanted == 51) { return c[83]; } if (wanted == 52) { return c[84]; } if (wanted == 53) { return c[85]; }
-    if (wanted == 54) { return c[210]; } if (wanted == 55) { return c[211]; } if (wanted == 56) { return c[87]; }
+    if (wanted == 54) { return c[218]; } if (wanted == 55) { return c[219]; } if (wanted == 56) { return c[87]; }
     if (wanted == 57) { return c[88]; } if (wanted == 58) { return c[89]; } if (wanted == 59) { return c[90]; }
     if (wanted == 60) { return c[91]; } if (wanted == 61) { return c[92]; } if (wanted == 62) { return c[93]; }
-    if (wanted == 63) { return c[212]; } if (wanted == 64) { return c[95]; } if (wanted == 65) { return c[96]; }
+    if (wanted == 63) { return c[220]; } if (wanted == 64) { return c[95]; } if (wanted == 65) { return c[96]; }
     if (wanted == 66) { return c[97]; } if (wanted == 67) { return c[98]; } if (wanted == 68) { return c[99]; }
-    if (wanted == 69) { return c[213]; } if (wanted == 70) { return c[214]; } if (wanted == 71) { return c[101]; }
+    if (wanted == 69) { return c[221]; } if (wanted == 70) { return c[222]; } if (wanted == 71) { return c[101]; }
     if (wanted == 72) { return c[103]; } if (wanted == 73) { return c[105]; } if (wanted == 74) { return c[107]; }
-    if (wanted == 75) { return c[109]; } if (wanted == 76) { return c[215]; } if (wanted == 77) { return c[216]; }
-    if (wanted == 78) { return c[217]; } if (wanted == 79) { return c[218]; } if (wanted == 80) { return c[112]; }
-    if (wanted == 81) { return c[219]; } if (wanted == 82) { return c[115]; } if (wanted == 83) { return c[220]; }
-    if (wanted == 84) { return c[221]; } if (wanted == 85) { return c[222]; } if (wanted == 86) { return c[223]; }
-    if (wanted == 87) { return c[3]; } if (wanted == 88) { return c[224]; } if (wanted == 89) { return c[225]; }
-    if (wanted == 90) { return c[226]; } if (wanted == 91) { return c[6]; } if (wanted == 92) { return c[227]; }
-    if (wanted == 93) { return c[7]; } if (wanted == 94) { return c[228]; } if (wanted == 95) { return c[229]; }
-    if (wanted == 96) { return c[230]; } if (wanted == 97) { return c[15]; } if (wanted == 98) { return c[16]; }
-    if (wanted == 99) { return c[231]; } if (wanted == 100) { return c[232]; } if (wanted == 101) { return c[21]; }
-    if (wanted == 102) { return c[233]; } if (wanted == 103) { return c[64]; } if (wanted == 104) { return c[234]; }
-    if (wanted == 105) { return c[25]; } if (wanted == 106) { return c[235]; } if (wanted == 107) { return c[236]; }
-    if (wanted == 108) { return c[237]; } if (wanted == 109) { return c[31]; } if (wanted == 110) { return c[238]; }
-    if (wanted == 111) { return c[239]; } if (wanted == 112) { return c[240]; } if (wanted == 113) { return c[241]; }
-    if (wanted == 114) { return c[242]; } if (wanted == 115) { return c[243]; } if (wanted == 116) { return c[244]; }
-    if (wanted == 117) { return c[245]; } if (wanted == 118) { return c[33]; } if (wanted == 119) { return c[246]; }
-    if (wanted == 120) { return c[247]; } if (wanted == 121) { return c[36]; } if (wanted == 122) { return c[49]; }
-    if (wanted == 123) { return c[55]; } if (wanted == 124) { return c[51]; } if (wanted == 125) { return c[248]; }
-    if (wanted == 126) { return c[249]; } if (wanted == 127) { return c[56]; } if (wanted == 128) { return c[250]; }
-    if (wanted == 129) { return c[251]; } if (wanted == 130) { return x1; } if (wanted == 131) { return y.time; }
+    if (wanted == 75) { return c[109]; } if (wanted == 76) { return c[223]; } if (wanted == 77) { return c[224]; }
+    if (wanted == 78) { return c[225]; } if (wanted == 79) { return c[226]; } if (wanted == 80) { return c[112]; }
+    if (wanted == 81) { return c[227]; } if (wanted == 82) { return c[115]; } if (wanted == 83) { return c[228]; }
+    if (wanted == 84) { return c[229]; } if (wanted == 85) { return c[230]; } if (wanted == 86) { return c[231]; }
+    if (wanted == 87) { return c[3]; } if (wanted == 88) { return c[232]; } if (wanted == 89) { return c[209]; }
+    if (wanted == 90) { return c[233]; } if (wanted == 91) { return c[6]; } if (wanted == 92) { return c[234]; }
+    if (wanted == 93) { return c[7]; } if (wanted == 94) { return c[235]; } if (wanted == 95) { return c[236]; }
+    if (wanted == 96) { return c[237]; } if (wanted == 97) { return c[15]; } if (wanted == 98) { return c[16]; }
+    if (wanted == 99) { return c[210]; } if (wanted == 100) { return c[238]; } if (wanted == 101) { return c[21]; }
+    if (wanted == 102) { return c[239]; } if (wanted == 103) { return c[64]; } if (wanted == 104) { return c[240]; }
+    if (wanted == 105) { return c[25]; } if (wanted == 106) { return c[241]; } if (wanted == 107) { return c[242]; }
+    if (wanted == 108) { return c[243]; } if (wanted == 109) { return c[31]; } if (wanted == 110) { return c[244]; }
+    if (wanted == 111) { return c[245]; } if (wanted == 112) { return c[246]; } if (wanted == 113) { return c[211]; }
+    if (wanted == 114) { return c[247]; } if (wanted == 115) { return c[248]; } if (wanted == 116) { return c[249]; }
+    if (wanted == 117) { return c[250]; } if (wanted == 118) { return c[33]; } if (wanted == 119) { return c[251]; }
+    if (wanted == 120) { return c[252]; } if (wanted == 121) { return c[36]; } if (wanted == 122) { return c[49]; }
+    if (wanted == 123) { return c[55]; } if (wanted == 124) { return c[51]; } if (wanted == 125) { return c[253]; }
+    if (wanted == 126) { return c[254]; } if (wanted == 127) { return c[56]; } if (wanted == 128) { return c[255]; }
+    if (wanted == 129) { return c[256]; } if (wanted == 130) { return x1; } if (wanted == 131) { return y.time; }
     const double x134 = c[68] * y.stimulus; if (wanted == 132) { return x134; } if (wanted == 133) { return double((0.0)); }
     if (wanted == 134) { return double((1000.0)); } if (wanted == 135) { return double((3.0)); }
     if (wanted == 136) { return double((-15.0)); } const double x140 = (0.001) * y.time; const double x141 = std::floor(x140);
     const double x142 = (1000.0) * x141; if (wanted == 137) { return x142; } if (wanted == 138) { return c[23]; }
-    if (wanted == 139) { return c[252]; } if (wanted == 140) { return double((0.16)); } if (wanted == 141) { return double((0.015)); }
-    if (wanted == 142) { return c[253]; } if (wanted == 143) { return c[254]; } if (wanted == 144) { return c[255]; }
-    if (wanted == 145) { return c[256]; } if (wanted == 146) { return c[257]; }
-    if (wanted == 147) { return double((303.85484145520473)); } if (wanted == 148) { return c[258]; }
-    if (wanted == 149) { return c[259]; } if (wanted == 150) { return c[65]; } if (wanted == 151) { return c[50]; }
+    if (wanted == 139) { return c[257]; } if (wanted == 140) { return double((0.16)); } if (wanted == 141) { return double((0.015)); }
+    if (wanted == 142) { return c[258]; } if (wanted == 143) { return c[259]; } if (wanted == 144) { return c[260]; }
+    if (wanted == 145) { return c[261]; } if (wanted == 146) { return c[262]; }
+    if (wanted == 147) { return double((303.85484145520473)); } if (wanted == 148) { return c[263]; }
+    if (wanted == 149) { return c[264]; } if (wanted == 150) { return c[65]; } if (wanted == 151) { return c[50]; }
     const double x158 = c[7] / y[24]; const double x159 = std::log(x158); const double x160 = c[41] * x159;
     if (wanted == 152) { return x160; } const double x162 = c[7] / y[25]; const double x163 = std::log(x162);
     const double x164 = c[41] * x163; if (wanted == 153) { return x164; } if (wanted == 154) { return c[34]; }
-    if (wanted == 155) { return c[260]; } if (wanted == 156) { return c[261]; } if (wanted == 157) { return c[262]; }
+    if (wanted == 155) { return c[265]; } if (wanted == 156) { return c[266]; } if (wanted == 157) { return c[267]; }
     if (wanted == 158) { return c[102]; } if (wanted == 159) { return c[100]; } if (wanted == 160) { return c[106]; }
     if (wanted == 161) { return c[104]; } if (wanted == 162) { return c[108]; } const double x175 = (56.86) + x1;
     const double x176 = (-0.1107419712070875) * x175; const double x177 = std::exp(x176); const double x178 = (1.0) + x177;
@@ -830,7 +1042,7 @@ struct Grandi2010 {
     if (wanted == 170) { return x275; } const double x277 = x268 + x275; if (wanted == 171) { return x277; }
     const double x279 = c[4] * x266; if (wanted == 172) { return x279; } const double x281 = c[27] * x273;
     if (wanted == 173) { return x281; } const double x283 = x279 + x281; if (wanted == 174) { return x283; }
-    if (wanted == 175) { return c[263]; } const double x286 = c[18] * x1; const double x287 = std::exp(x286);
+    if (wanted == 175) { return c[268]; } const double x286 = c[18] * x1; const double x287 = std::exp(x286);
     const double x288 = (0.1245) * x287; const double x289 = (1.0) + x288; const double x290 = c[20] * x1;
     const double x291 = std::exp(x290); const double x292 = c[19] * x291; const double x293 = x289 + x292;
     const double x294 = (1.0) / x293; if (wanted == 176) { return x294; } const double x296 = c[21] / y[21];
@@ -908,17 +1120,17 @@ struct Grandi2010 {
     if (wanted == 215) { return x509; } const double x511 = c[38] * x1; const double x512 = std::exp(x511);
     const double x513 = y[24] * x512; const double x514 = (0.341) * x513; const double x515 = x514 - c[39];
     const double x516 = x1 * x515; const double x517 = std::expm1(x511); const double x518 = x516 / x517;
-    const double x519 = c[264] * x518; if (wanted == 216) { return x519; } const double x521 = y[25] * x512;
+    const double x519 = c[212] * x518; if (wanted == 216) { return x519; } const double x521 = y[25] * x512;
     const double x522 = (0.341) * x521; const double x523 = x522 - c[39]; const double x524 = x1 * x523;
-    const double x525 = x524 / x517; const double x526 = c[264] * x525; if (wanted == 217) { return x526; }
+    const double x525 = x524 / x517; const double x526 = c[212] * x525; if (wanted == 217) { return x526; }
     const double x528 = c[23] * x1; const double x529 = std::exp(x528); const double x530 = c[62] * x529;
     const double x531 = x530 - c[63]; const double x532 = x1 * x531; const double x533 = std::expm1(x528);
-    const double x534 = x532 / x533; const double x535 = c[265] * x534; if (wanted == 218) { return x535; }
+    const double x534 = x532 / x533; const double x535 = c[213] * x534; if (wanted == 218) { return x535; }
     const double x537 = y[21] * x529; const double x538 = (0.75) * x537; const double x539 = x538 - c[24];
-    const double x540 = x1 * x539; const double x541 = x540 / x533; const double x542 = c[266] * x541;
+    const double x540 = x1 * x539; const double x541 = x540 / x533; const double x542 = c[214] * x541;
     if (wanted == 219) { return x542; } const double x544 = y[22] * x529; const double x545 = (0.75) * x544;
     const double x546 = x545 - c[24]; const double x547 = x1 * x546; const double x548 = x547 / x533;
-    const double x549 = c[266] * x548; if (wanted == 220) { return x549; } const double x551 = x518 * y[30];
+    const double x549 = c[214] * x548; if (wanted == 220) { return x549; } const double x551 = x518 * y[30];
     const double x552 = x551 * y[31]; const double x553 = (1.0) - y[1]; const double x554 = x553 + c[25];
     const double x555 = x552 * x554; const double x556 = c[37] * x555; if (wanted == 221) { return x556; }
     const double x558 = x525 * y[30]; const double x559 = x558 * y[31]; const double x560 = (1.0) - y[2];
@@ -954,9 +1166,9 @@ struct Grandi2010 {
     const double x648 = x646 + x647; const double x649 = c[9] * y[25]; const double x650 = x648 + x649;
     if (wanted == 236) { return x650; } const double x652 = x607 - x617; const double x653 = x595 * x652;
     const double x654 = x653 / x632; const double x655 = c[16] * x615; const double x656 = (1.0) + x655;
-    const double x657 = x654 / x656; const double x658 = c[267] * x657; if (wanted == 237) { return x658; }
+    const double x657 = x654 / x656; const double x658 = c[215] * x657; if (wanted == 237) { return x658; }
     const double x660 = x612 - x635; const double x661 = x600 * x660; const double x662 = x661 / x650;
-    const double x663 = x662 / x656; const double x664 = c[268] * x663; if (wanted == 238) { return x664; }
+    const double x663 = x662 / x656; const double x664 = c[216] * x663; if (wanted == 238) { return x664; }
     const double x666 = x658 + x664; if (wanted == 239) { return x666; } const double x668 = std::pow(y[24], double((1.6)));
     const double x669 = c[43] + x668; const double x670 = x668 / x669; const double x671 = c[42] * x670;
     if (wanted == 240) { return x671; } const double x673 = std::pow(y[25], double((1.6))); const double x674 = c[43] + x673;
@@ -1015,7 +1227,7 @@ struct Grandi2010 {
     const double x831 = c[106] - y[18]; const double x832 = y[25] * x831; const double x833 = c[103] * x832;
     const double x834 = c[105] * y[18]; const double x835 = x833 - x834; const double x836 = x830 + x835;
     if (wanted == 272) { return x836; } const double x838 = x766 + x134; const double x839 = (-1.0) * x838;
-    if (wanted == 273) { return x839; }
+    if (wanted == 273) { return x839; } const double x841 = c[0] * x838; if (wanted == 274) { return x841; }
     return NAN;
   }
 };

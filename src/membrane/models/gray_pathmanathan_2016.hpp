@@ -9,7 +9,7 @@ namespace voxemi::models {
 using kernel::splat;
 
 struct GrayPathmanathan2016 {
-  static constexpr const char* identity = "9cbee160aca80e62";
+  static constexpr const char* identity = "fee6c7bc44445c97";
   using Scalar = float;
   static constexpr const char* source = "Rabbit ventricle. Gray and Pathmanathan, PLoS Comput Biol 12, 2016";
   static constexpr const char* voltage = "membrane.V";
@@ -20,19 +20,37 @@ struct GrayPathmanathan2016 {
   static constexpr int state_count = 2, gate_count = 2;
   static constexpr int parameter_count = 13;
   static constexpr int variable_count = 26;
-  static constexpr int constant_count = 23;
+  static constexpr int constant_count = 24;
   static constexpr int step_constant_count = 15;
+  static constexpr int current_count = 6;
   static constexpr int entry_count = 1;
   static constexpr kernel::Variable variables[] = {
-    {"ina.m", "1", 2e-05, false}, {"ina.h", "1", 0.86, false}, {"ina_m.ina_m_E", "mV", -41.0, true},
-    {"ina_m.ina_m_k", "mV", -4.0, true}, {"ina_m.ina_m_tau", "ms", 0.12, false}, {"ina_h.ina_h_E", "mV", -74.7, true},
-    {"ina_h.ina_h_k", "mV", 4.4, true}, {"ina_h.t0", "ms", 6.80738, false}, {"ina_h.d", "1", 0.799163, false},
-    {"membrane.C", "1", 1.0, false}, {"ina.ina_g", "mS/uF", 11.0, false}, {"ina.ENa", "mV", 65.0, true},
-    {"ik.ik_g", "mS/uF", 0.3, false}, {"ik.b", "1/mV", 0.047, false}, {"ik.EK", "mV", -83.0, true}, {"membrane.V", "mV", 0.0, true},
-    {"environment.time", "ms", 0.0, true}, {"stimulus.stim_duration", "ms", 1.0, true}, {"stimulus.stim_time", "ms", 0.0, true},
-    {"stimulus.i_stim", "A/F", 0.0, true}, {"ik.IK", "A/F", 0.0, true}, {"ina.INa", "A/F", 0.0, true},
-    {"ina_m.ina_m_inf", "1", 0.0, true}, {"ina_h.ina_h_tau", "ms", 0.0, true}, {"ina_h.ina_h_inf", "1", 0.0, true},
-    {"membrane.i_ion", "A/F", 0.0, true},
+    {"ina.m", "1", 2e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"ina.h", "1", 0.86, false, false, kernel::Measures::nothing, 1.0},
+    {"ina_m.ina_m_E", "mV", -41.0, true, false, kernel::Measures::potential, 1.0},
+    {"ina_m.ina_m_k", "mV", -4.0, true, false, kernel::Measures::potential, 1.0},
+    {"ina_m.ina_m_tau", "ms", 0.12, false, false, kernel::Measures::other, 1.0},
+    {"ina_h.ina_h_E", "mV", -74.7, true, false, kernel::Measures::potential, 1.0},
+    {"ina_h.ina_h_k", "mV", 4.4, true, false, kernel::Measures::potential, 1.0},
+    {"ina_h.t0", "ms", 6.80738, false, false, kernel::Measures::other, 1.0},
+    {"ina_h.d", "1", 0.799163, false, false, kernel::Measures::nothing, 1.0},
+    {"membrane.C", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"ina.ina_g", "mS/uF", 11.0, false, false, kernel::Measures::other, 1.0},
+    {"ina.ENa", "mV", 65.0, true, false, kernel::Measures::potential, 1.0},
+    {"ik.ik_g", "mS/uF", 0.3, false, false, kernel::Measures::other, 1.0},
+    {"ik.b", "1/mV", 0.047, false, false, kernel::Measures::other, 1.0},
+    {"ik.EK", "mV", -83.0, true, false, kernel::Measures::potential, 1.0},
+    {"membrane.V", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"environment.time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"stimulus.stim_duration", "ms", 1.0, true, false, kernel::Measures::other, 1.0},
+    {"stimulus.stim_time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"stimulus.i_stim", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"ik.IK", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"ina.INa", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"ina_m.ina_m_inf", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"ina_h.ina_h_tau", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"ina_h.ina_h_inf", "1", 0.0, true, true, kernel::Measures::nothing, 1.0},
+    {"membrane.i_ion", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
     {}};
 
   VOXEMI_KINETICS static Scalar floor(int n) {
@@ -42,18 +60,24 @@ struct GrayPathmanathan2016 {
     return floors[n];
   }
 
+  VOXEMI_KINETICS static int constant_of(int n) {
+    constexpr int places[] = {
+    3, 15, 16, 6, 17, 18, 19, 20, 9, 10, 11, 21, 13, 23,
+    };
+    return places[n];
+  }
+
   static double start([[maybe_unused]] const double* p, double* y) {
     y[0] = double((-83.0)); y[1] = double((2e-05)); y[2] = double((0.86)); return double((0.0));
   }
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {
     const double x0 = (1.0) / p[2]; const double x1 = x0 * (-1.0); c[0] = x1; c[1] = x0; const double x4 = (1.0) / p[1]; c[2] = x4;
     c[3] = p[0]; const double x7 = (2.0) * p[5]; const double x8 = (1.0) / x7; c[4] = x8; const double x10 = p[6] / p[4]; c[5] = x10;
     c[6] = p[3]; const double x13 = (1.0) / p[4]; c[7] = x13; const double x15 = (-1.0) * p[7]; const double x16 = gain * x15;
     c[8] = x16; c[9] = p[8]; c[10] = p[9]; c[11] = p[10]; const double x21 = (-1.0) * p[11]; c[12] = x21; c[13] = p[12];
     const double x24 = (1.0) / x15; const double x25 = (1.0) / gain; const double x26 = x24 * x25; c[14] = x26; c[15] = p[1];
-    c[16] = p[2]; c[17] = p[4]; c[18] = p[5]; c[19] = p[6]; c[20] = p[7]; c[21] = p[11]; c[22] = x7;
+    c[16] = p[2]; c[17] = p[4]; c[18] = p[5]; c[19] = p[6]; c[20] = p[7]; c[21] = p[11]; c[22] = x7; c[23] = gain;
   }
 
   template <class Constants, class Model, class Real>
@@ -70,7 +94,8 @@ struct GrayPathmanathan2016 {
     const Real x29 = kernel::exp(x28); const Real x30 = x29 * x27; const Real x31 = c[11] * x30; const Real x32 = x26 + x31;
     const Real x33 = c[14] * s.stimulus; const Real x34 = x32 + x33; const Real x35 = c[8] * x34; s.rate[0] = x35;
     const Real x37 = c[9] * x23; const Real x38 = c[12] * x30; const Real x39 = x38 + x29; const Real x40 = c[11] * x39;
-    const Real x41 = x37 + x40; const Real x42 = c[8] * x41; s.matrix[0] = kernel::finite_or_zero(x42);
+    const Real x41 = x37 + x40; const Real x42 = c[8] * x41; s.matrix[0] = kernel::finite_or_zero(x42); if (s.currents != nullptr) {
+    s.currents[0] = x33; s.currents[1] = x31; s.currents[2] = x26; s.currents[3] = x4; s.currents[4] = x13; s.currents[5] = x32; }
   }
 
   template <class Constants, class Model, class Real>
@@ -106,7 +131,7 @@ struct GrayPathmanathan2016 {
     const double x50 = c[5] * x49; const double x51 = std::exp(x50); const double x52 = c[7] * x49; const double x53 = std::exp(x52);
     const double x54 = (1.0) + x53; const double x55 = (1.0) / x54; const double x56 = x51 * x55; const double x57 = c[22] * x56;
     if (wanted == 23) { return x57; } if (wanted == 24) { return x55; } const double x60 = x41 + x34;
-    if (wanted == 25) { return x60; }
+    if (wanted == 25) { return x60; } const double x62 = x60 + x28; const double x63 = c[8] * x62; if (wanted == 26) { return x63; }
     return NAN;
   }
 };

@@ -9,7 +9,7 @@ namespace voxemi::models {
 using kernel::splat;
 
 struct HodgkinHuxley1952 {
-  static constexpr const char* identity = "24a9638214492188";
+  static constexpr const char* identity = "95d42b62a8dc30ce";
   using Scalar = float;
   static constexpr const char* source = "Squid axon. Hodgkin and Huxley, J Physiol 117, 1952";
   static constexpr const char* voltage = "membrane.V";
@@ -20,21 +20,34 @@ struct HodgkinHuxley1952 {
   static constexpr int state_count = 3, gate_count = 3;
   static constexpr int parameter_count = 5;
   static constexpr int variable_count = 23;
-  static constexpr int constant_count = 10;
+  static constexpr int constant_count = 11;
   static constexpr int step_constant_count = 8;
+  static constexpr int current_count = 4;
   static constexpr int entry_count = 1;
   static constexpr kernel::Variable variables[] = {
-    {"sodium_channel_m_gate.m", "1", 0.05, false}, {"sodium_channel_h_gate.h", "1", 0.6, false},
-    {"potassium_channel_n_gate.n", "1", 0.325, false}, {"sodium_channel.g_Na", "mS/cm^2", 120.0, false},
-    {"membrane.E_R", "mV", -75.0, true}, {"potassium_channel.g_K", "mS/cm^2", 36.0, false},
-    {"leakage_current.g_L", "mS/cm^2", 0.3, false}, {"membrane.Cm", "uF/cm^2", 1.0, false}, {"membrane.V", "mV", 0.0, true},
-    {"environment.time", "ms", 0.0, true}, {"membrane.i_Stim", "uA/cm^2", 0.0, true}, {"sodium_channel.i_Na", "uA/cm^2", 0.0, true},
-    {"sodium_channel.E_Na", "mV", 0.0, true}, {"sodium_channel_m_gate.alpha_m", "mS/uF", 0.0, true},
-    {"sodium_channel_m_gate.beta_m", "mS/uF", 0.0, true}, {"sodium_channel_h_gate.alpha_h", "mS/uF", 0.0, true},
-    {"sodium_channel_h_gate.beta_h", "mS/uF", 0.0, true}, {"potassium_channel.i_K", "uA/cm^2", 0.0, true},
-    {"potassium_channel.E_K", "mV", 0.0, true}, {"potassium_channel_n_gate.alpha_n", "mS/uF", 0.0, true},
-    {"potassium_channel_n_gate.beta_n", "mS/uF", 0.0, true}, {"leakage_current.i_L", "uA/cm^2", 0.0, true},
-    {"leakage_current.E_L", "mV", 0.0, true},
+    {"sodium_channel_m_gate.m", "1", 0.05, false, false, kernel::Measures::nothing, 1.0},
+    {"sodium_channel_h_gate.h", "1", 0.6, false, false, kernel::Measures::nothing, 1.0},
+    {"potassium_channel_n_gate.n", "1", 0.325, false, false, kernel::Measures::nothing, 1.0},
+    {"sodium_channel.g_Na", "mS/cm^2", 120.0, false, false, kernel::Measures::other, 1.0},
+    {"membrane.E_R", "mV", -75.0, true, false, kernel::Measures::potential, 1.0},
+    {"potassium_channel.g_K", "mS/cm^2", 36.0, false, false, kernel::Measures::other, 1.0},
+    {"leakage_current.g_L", "mS/cm^2", 0.3, false, false, kernel::Measures::other, 1.0},
+    {"membrane.Cm", "uF/cm^2", 1.0, false, false, kernel::Measures::other, 1.0},
+    {"membrane.V", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"environment.time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim", "uA/cm^2", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"sodium_channel.i_Na", "uA/cm^2", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"sodium_channel.E_Na", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"sodium_channel_m_gate.alpha_m", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"sodium_channel_m_gate.beta_m", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"sodium_channel_h_gate.alpha_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"sodium_channel_h_gate.beta_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"potassium_channel.i_K", "uA/cm^2", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"potassium_channel.E_K", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"potassium_channel_n_gate.alpha_n", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"potassium_channel_n_gate.beta_n", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"leakage_current.i_L", "uA/cm^2", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"leakage_current.E_L", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
     {}};
 
   VOXEMI_KINETICS static Scalar floor(int n) {
@@ -44,17 +57,23 @@ struct HodgkinHuxley1952 {
     return floors[n];
   }
 
+  VOXEMI_KINETICS static int constant_of(int n) {
+    constexpr int places[] = {
+    2, 8, 4, 6, 9, 10,
+    };
+    return places[n];
+  }
+
   static double start([[maybe_unused]] const double* p, double* y) {
     y[0] = double((-75.0)); y[1] = double((0.05)); y[2] = double((0.6)); y[3] = double((0.325)); const double x4 = (-1.0) / p[4];
     const double x5 = std::fabs(x4); const double x6 = (1.0) / x5; return x6;
   }
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {
     const double x0 = (-1.0) / p[4]; const double x1 = gain * x0; c[0] = x1; const double x3 = (1.0) / x0;
     const double x4 = (1.0) / gain; const double x5 = x3 * x4; c[1] = x5; c[2] = p[0]; const double x8 = p[1] + (115.0); c[3] = x8;
     c[4] = p[2]; const double x11 = p[1] - (12.0); c[5] = x11; c[6] = p[3]; const double x14 = p[1] + (10.613); c[7] = x14;
-    c[8] = p[1]; c[9] = p[4];
+    c[8] = p[1]; c[9] = p[4]; c[10] = gain;
   }
 
   template <class Constants, class Model, class Real>
@@ -78,6 +97,7 @@ struct HodgkinHuxley1952 {
     const Real x49 = x43 + x48; const Real x50 = x1 - c[7]; const Real x51 = c[6] * x50; const Real x52 = x49 + x51;
     const Real x53 = c[0] * x52; s.rate[0] = x53; const Real x55 = c[2] * x39; const Real x56 = c[4] * x45;
     const Real x57 = x55 + x56; const Real x58 = x57 + c[6]; const Real x59 = c[0] * x58; s.matrix[0] = x59;
+    if (s.currents != nullptr) { s.currents[0] = x36; s.currents[1] = x42; s.currents[2] = x48; s.currents[3] = x51; }
   }
 
   template <class Constants, class Model, class Real>
@@ -114,6 +134,8 @@ struct HodgkinHuxley1952 {
     const double x54 = (-0.01) * x53; if (wanted == 19) { return x54; } const double x56 = (0.0125) * x28;
     const double x57 = std::exp(x56); const double x58 = (0.125) * x57; if (wanted == 20) { return x58; }
     const double x60 = x1 - c[7]; const double x61 = c[6] * x60; if (wanted == 21) { return x61; } if (wanted == 22) { return c[7]; }
+    const double x64 = x12 + x19; const double x65 = x64 + x47; const double x66 = x65 + x61; const double x67 = c[0] * x66;
+    if (wanted == 23) { return x67; }
     return NAN;
   }
 };

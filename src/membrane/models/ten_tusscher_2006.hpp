@@ -9,7 +9,7 @@ namespace voxemi::models {
 using kernel::splat;
 
 struct TenTusscher2006 {
-  static constexpr const char* identity = "990fce0e223283c4";
+  static constexpr const char* identity = "8ca96e5141138152";
   using Scalar = float;
   static constexpr const char* source = "Human ventricle, epicardial. ten Tusscher and Panfilov, Am J Physiol Heart Circ Physiol 291, 2006";
   static constexpr const char* voltage = "membrane.V";
@@ -20,92 +20,161 @@ struct TenTusscher2006 {
   static constexpr int state_count = 18, gate_count = 11;
   static constexpr int parameter_count = 55;
   static constexpr int variable_count = 150;
-  static constexpr int constant_count = 101;
-  static constexpr int step_constant_count = 77;
+  static constexpr int constant_count = 102;
+  static constexpr int step_constant_count = 79;
+  static constexpr int current_count = 17;
   static constexpr int entry_count = 20;
   static constexpr kernel::Variable variables[] = {
-    {"L_type_Ca_current_fCass_gate.fCass", "1", 0.9953, false}, {"calcium_dynamics.Ca_i", "mM", 0.000126, false},
-    {"calcium_dynamics.Ca_SR", "mM", 3.64, false}, {"calcium_dynamics.Ca_ss", "mM", 0.00036, false},
-    {"calcium_dynamics.R_prime", "1", 0.9073, false}, {"sodium_dynamics.Na_i", "mM", 8.604, false},
-    {"potassium_dynamics.K_i", "mM", 136.89, false}, {"rapid_time_dependent_potassium_current_Xr1_gate.Xr1", "1", 0.00621, false},
-    {"rapid_time_dependent_potassium_current_Xr2_gate.Xr2", "1", 0.4712, false},
-    {"slow_time_dependent_potassium_current_Xs_gate.Xs", "1", 0.0095, false}, {"fast_sodium_current_m_gate.m", "1", 0.00172, false},
-    {"fast_sodium_current_h_gate.h", "1", 0.7444, false}, {"fast_sodium_current_j_gate.j", "1", 0.7045, false},
-    {"L_type_Ca_current_d_gate.d", "1", 3.373e-05, false}, {"L_type_Ca_current_f_gate.f", "1", 0.7888, false},
-    {"L_type_Ca_current_f2_gate.f2", "1", 0.9755, false}, {"transient_outward_current_s_gate.s", "1", 0.999998, false},
-    {"transient_outward_current_r_gate.r", "1", 2.42e-08, false}, {"transient_outward_current_s_gate.s_gateparam", "mV", 20.0, true},
-    {"transient_outward_current_s_gate.tau_s_term1", "ms", 85.0, false},
-    {"transient_outward_current_s_gate.tau_s_t1V", "mV", 45.0, true},
-    {"transient_outward_current_s_gate.tau_s_t1Vdenom", "mV^2", 320.0, false},
-    {"transient_outward_current_s_gate.tau_s_term2", "ms", 5.0, false},
-    {"transient_outward_current_s_gate.tau_sconstant1", "ms", 3.0, false}, {"calcium_dynamics.Buf_c", "mM", 0.2, false},
-    {"calcium_dynamics.K_buf_c", "mM", 0.001, false}, {"calcium_dynamics.V_leak", "mS/uF", 0.00036, false},
-    {"calcium_dynamics.Vmax_up", "mM/ms", 0.006375, false}, {"calcium_dynamics.K_up", "mM", 0.00025, false},
-    {"calcium_dynamics.V_sr", "um^3", 0.001094, false}, {"membrane.V_c", "um^3", 0.016404, false},
-    {"calcium_dynamics.V_xfer", "mS/uF", 0.0038, false}, {"calcium_background_current.g_bca", "mS/uF", 0.000592, false},
-    {"membrane.R", "J/mol/K", 8314.472, false}, {"membrane.T", "K", 310.0, false}, {"membrane.F", "C/mmol", 96485.3415, false},
-    {"calcium_dynamics.Ca_o", "mM", 2.0, false}, {"calcium_pump_current.g_pCa", "A/F", 0.1238, false},
-    {"calcium_pump_current.K_pCa", "mM", 0.0005, false}, {"sodium_calcium_exchanger_current.K_NaCa", "A/F", 1000.0, false},
-    {"sodium_calcium_exchanger_current.gamma", "1", 0.35, false}, {"sodium_dynamics.Na_o", "mM", 140.0, false},
-    {"sodium_calcium_exchanger_current.alpha", "1", 2.5, false}, {"sodium_calcium_exchanger_current.Km_Nai", "mM", 87.5, false},
-    {"sodium_calcium_exchanger_current.Km_Ca", "mM", 1.38, false}, {"sodium_calcium_exchanger_current.K_sat", "1", 0.1, false},
-    {"membrane.Cm", "uF", 0.185, false}, {"calcium_dynamics.Buf_sr", "mM", 10.0, false},
-    {"calcium_dynamics.K_buf_sr", "mM", 0.3, false}, {"calcium_dynamics.V_rel", "mS/uF", 0.102, false},
-    {"calcium_dynamics.k1_prime", "1/mM^2/ms", 0.15, false}, {"calcium_dynamics.max_sr", "1", 2.5, false},
-    {"calcium_dynamics.min_sr", "1", 1.0, false}, {"calcium_dynamics.EC", "mM", 1.5, false},
-    {"calcium_dynamics.k3", "mS/uF", 0.06, false}, {"calcium_dynamics.Buf_ss", "mM", 0.4, false},
-    {"calcium_dynamics.K_buf_ss", "mM", 0.00025, false}, {"L_type_Ca_current.g_CaL", "L/F/s", 3.98e-05, false},
-    {"calcium_dynamics.V_ss", "um^3", 5.468e-05, false}, {"calcium_dynamics.k2_prime", "1/mM/ms", 0.045, false},
-    {"calcium_dynamics.k4", "mS/uF", 0.005, false}, {"fast_sodium_current.g_Na", "mS/uF", 14.838, false},
-    {"sodium_background_current.g_bna", "mS/uF", 0.00029, false}, {"sodium_potassium_pump_current.P_NaK", "A/F", 2.724, false},
-    {"potassium_dynamics.K_o", "mM", 5.4, false}, {"sodium_potassium_pump_current.K_mk", "mM", 1.0, false},
-    {"sodium_potassium_pump_current.K_mNa", "mM", 40.0, false}, {"inward_rectifier_potassium_current.g_K1", "mS/uF", 5.405, false},
-    {"transient_outward_current.g_to", "mS/uF", 0.294, false}, {"rapid_time_dependent_potassium_current.g_Kr", "mS/uF", 0.153, false},
-    {"slow_time_dependent_potassium_current.g_Ks", "mS/uF", 0.392, false}, {"reversal_potentials.P_kna", "1", 0.03, false},
-    {"potassium_pump_current.g_pK", "mS/uF", 0.0146, false}, {"membrane.V", "mV", 0.0, true}, {"environment.time", "ms", 0.0, true},
-    {"membrane.i_Stim", "A/F", 0.0, true}, {"membrane.i_Stim_Start", "ms", 10.0, true}, {"membrane.i_Stim_End", "ms", 100000.0, true},
-    {"membrane.i_Stim_Amplitude", "A/F", -52.0, true}, {"membrane.i_Stim_Period", "ms", 1000.0, true},
-    {"membrane.i_Stim_PulseDuration", "ms", 1.0, true}, {"reversal_potentials.E_Na", "mV", 0.0, true},
-    {"reversal_potentials.E_K", "mV", 0.0, true}, {"reversal_potentials.E_Ks", "mV", 0.0, true},
-    {"reversal_potentials.E_Ca", "mV", 0.0, true}, {"inward_rectifier_potassium_current.i_K1", "A/F", 0.0, true},
-    {"inward_rectifier_potassium_current.xK1_inf", "1", 0.0, true}, {"inward_rectifier_potassium_current.alpha_K1", "1", 0.0, true},
-    {"inward_rectifier_potassium_current.beta_K1", "1", 0.0, true}, {"rapid_time_dependent_potassium_current.i_Kr", "A/F", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr1_gate.xr1_inf", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr1_gate.alpha_xr1", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr1_gate.beta_xr1", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr1_gate.tau_xr1", "ms", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr2_gate.xr2_inf", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr2_gate.alpha_xr2", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr2_gate.beta_xr2", "1", 0.0, true},
-    {"rapid_time_dependent_potassium_current_Xr2_gate.tau_xr2", "ms", 0.0, true},
-    {"slow_time_dependent_potassium_current.i_Ks", "A/F", 0.0, true},
-    {"slow_time_dependent_potassium_current_Xs_gate.xs_inf", "1", 0.0, true},
-    {"slow_time_dependent_potassium_current_Xs_gate.alpha_xs", "1", 0.0, true},
-    {"slow_time_dependent_potassium_current_Xs_gate.beta_xs", "1", 0.0, true},
-    {"slow_time_dependent_potassium_current_Xs_gate.tau_xs", "ms", 0.0, true}, {"fast_sodium_current.i_Na", "A/F", 0.0, true},
-    {"fast_sodium_current_m_gate.m_inf", "1", 0.0, true}, {"fast_sodium_current_m_gate.alpha_m", "1", 0.0, true},
-    {"fast_sodium_current_m_gate.beta_m", "1", 0.0, true}, {"fast_sodium_current_m_gate.tau_m", "ms", 0.0, true},
-    {"fast_sodium_current_h_gate.h_inf", "1", 0.0, true}, {"fast_sodium_current_h_gate.alpha_h", "mS/uF", 0.0, true},
-    {"fast_sodium_current_h_gate.beta_h", "mS/uF", 0.0, true}, {"fast_sodium_current_h_gate.tau_h", "ms", 0.0, true},
-    {"fast_sodium_current_j_gate.j_inf", "1", 0.0, true}, {"fast_sodium_current_j_gate.alpha_j", "mS/uF", 0.0, true},
-    {"fast_sodium_current_j_gate.beta_j", "mS/uF", 0.0, true}, {"fast_sodium_current_j_gate.tau_j", "ms", 0.0, true},
-    {"sodium_background_current.i_b_Na", "A/F", 0.0, true}, {"L_type_Ca_current.i_CaL", "A/F", 0.0, true},
-    {"L_type_Ca_current_d_gate.d_inf", "1", 0.0, true}, {"L_type_Ca_current_d_gate.alpha_d", "1", 0.0, true},
-    {"L_type_Ca_current_d_gate.beta_d", "1", 0.0, true}, {"L_type_Ca_current_d_gate.gamma_d", "ms", 0.0, true},
-    {"L_type_Ca_current_d_gate.tau_d", "ms", 0.0, true}, {"L_type_Ca_current_f_gate.f_inf", "1", 0.0, true},
-    {"L_type_Ca_current_f_gate.tau_f", "ms", 0.0, true}, {"L_type_Ca_current_f2_gate.f2_inf", "1", 0.0, true},
-    {"L_type_Ca_current_f2_gate.tau_f2", "ms", 0.0, true}, {"L_type_Ca_current_fCass_gate.fCass_inf", "1", 0.0, true},
-    {"L_type_Ca_current_fCass_gate.tau_fCass", "ms", 0.0, true}, {"calcium_background_current.i_b_Ca", "A/F", 0.0, true},
-    {"transient_outward_current.i_to", "A/F", 0.0, true}, {"transient_outward_current_s_gate.s_inf", "1", 0.0, true},
-    {"transient_outward_current_s_gate.tau_s", "ms", 0.0, true}, {"transient_outward_current_r_gate.r_inf", "1", 0.0, true},
-    {"transient_outward_current_r_gate.tau_r", "ms", 0.0, true}, {"sodium_potassium_pump_current.i_NaK", "A/F", 0.0, true},
-    {"sodium_calcium_exchanger_current.i_NaCa", "A/F", 0.0, true}, {"calcium_pump_current.i_p_Ca", "A/F", 0.0, true},
-    {"potassium_pump_current.i_p_K", "A/F", 0.0, true}, {"calcium_dynamics.i_rel", "mM/ms", 0.0, true},
-    {"calcium_dynamics.i_up", "mM/ms", 0.0, true}, {"calcium_dynamics.i_leak", "mM/ms", 0.0, true},
-    {"calcium_dynamics.i_xfer", "mM/ms", 0.0, true}, {"calcium_dynamics.O", "1", 0.0, true},
-    {"calcium_dynamics.k1", "1/mM^2/ms", 0.0, true}, {"calcium_dynamics.k2", "1/mM/ms", 0.0, true},
-    {"calcium_dynamics.kcasr", "1", 0.0, true}, {"calcium_dynamics.Ca_i_bufc", "1", 0.0, true},
-    {"calcium_dynamics.Ca_sr_bufsr", "1", 0.0, true}, {"calcium_dynamics.Ca_ss_bufss", "1", 0.0, true},
+    {"L_type_Ca_current_fCass_gate.fCass", "1", 0.9953, false, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.Ca_i", "mM", 0.000126, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.Ca_SR", "mM", 3.64, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.Ca_ss", "mM", 0.00036, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.R_prime", "1", 0.9073, false, false, kernel::Measures::nothing, 1.0},
+    {"sodium_dynamics.Na_i", "mM", 8.604, false, false, kernel::Measures::concentration, 1.0},
+    {"potassium_dynamics.K_i", "mM", 136.89, false, false, kernel::Measures::concentration, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr1_gate.Xr1", "1", 0.00621, false, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr2_gate.Xr2", "1", 0.4712, false, false, kernel::Measures::nothing, 1.0},
+    {"slow_time_dependent_potassium_current_Xs_gate.Xs", "1", 0.0095, false, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_m_gate.m", "1", 0.00172, false, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_h_gate.h", "1", 0.7444, false, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_j_gate.j", "1", 0.7045, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_d_gate.d", "1", 3.373e-05, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_f_gate.f", "1", 0.7888, false, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_f2_gate.f2", "1", 0.9755, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_current_s_gate.s", "1", 0.999998, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_current_r_gate.r", "1", 2.42e-08, false, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_current_s_gate.s_gateparam", "mV", 20.0, true, false, kernel::Measures::potential, 1.0},
+    {"transient_outward_current_s_gate.tau_s_term1", "ms", 85.0, false, false, kernel::Measures::other, 1.0},
+    {"transient_outward_current_s_gate.tau_s_t1V", "mV", 45.0, true, false, kernel::Measures::potential, 1.0},
+    {"transient_outward_current_s_gate.tau_s_t1Vdenom", "mV^2", 320.0, false, false, kernel::Measures::other, 1.0},
+    {"transient_outward_current_s_gate.tau_s_term2", "ms", 5.0, false, false, kernel::Measures::other, 1.0},
+    {"transient_outward_current_s_gate.tau_sconstant1", "ms", 3.0, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.Buf_c", "mM", 0.2, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.K_buf_c", "mM", 0.001, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.V_leak", "mS/uF", 0.00036, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.Vmax_up", "mM/ms", 0.006375, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.K_up", "mM", 0.00025, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.V_sr", "um^3", 0.001094, false, false, kernel::Measures::other, 1.0},
+    {"membrane.V_c", "um^3", 0.016404, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.V_xfer", "mS/uF", 0.0038, false, false, kernel::Measures::other, 1.0},
+    {"calcium_background_current.g_bca", "mS/uF", 0.000592, false, false, kernel::Measures::other, 1.0},
+    {"membrane.R", "J/mol/K", 8314.472, false, false, kernel::Measures::other, 1.0},
+    {"membrane.T", "K", 310.0, false, false, kernel::Measures::other, 1.0},
+    {"membrane.F", "C/mmol", 96485.3415, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.Ca_o", "mM", 2.0, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_pump_current.g_pCa", "A/F", 0.1238, false, true, kernel::Measures::other, 1.0},
+    {"calcium_pump_current.K_pCa", "mM", 0.0005, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_calcium_exchanger_current.K_NaCa", "A/F", 1000.0, false, true, kernel::Measures::other, 1.0},
+    {"sodium_calcium_exchanger_current.gamma", "1", 0.35, false, false, kernel::Measures::nothing, 1.0},
+    {"sodium_dynamics.Na_o", "mM", 140.0, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_calcium_exchanger_current.alpha", "1", 2.5, false, false, kernel::Measures::nothing, 1.0},
+    {"sodium_calcium_exchanger_current.Km_Nai", "mM", 87.5, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_calcium_exchanger_current.Km_Ca", "mM", 1.38, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_calcium_exchanger_current.K_sat", "1", 0.1, false, false, kernel::Measures::nothing, 1.0},
+    {"membrane.Cm", "uF", 0.185, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.Buf_sr", "mM", 10.0, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.K_buf_sr", "mM", 0.3, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.V_rel", "mS/uF", 0.102, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.k1_prime", "1/mM^2/ms", 0.15, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.max_sr", "1", 2.5, false, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.min_sr", "1", 1.0, false, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.EC", "mM", 1.5, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.k3", "mS/uF", 0.06, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.Buf_ss", "mM", 0.4, false, false, kernel::Measures::concentration, 1.0},
+    {"calcium_dynamics.K_buf_ss", "mM", 0.00025, false, false, kernel::Measures::concentration, 1.0},
+    {"L_type_Ca_current.g_CaL", "L/F/s", 3.98e-05, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.V_ss", "um^3", 5.468e-05, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.k2_prime", "1/mM/ms", 0.045, false, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.k4", "mS/uF", 0.005, false, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current.g_Na", "mS/uF", 14.838, false, false, kernel::Measures::other, 1.0},
+    {"sodium_background_current.g_bna", "mS/uF", 0.00029, false, false, kernel::Measures::other, 1.0},
+    {"sodium_potassium_pump_current.P_NaK", "A/F", 2.724, false, true, kernel::Measures::other, 1.0},
+    {"potassium_dynamics.K_o", "mM", 5.4, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_potassium_pump_current.K_mk", "mM", 1.0, false, false, kernel::Measures::concentration, 1.0},
+    {"sodium_potassium_pump_current.K_mNa", "mM", 40.0, false, false, kernel::Measures::concentration, 1.0},
+    {"inward_rectifier_potassium_current.g_K1", "mS/uF", 5.405, false, false, kernel::Measures::other, 1.0},
+    {"transient_outward_current.g_to", "mS/uF", 0.294, false, false, kernel::Measures::other, 1.0},
+    {"rapid_time_dependent_potassium_current.g_Kr", "mS/uF", 0.153, false, false, kernel::Measures::other, 1.0},
+    {"slow_time_dependent_potassium_current.g_Ks", "mS/uF", 0.392, false, false, kernel::Measures::other, 1.0},
+    {"reversal_potentials.P_kna", "1", 0.03, false, false, kernel::Measures::nothing, 1.0},
+    {"potassium_pump_current.g_pK", "mS/uF", 0.0146, false, false, kernel::Measures::other, 1.0},
+    {"membrane.V", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"environment.time", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim_Start", "ms", 10.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim_End", "ms", 100000.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim_Amplitude", "A/F", -52.0, true, true, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim_Period", "ms", 1000.0, true, false, kernel::Measures::other, 1.0},
+    {"membrane.i_Stim_PulseDuration", "ms", 1.0, true, false, kernel::Measures::other, 1.0},
+    {"reversal_potentials.E_Na", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"reversal_potentials.E_K", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"reversal_potentials.E_Ks", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"reversal_potentials.E_Ca", "mV", 0.0, true, false, kernel::Measures::potential, 1.0},
+    {"inward_rectifier_potassium_current.i_K1", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"inward_rectifier_potassium_current.xK1_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"inward_rectifier_potassium_current.alpha_K1", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"inward_rectifier_potassium_current.beta_K1", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current.i_Kr", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr1_gate.xr1_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr1_gate.alpha_xr1", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr1_gate.beta_xr1", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr1_gate.tau_xr1", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr2_gate.xr2_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr2_gate.alpha_xr2", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr2_gate.beta_xr2", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"rapid_time_dependent_potassium_current_Xr2_gate.tau_xr2", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"slow_time_dependent_potassium_current.i_Ks", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"slow_time_dependent_potassium_current_Xs_gate.xs_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"slow_time_dependent_potassium_current_Xs_gate.alpha_xs", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"slow_time_dependent_potassium_current_Xs_gate.beta_xs", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"slow_time_dependent_potassium_current_Xs_gate.tau_xs", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current.i_Na", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_m_gate.m_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_m_gate.alpha_m", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_m_gate.beta_m", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_m_gate.tau_m", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.h_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_h_gate.alpha_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.beta_h", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_h_gate.tau_h", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.j_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"fast_sodium_current_j_gate.alpha_j", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.beta_j", "mS/uF", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"fast_sodium_current_j_gate.tau_j", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"sodium_background_current.i_b_Na", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current.i_CaL", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current_d_gate.d_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_d_gate.alpha_d", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_d_gate.beta_d", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_d_gate.gamma_d", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current_d_gate.tau_d", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current_f_gate.f_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_f_gate.tau_f", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current_f2_gate.f2_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_f2_gate.tau_f2", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"L_type_Ca_current_fCass_gate.fCass_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"L_type_Ca_current_fCass_gate.tau_fCass", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_background_current.i_b_Ca", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"transient_outward_current.i_to", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"transient_outward_current_s_gate.s_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_current_s_gate.tau_s", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"transient_outward_current_r_gate.r_inf", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"transient_outward_current_r_gate.tau_r", "ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"sodium_potassium_pump_current.i_NaK", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"sodium_calcium_exchanger_current.i_NaCa", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"calcium_pump_current.i_p_Ca", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"potassium_pump_current.i_p_K", "A/F", 0.0, true, true, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.i_rel", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.i_up", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.i_leak", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.i_xfer", "mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.O", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.k1", "1/mM^2/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.k2", "1/mM/ms", 0.0, true, false, kernel::Measures::other, 1.0},
+    {"calcium_dynamics.kcasr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.Ca_i_bufc", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.Ca_sr_bufsr", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
+    {"calcium_dynamics.Ca_ss_bufss", "1", 0.0, true, false, kernel::Measures::nothing, 1.0},
     {}};
 
   VOXEMI_KINETICS static Scalar floor(int n) {
@@ -116,6 +185,14 @@ struct TenTusscher2006 {
     return floors[n];
   }
 
+  VOXEMI_KINETICS static int constant_of(int n) {
+    constexpr int places[] = {
+    5, 0, 2, 79, 3, 4, 80, 37, 39, 40, 81, 82, 83, 42, 30, 84, 85, 86, 17, 33, 34, 77, 87, 23, 88, 89, 90, 29, 91, 92, 46, 47, 48, 49,
+    93, 51, 52, 94, 54, 95, 96, 97, 59, 22, 24, 78, 9, 98, 19, 99, 10, 100, 12, 14, 32, 101,
+    };
+    return places[n];
+  }
+
   static double start([[maybe_unused]] const double* p, double* y) {
     y[0] = double((-85.23)); y[1] = double((0.9953)); y[2] = double((0.000126)); y[3] = double((3.64)); y[4] = double((0.00036));
     y[5] = double((0.9073)); y[6] = double((8.604)); y[7] = double((136.89)); y[8] = double((0.00621)); y[9] = double((0.4712));
@@ -124,8 +201,7 @@ struct TenTusscher2006 {
     y[18] = double((2.42e-08)); return double((0.0));
   }
 
-  static void prepare([[maybe_unused]] const double* p, [[maybe_unused]] double gain,
-                      [[maybe_unused]] double* c) {
+  VOXEMI_KINETICS static void prepare([[maybe_unused]] const double* p, double gain, double* c) {
     c[0] = p[1]; const double x1 = (-1.0) / p[3]; c[1] = x1; c[2] = p[2]; c[3] = p[4]; c[4] = p[5]; c[5] = p[0];
     const double x7 = gain * (-1.0); c[6] = x7; const double x9 = p[46] / (5.4); const double x10 = std::sqrt(x9);
     const double x11 = p[49] * x10; c[7] = x11; const double x13 = p[15] * p[16]; const double x14 = x13 / p[17]; c[8] = x14;
@@ -158,10 +234,10 @@ struct TenTusscher2006 {
     c[69] = x142; const double x144 = p[27] * x64; c[70] = x144; const double x146 = x7 * x28; c[71] = x146;
     const double x148 = x81 * p[8]; c[72] = x148; const double x150 = x28 * (0.25); const double x151 = x7 * x150; c[73] = x151;
     const double x153 = (-1.0) * p[31]; c[74] = x153; const double x155 = x111 * (0.25); c[75] = x155;
-    const double x157 = p[42] * (-1.0); c[76] = x157; c[77] = p[3]; c[78] = p[6]; c[79] = p[10]; c[80] = p[11]; c[81] = p[12];
-    c[82] = p[15]; c[83] = p[16]; c[84] = p[17]; c[85] = p[21]; c[86] = p[22]; c[87] = p[24]; c[88] = p[25]; c[89] = p[26];
-    c[90] = p[28]; c[91] = p[29]; c[92] = p[34]; c[93] = p[37]; c[94] = p[39]; c[95] = p[40]; c[96] = p[41]; c[97] = p[45];
-    c[98] = p[47]; c[99] = p[49]; c[100] = p[51];
+    const double x157 = p[42] * (-1.0); c[76] = x157; c[77] = p[21]; c[78] = p[45]; c[79] = p[3]; c[80] = p[6]; c[81] = p[10];
+    c[82] = p[11]; c[83] = p[12]; c[84] = p[15]; c[85] = p[16]; c[86] = p[17]; c[87] = p[22]; c[88] = p[24]; c[89] = p[25];
+    c[90] = p[26]; c[91] = p[28]; c[92] = p[29]; c[93] = p[34]; c[94] = p[37]; c[95] = p[39]; c[96] = p[40]; c[97] = p[41];
+    c[98] = p[47]; c[99] = p[49]; c[100] = p[51]; c[101] = gain;
   }
 
   template <class Constants, class Model, class Real>
@@ -368,7 +444,11 @@ struct TenTusscher2006 {
     const Real x643 = x442 * s.y[5]; const Real x644 = c[58] * x643; s.matrix[17] = x644; const Real x646 = x445 * x448;
     const Real x647 = x646 * x450; const Real x648 = x435 * x647; const Real x649 = c[74] * x648; s.matrix[18] = x649;
     const Real x651 = x462 * x647; const Real x652 = c[56] * x651; s.matrix[19] = x652; const Real x654 = c[58] * x470;
-    const Real x655 = x654 + c[76]; s.matrix[5] = x655;
+    const Real x655 = x654 + c[76]; s.matrix[5] = x655; if (s.currents != nullptr) { s.currents[0] = c[33]; s.currents[1] = c[77];
+    s.currents[2] = c[78]; s.currents[3] = x391; s.currents[4] = splat<Real>(Scalar(-52.0)); s.currents[5] = x295;
+    s.currents[6] = x302; s.currents[7] = x312; s.currents[8] = x353; s.currents[9] = x355; s.currents[10] = x328;
+    s.currents[11] = x378; s.currents[12] = x298; s.currents[13] = x342; s.currents[14] = x372; s.currents[15] = x389;
+    s.currents[16] = x385; }
   }
 
   template <class Constants, class Model, class Real>
@@ -402,21 +482,21 @@ struct TenTusscher2006 {
     if (wanted == 11) { return y[12]; } if (wanted == 12) { return y[13]; } if (wanted == 13) { return y[14]; }
     if (wanted == 14) { return y[15]; } if (wanted == 15) { return y[16]; } if (wanted == 16) { return y[17]; }
     if (wanted == 17) { return y[18]; } if (wanted == 18) { return c[5]; } if (wanted == 19) { return c[0]; }
-    if (wanted == 20) { return c[2]; } if (wanted == 21) { return c[77]; } if (wanted == 22) { return c[3]; }
-    if (wanted == 23) { return c[4]; } if (wanted == 24) { return c[78]; } if (wanted == 25) { return c[37]; }
-    if (wanted == 26) { return c[39]; } if (wanted == 27) { return c[40]; } if (wanted == 28) { return c[79]; }
-    if (wanted == 29) { return c[80]; } if (wanted == 30) { return c[81]; } if (wanted == 31) { return c[42]; }
-    if (wanted == 32) { return c[30]; } if (wanted == 33) { return c[82]; } if (wanted == 34) { return c[83]; }
-    if (wanted == 35) { return c[84]; } if (wanted == 36) { return c[17]; } if (wanted == 37) { return c[33]; }
-    if (wanted == 38) { return c[34]; } if (wanted == 39) { return c[85]; } if (wanted == 40) { return c[86]; }
-    if (wanted == 41) { return c[23]; } if (wanted == 42) { return c[87]; } if (wanted == 43) { return c[88]; }
-    if (wanted == 44) { return c[89]; } if (wanted == 45) { return c[29]; } if (wanted == 46) { return c[90]; }
-    if (wanted == 47) { return c[91]; } if (wanted == 48) { return c[46]; } if (wanted == 49) { return c[47]; }
-    if (wanted == 50) { return c[48]; } if (wanted == 51) { return c[49]; } if (wanted == 52) { return c[92]; }
-    if (wanted == 53) { return c[51]; } if (wanted == 54) { return c[52]; } if (wanted == 55) { return c[93]; }
-    if (wanted == 56) { return c[54]; } if (wanted == 57) { return c[94]; } if (wanted == 58) { return c[95]; }
-    if (wanted == 59) { return c[96]; } if (wanted == 60) { return c[59]; } if (wanted == 61) { return c[22]; }
-    if (wanted == 62) { return c[24]; } if (wanted == 63) { return c[97]; } if (wanted == 64) { return c[9]; }
+    if (wanted == 20) { return c[2]; } if (wanted == 21) { return c[79]; } if (wanted == 22) { return c[3]; }
+    if (wanted == 23) { return c[4]; } if (wanted == 24) { return c[80]; } if (wanted == 25) { return c[37]; }
+    if (wanted == 26) { return c[39]; } if (wanted == 27) { return c[40]; } if (wanted == 28) { return c[81]; }
+    if (wanted == 29) { return c[82]; } if (wanted == 30) { return c[83]; } if (wanted == 31) { return c[42]; }
+    if (wanted == 32) { return c[30]; } if (wanted == 33) { return c[84]; } if (wanted == 34) { return c[85]; }
+    if (wanted == 35) { return c[86]; } if (wanted == 36) { return c[17]; } if (wanted == 37) { return c[33]; }
+    if (wanted == 38) { return c[34]; } if (wanted == 39) { return c[77]; } if (wanted == 40) { return c[87]; }
+    if (wanted == 41) { return c[23]; } if (wanted == 42) { return c[88]; } if (wanted == 43) { return c[89]; }
+    if (wanted == 44) { return c[90]; } if (wanted == 45) { return c[29]; } if (wanted == 46) { return c[91]; }
+    if (wanted == 47) { return c[92]; } if (wanted == 48) { return c[46]; } if (wanted == 49) { return c[47]; }
+    if (wanted == 50) { return c[48]; } if (wanted == 51) { return c[49]; } if (wanted == 52) { return c[93]; }
+    if (wanted == 53) { return c[51]; } if (wanted == 54) { return c[52]; } if (wanted == 55) { return c[94]; }
+    if (wanted == 56) { return c[54]; } if (wanted == 57) { return c[95]; } if (wanted == 58) { return c[96]; }
+    if (wanted == 59) { return c[97]; } if (wanted == 60) { return c[59]; } if (wanted == 61) { return c[22]; }
+    if (wanted == 62) { return c[24]; } if (wanted == 63) { return c[78]; } if (wanted == 64) { return c[9]; }
     if (wanted == 65) { return c[98]; } if (wanted == 66) { return c[19]; } if (wanted == 67) { return c[99]; }
     if (wanted == 68) { return c[10]; } if (wanted == 69) { return c[100]; } if (wanted == 70) { return c[12]; }
     if (wanted == 71) { return c[14]; } if (wanted == 72) { return c[32]; } if (wanted == 73) { return x0; }
@@ -562,13 +642,18 @@ struct TenTusscher2006 {
     if (wanted == 140) { return x492; } const double x494 = y[3] - y[2]; const double x495 = c[39] * x494;
     if (wanted == 141) { return x495; } const double x497 = y[4] - y[2]; const double x498 = c[42] * x497;
     if (wanted == 142) { return x498; } if (wanted == 143) { return x484; } if (wanted == 144) { return x480; }
-    const double x502 = c[96] * x479; if (wanted == 145) { return x502; } if (wanted == 146) { return x479; }
+    const double x502 = c[97] * x479; if (wanted == 145) { return x502; } if (wanted == 146) { return x479; }
     const double x505 = y[2] + c[37]; const double x506 = x505 * x505; const double x507 = c[36] / x506;
     const double x508 = (1.0) + x507; const double x509 = (1.0) / x508; if (wanted == 147) { return x509; }
     const double x511 = y[3] + c[46]; const double x512 = x511 * x511; const double x513 = c[45] / x512;
     const double x514 = (1.0) + x513; const double x515 = (1.0) / x514; if (wanted == 148) { return x515; }
     const double x517 = y[4] + c[54]; const double x518 = x517 * x517; const double x519 = c[53] / x518;
     const double x520 = (1.0) + x519; const double x521 = (1.0) / x520; if (wanted == 149) { return x521; }
+    const double x523 = x122 + x402; const double x524 = x523 + x129; const double x525 = x524 + x174;
+    const double x526 = x525 + x316; const double x527 = x526 + x447; const double x528 = x527 + x204;
+    const double x529 = x528 + x301; const double x530 = x529 + x463; const double x531 = x530 + x398;
+    const double x532 = x531 + x473; const double x533 = x532 + x467; const double x534 = x533 + x76; const double x535 = c[6] * x534;
+    if (wanted == 150) { return x535; }
     return NAN;
   }
 };
