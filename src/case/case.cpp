@@ -109,6 +109,14 @@ OutputSpec read_output(const Section& top, const Case& c) {
   return output;
 }
 
+/// The species' own name, or that with an ending which says where.
+std::vector<std::pair<std::string, Probe::Reads>> concentration_names(const Species& species) {
+  return {{species.name, Probe::Reads::u},
+          {species.name + "_inside", Probe::Reads::inside},
+          {species.name + "_outside", Probe::Reads::outside},
+          {species.name + "_cleft", Probe::Reads::cleft}};
+}
+
 Probe read_probe(const Section& table, const Case& c) {
   table.allow({"name", "at", "quantity"});
   const GeometrySpec& geometry = c.geometry;
@@ -122,10 +130,14 @@ Probe read_probe(const Section& table, const Case& c) {
         fmt::format("\"{}\" is empty or names another column; choose a new name", probe.name));
 
   const Section::Keys names = Probe::plain_quantities();
-  probe.quantity = c.has_active_model() ? table.text("quantity") : table.choice("quantity", names);
+  probe.quantity =
+      c.has_active_model() ? table.text("quantity") : table.choice("quantity", c.probe_names());
   probe.quantity_origin = table.origin("quantity");
   probe.reads = static_cast<Probe::Reads>(std::find(names.begin(), names.end(), probe.quantity) -
                                           names.begin());
+  for (int ion = 0; c.ions && ion < count(c.ions->species); ++ion)
+    for (const auto& [name, reads] : concentration_names(c.ions->species[ion]))
+      if (name == probe.quantity) std::tie(probe.reads, probe.ion) = std::pair(reads, ion);
 
   if (geometry.thickness() > 0) table.fill_in_z("at", geometry.thickness());
   probe.at = table.vector("at", quantity::length, Limit::finite, geometry.dimension);
@@ -147,6 +159,15 @@ std::vector<std::string> Case::field_names() const {
   std::vector<std::string> names{"u", "v", "w", "current"};
   if (!cleft.empty()) names.emplace_back("cleft");
   if (exact) names.insert(names.end(), {"u_error", "v_error", "w_error"});
+  for (int ion = 0; ions && ion < count(ions->species); ++ion)
+    names.push_back(ions->species[ion].name);
+  return names;
+}
+
+std::vector<std::string> Case::probe_names() const {
+  std::vector<std::string> names = Probe::plain_quantities();
+  for (int ion = 0; ions && ion < count(ions->species); ++ion)
+    for (const auto& entry : concentration_names(ions->species[ion])) names.push_back(entry.first);
   return names;
 }
 
@@ -190,12 +211,13 @@ Case parse_case(const std::string& text, const std::string& file,
   const Section top(document, file, c.units, c.values);
   top.allow({"title", "units", "grid", "geometry", "conductivity", "membrane", "gap", "cleft",
              "boundary", "electrode", "insulator", "stimulus", "probe", "time", "solver", "output",
-             "exact"});
+             "exact", "ions"});
   c.file = file;
   c.title = top.text("title", "");
   c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
   c.geometry = read_geometry(top);
-  c.conductivity = read_conductivity(top, c.units, c.geometry.dimension);
+  c.ions = read_ions(top, c.geometry);
+  if (!c.ions) c.conductivity = read_conductivity(top, c.units, c.geometry.dimension);
   c.exact = read_exact(top, c.geometry.dimension);
   c.membrane = read_membrane(top, c.exact.has_value());
   c.gap = read_gap(top, c.exact.has_value());
@@ -205,6 +227,7 @@ Case parse_case(const std::string& text, const std::string& file,
   for (const Section& probe : top.tables("probe")) c.probes.push_back(read_probe(probe, c));
   c.time = read_time(top);
   c.stimuli = read_stimuli(top, c.time);
+  connect_ions(c);
   c.solver = read_solver(top, c);
   c.output = read_output(top, c);
   c.resolved = format_document(document);
@@ -214,7 +237,7 @@ Case parse_case(const std::string& text, const std::string& file,
 Case load_case(const std::string& file, const std::vector<std::string>& settings) {
   std::vector<std::string> notes;
   Case c = parse_case(decode_text(read_bytes(file), file, &notes), file, settings);
-  c.notes = notes;
+  c.notes.insert(c.notes.begin(), notes.begin(), notes.end());
   require_same_on_all_ranks(c, Communicator::world());
   return c;
 }

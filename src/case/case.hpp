@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "case/formula.hpp"
+#include "case/ions.hpp"
 #include "case/origin.hpp"
 #include "case/pulse_train.hpp"
 #include "case/shape.hpp"
@@ -138,9 +139,11 @@ struct Prepace {
 
 struct Stimulus : PulseTrain {
   Selection selection;
-  /// An inward current density, or with `reversal` a conductance.
+  /// An inward current density, or with `reversal` a conductance. With `ion`, that reversal is 0
+  /// here, and the ion's takes its place.
   Formula strength;
   std::optional<Formula> reversal;
+  std::optional<IonName> ion;
 
   bool varies_in_space() const {
     return strength.varies_in_space() || (reversal && reversal->varies_in_space());
@@ -159,6 +162,7 @@ struct InterfaceLayer {
   Assignments parameters, states;
   std::optional<Prepace> prepace;
   std::optional<Formula> capacitance, resistance, rest, initial;
+  std::vector<IonPath> ions;
 
   bool is_active() const { return model && model->name != "passive"; }
 };
@@ -175,6 +179,9 @@ struct Drive {
   Kind kind = Kind::current;
   std::optional<Formula> value;  // none: the exact solution's
   Origin origin;
+  /// With ions, one of them carries the current, or all do from a reservoir.
+  std::optional<IonName> ion;
+  bool is_reservoir = false;
 };
 
 /// The box's sides in the order x_min, x_max, y_min and so on; none where no current crosses.
@@ -191,13 +198,15 @@ struct Electrode {
 };
 
 struct Probe {
-  enum class Reads { v, current, w, u, cleft, variable };
-  /// The names of all but the last of those.
+  enum class Reads { v, current, w, u, cleft, variable, inside, outside };
+  /// The names of those before `variable`.
   static std::vector<std::string> plain_quantities() { return {"v", "current", "w", "u", "cleft"}; }
   /// `quantity` is as the case gives it: for `Reads::variable`, a name that only a model can check.
   std::string name, quantity;
   Vec3 at;
   Reads reads = Reads::v;
+  /// If not -1, it reads this species' concentration, at the place that `reads` stands for.
+  int ion = -1;
   Origin origin, quantity_origin;
 
   /// Whether it reads unknowns, and not an element.
@@ -259,7 +268,9 @@ struct Case {
   std::string file, title;
   UnitSystem units;
   GeometrySpec geometry;
+  /// With `ions` it is 1 everywhere, so that the mesh's conductances are those of its shapes alone.
   Conductivity conductivity;
+  std::optional<IonSpec> ions;
   /// The table itself, then its regions. `gap` is empty if clefts part the cells and no junction
   /// does.
   std::vector<InterfaceLayer> membrane, gap;
@@ -280,6 +291,8 @@ struct Case {
 
   /// What `output.fields` may name, apart from the models' variables.
   std::vector<std::string> field_names() const;
+  /// The same for a probe's `quantity`.
+  std::vector<std::string> probe_names() const;
   bool has_active_model() const;
   /// The other files that the case reads.
   std::vector<std::string> input_files() const;

@@ -47,8 +47,9 @@ std::string suggest(const std::string& name, const std::vector<std::string>& kno
       insist ? std::string::npos : std::max<std::size_t>(1, (start.size() + 1) / 3) + 1;
   for (const std::string& candidate : known) {
     std::size_t distance = edit_distance(start, candidate);
-    if (start.size() >= 4 && edit_distance(start, candidate.substr(0, start.size())) == 0)
-      distance = std::min<std::size_t>(distance, 1);
+    if (const std::size_t slips = edit_distance(start, candidate.substr(0, start.size()));
+        start.size() >= 4 && slips <= (insist ? 1 : 0))
+      distance = std::min(distance, slips + 1);
     if (distance < least && (insist || distance < start.size())) {
       least = distance;
       nearest = &candidate;

@@ -112,7 +112,7 @@ GeometrySpec read_geometry(const Section& top) {
     geometry.spacing_origin = grid.origin("spacing");
   }
   // A bath alone shows the field of an electrode, or around an insulator.
-  if (kind == "shapes" && geometry.shapes.empty() && !top.has("electrode") &&
+  if (kind == "shapes" && geometry.shapes.empty() && !top.has("electrode") && !top.has("ions") &&
       !top.has("insulator") && !top.table("conductivity").has("region"))
     table.origin("cell").refuse("there is no cell; add a [[geometry.cell]] table");
   read_far(grid, geometry);

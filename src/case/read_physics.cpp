@@ -20,6 +20,8 @@ struct InterfaceRules {
   bool has_exact;
   /// What in the case rules out active models, if anything.
   std::string passive_only;
+  /// Whether the ions give a passive membrane its resting potential.
+  bool has_ions = false;
 };
 
 /// `component.name = 1` is a table in TOML, and a full name here.
@@ -72,6 +74,7 @@ InterfaceLayer read_layer(const Section& table, const InterfaceRules& rules) {
   if (table.has("parameters")) read_assignments(table.table("parameters"), "", layer.parameters);
   if (table.has("states")) read_assignments(table.table("states"), "", layer.states);
   if (table.has("prepace")) layer.prepace = read_prepace(table.table("prepace"));
+  layer.ions = read_ion_paths(table);
   const auto read = [&](const char* key, const Quantity& kind, Limit limit) {
     return table.has(key) ? std::optional(table.formula(key, kind, rules.variables, limit))
                           : std::nullopt;
@@ -92,7 +95,8 @@ std::vector<InterfaceLayer> read_layers(const Section& table, const InterfaceRul
   keys.emplace_back("region");
   region_keys.insert(region_keys.end(), {"cells", "where"});
   table.allow(keys);
-  if (!table.has("rest") && (!table.has("model") || table.is_text("model", "passive")))
+  if (!table.has("rest") && !rules.has_ions &&
+      (!table.has("model") || table.is_text("model", "passive")))
     table.number("rest", quantity::potential, Limit::finite, 0);
   std::vector<InterfaceLayer> layers{read_layer(table, rules)};
   for (const Section& region : table.tables("region"))
@@ -110,6 +114,7 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
   Drive drive;
   drive.kind = key == "potential" ? Drive::Kind::potential : Drive::Kind::current;
   drive.origin = table.origin(key);
+  drive.ion = read_ion_name(table);
   if (table.is_text(key) && !table.is_text(key, "exact") && lower_case(table.text(key)) == "exact")
     drive.origin.refuse("letter case matters; write \"exact\"");
   if (!table.is_text(key, "exact")) {
@@ -120,6 +125,34 @@ Drive read_drive(const Section& table, const Quantity& current, bool has_exact) 
     table.text(key);
   }
   return drive;
+}
+
+bool holds_concentrations(const Section& top, const Section& table, bool fallback) {
+  if (!table.has("concentrations")) return fallback;
+  if (!top.has("ions"))
+    table.origin("concentrations").refuse("the case has no [ions]; add that, or remove this");
+  return table.choice("concentrations", {"held", "sealed"}) == "held";
+}
+
+/// A reservoir with no other condition passes ions, but no current.
+std::optional<Drive> read_side(const Section& top, const std::string& name, bool is_reservoir,
+                               bool has_exact) {
+  const Section boundary = top.table("boundary");
+  Drive drive{Drive::Kind::current, Formula(0), boundary.origin("concentrations")};
+  if (boundary.has(name)) {
+    const Section table =
+        boundary.table(name).allow({"potential", "current", "ion", "concentrations"});
+    is_reservoir = holds_concentrations(top, table, is_reservoir && !table.has("ion"));
+    if (is_reservoir && table.has("ion"))
+      table.origin("ion").refuse("all ions carry a reservoir's current; remove one of the two");
+    if (table.keys() != Section::Keys{"concentrations"}) {
+      drive = read_drive(table, quantity::current_density, has_exact);
+      drive.is_reservoir = is_reservoir;
+      return drive;
+    }
+  }
+  drive.is_reservoir = true;
+  return is_reservoir ? std::optional(drive) : std::nullopt;
 }
 
 }  // namespace
@@ -141,14 +174,15 @@ std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact) {
   const Section table = top.table("membrane");
   table.text("model", "passive");
   return read_layers(table, {{"model", "voltage", "stimulus", "parameters", "states", "prepace",
-                              "capacitance", "resistance", "rest", "initial"},
+                              "capacitance", "resistance", "rest", "initial", "ions"},
                              Limit::positive,
                              1,
                              "xyzkn",
                              has_exact,
                              has_exact                      ? "[exact]"
                              : top.is_text("units", "none") ? "units = \"none\""
-                                                            : ""});
+                                                            : "",
+                             top.has("ions")});
 }
 
 std::vector<InterfaceLayer> read_gap(const Section& top, bool has_exact) {
@@ -190,19 +224,18 @@ std::vector<CleftLayer> read_cleft(const Section& top, bool has_exact) {
 }
 
 Boundary read_boundary(const Section& top, const GeometrySpec& geometry, bool has_exact) {
-  const Section::Keys names{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max", "all"};
+  const Section::Keys names{"x_min", "x_max", "y_min", "y_max",
+                            "z_min", "z_max", "all",   "concentrations"};
   const Section table = top.table("boundary").allow(names);
-  const auto read = [&](const std::string& name) -> std::optional<Drive> {
-    if (!table.has(name)) return std::nullopt;
-    return read_drive(table.table(name).allow({"potential", "current"}), quantity::current_density,
-                      has_exact);
-  };
-  const std::optional<Drive> all = read("all");
+  const bool is_reservoir = holds_concentrations(top, table, false);
+  const std::optional<Drive> all = read_side(top, "all", is_reservoir, has_exact);
   Boundary boundary;
   for (int side = 0; side < 6; ++side) {
     const bool is_floor = names[side] == "z_min" && geometry.thickness() > 0;
     if (side < 2 * geometry.dimension) {
-      boundary[side] = table.has(names[side]) || is_floor ? read(names[side]) : all;
+      boundary[side] = table.has(names[side]) || is_floor
+                           ? read_side(top, names[side], is_reservoir && !is_floor, has_exact)
+                           : all;
     } else if (table.has(names[side])) {
       table.origin(names[side]).refuse("a 2D case has no such side; remove this");
     }
@@ -214,7 +247,7 @@ std::vector<Electrode> read_electrodes(const Section& top, const GeometrySpec& g
                                        bool has_exact) {
   std::vector<Electrode> electrodes;
   for (const Section& table : top.tables("electrode")) {
-    const Shape shape = read_lifeless_shape(table, geometry, {"potential", "current"});
+    const Shape shape = read_lifeless_shape(table, geometry, {"potential", "current", "ion"});
     if (table.is_text("current", "exact"))
       table.origin("current").refuse("only a potential can be \"exact\"; give a formula");
     electrodes.push_back({shape, read_drive(table, quantity::current, has_exact)});

@@ -33,10 +33,14 @@ Stimulus read_stimulus(const Section& table, const TimeSpec& time) {
   const std::string variables = "xyzknta";
   Stimulus stimulus;
   stimulus.selection = read_selection(table, "xyzkn");
+  stimulus.ion = read_ion_name(table);
   if (table.one_of("amplitude", "conductance") == "conductance") {
     stimulus.strength =
         table.formula("conductance", quantity::conductance, variables, Limit::not_negative);
-    stimulus.reversal = table.formula("reversal", quantity::potential, variables);
+    if (stimulus.ion && table.has("reversal"))
+      table.origin("reversal").refuse("with `ion` the reversal is that ion's; remove this");
+    stimulus.reversal =
+        stimulus.ion ? Formula() : table.formula("reversal", quantity::potential, variables);
   } else if (table.has("reversal")) {
     table.origin("reversal").refuse("this goes with `conductance`, not `amplitude`; remove it");
   } else {
@@ -52,7 +56,9 @@ std::vector<Stimulus> read_stimuli(const Section& top, const TimeSpec& time) {
   std::vector<Stimulus> stimuli;
   for (const Section& table : top.tables("stimulus")) {
     table.allow({"cells", "where", "amplitude", "conductance", "reversal", "start", "times",
-                 "duration", "period", "count"});
+                 "duration", "period", "count", "ion"});
+    if (top.has("ions") && !table.has("ion"))
+      table.origin().refuse("no ion carries this stimulus; name one, as in ion = \"Na\"");
     if (top.has("exact"))
       table.origin().refuse("an exact solution assumes no stimulus; remove one of them");
     stimuli.push_back(read_stimulus(table, time));

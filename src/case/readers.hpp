@@ -33,4 +33,12 @@ std::vector<Electrode> read_electrodes(const Section& top, const GeometrySpec& g
                                        bool has_exact);
 std::optional<ExactSpec> read_exact(const Section& top, int dimension);
 
+std::optional<IonSpec> read_ions(const Section& top, const GeometrySpec& geometry);
+/// The table's key `ion`, if it has one.
+std::optional<IonName> read_ion_name(const Section& table);
+/// The table's `ions`.
+std::vector<IonPath> read_ion_paths(const Section& table);
+/// Finds the species that the other tables name, and refuses a current that no ion carries.
+void connect_ions(Case& c);
+
 }  // namespace voxemi

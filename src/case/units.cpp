@@ -13,10 +13,10 @@
 namespace voxemi {
 namespace {
 
-/// A power of ten times powers of metre, second, volt and ampere.
+/// A power of ten times powers of metre, second, volt, ampere, mole and kelvin.
 struct Unit {
   int decade = 0;
-  std::array<int, 4> powers{};
+  std::array<int, 6> powers{};
   /// Whether M stands before anything but ohms, where a slip for m is far more likely than mega.
   bool has_doubtful_mega = false;
 
@@ -28,11 +28,14 @@ struct Unit {
 };
 
 std::optional<Unit> find_base(std::string_view name) {
-  static const std::pair<std::string_view, std::array<int, 4>> bases[] = {
-      {"m", {1, 0, 0, 0}},     {"s", {0, 1, 0, 0}},    {"sec", {0, 1, 0, 0}},
-      {"V", {0, 0, 1, 0}},     {"A", {0, 0, 0, 1}},    {"S", {0, 0, -1, 1}},
-      {"F", {0, 1, -1, 1}},    {"Ohm", {0, 0, 1, -1}}, {"ohm", {0, 0, 1, -1}},
-      {"Ohms", {0, 0, 1, -1}}, {"ohms", {0, 0, 1, -1}}};
+  static const std::pair<std::string_view, std::array<int, 6>> bases[] = {
+      {"m", {1, 0, 0, 0}},      {"s", {0, 1, 0, 0}},     {"sec", {0, 1, 0, 0}},
+      {"V", {0, 0, 1, 0}},      {"A", {0, 0, 0, 1}},     {"S", {0, 0, -1, 1}},
+      {"F", {0, 1, -1, 1}},     {"Ohm", {0, 0, 1, -1}},  {"ohm", {0, 0, 1, -1}},
+      {"Ohms", {0, 0, 1, -1}},  {"ohms", {0, 0, 1, -1}}, {"mol", {0, 0, 0, 0, 1}},
+      {"K", {0, 0, 0, 0, 0, 1}}};
+  if (name == "M") return Unit{3, {-3, 0, 0, 0, 1}};
+  if (name == "L" || name == "l") return Unit{-3, {3}};
   for (const auto& [symbol, powers] : bases)
     if (name == symbol) return Unit{0, powers};
   return std::nullopt;
@@ -46,7 +49,7 @@ std::optional<Unit> find_symbol(std::string_view name) {
                                                   {'K', 3},   {'M', 6},   {'G', 9}};
   for (const auto& [prefix, decade] : prefixes)
     if (auto unit = name.size() > 1 && name[0] == prefix ? find_base(name.substr(1)) : std::nullopt)
-      return Unit{decade, unit->powers, prefix == 'M' && lower_case(name[1]) != 'o'};
+      return Unit{unit->decade + decade, unit->powers, prefix == 'M' && lower_case(name[1]) != 'o'};
   return std::nullopt;
 }
 

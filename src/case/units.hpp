@@ -26,6 +26,10 @@ inline constexpr Quantity current_density{"current density", "µA/cm²"};
 inline constexpr Quantity conductance{"conductance per area", "mS/cm²"};
 inline constexpr Quantity current{"current", "nA"};
 inline constexpr Quantity field{"field strength", "mV/µm"};
+inline constexpr Quantity concentration{"concentration", "mM"};
+inline constexpr Quantity concentration_rate{"concentration per time", "mM/ms"};
+inline constexpr Quantity diffusivity{"diffusivity", "µm²/ms"};
+inline constexpr Quantity temperature{"temperature", "K"};
 }  // namespace quantity
 
 /// The equations run in the case's own units, with current in (current density × length²).
