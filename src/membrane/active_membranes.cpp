@@ -28,12 +28,23 @@ void launch_apart(const Kinetics& kinetics, const Launch& launch) {
                 1);
 }
 
+void prepare_again(const Kinetics& kinetics, const Batch& batch) {
+  if (!kernels_run_on_host)
+    return launch_apart(kinetics, [&] { return kinetics.model.launch_prepare(batch); });
+  for_tasks("membrane/prepare", batch.blocks, [&](int block) {
+    for (int lane = 0; lane < Batch::lanes; ++lane)
+      kinetics.model.prepare_slot(batch, block * Batch::lanes + lane);
+  });
+}
+
 }  // namespace
 
 ActiveMembranes::ActiveMembranes(const Mesh& mesh, const Materials& materials, const Case& c)
     : mesh_(mesh), tolerance_(c.solver.membrane_tolerance) {
-  for (const Kinetics& kinetics : materials.kinetics)
+  for (const Kinetics& kinetics : materials.kinetics) {
     groups_.push_back(std::make_unique<SharedStates>(kinetics, mesh, c.solver.patch_tolerance));
+    if (c.ions) exchanges_.emplace_back(kinetics, count(mesh.elements));
+  }
 }
 
 void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& applied) {
@@ -45,9 +56,12 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
   const double per_length = 1 / step.length,
                per_last_length = step.last_length > 0 ? 1 / step.last_length : 0;
   double* out = applied.data();
-  for (const auto& group : groups_) {
+  for (int number = 0; number < count(groups_); ++number) {
+    SharedStates* group = groups_[number].get();
     if (group->members() == 0) continue;
-    group->follow(step.interfaces.v());
+    const IonExchange* exchange = exchanges_.empty() ? nullptr : &exchanges_[number];
+    group->follow(step.interfaces.v(),
+                  exchange != nullptr ? exchange->signals(step.ions) : Signals{});
     const BatchLayout& layout = group->layout();
     const SharedStates::Pieces pieces = group->pieces();
     Batch batch = group->batch(step.time);
@@ -86,6 +100,8 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
     const kernel::Model& model = group->kinetics().model;
     batch.length = batch.longest_substep = step.length;
     batch.tolerances = kernel::Tolerances::for_step(tolerance_, step.length);
+    if (exchange != nullptr && exchange->give(*group, step.ions, batch))
+      prepare_again(group->kinetics(), batch);
     if (kernels_run_on_host) {
       // Blocks in a wave's front take many more substeps than the others.
       for_tasks("membrane/kinetics", layout.blocks,
@@ -108,6 +124,7 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
           }
         },
         cost);
+    if (exchange != nullptr) exchange->take(*group, batch, stimulus, out, step.ions);
   }
 }
 
@@ -158,7 +175,7 @@ std::vector<ElementState> ActiveMembranes::state() const {
     for (int n = 1; n <= model.state_count; ++n) {
       const char* name = model.states()[n - 1].name;
       add(fmt::format("state {}", name), n);
-      if (Batch::last_rate + n < group->layout().rate_rows)
+      if (Batch::last_rate + n < model.rate_rows())
         add(fmt::format("rate {}", name), rates + Batch::last_rate + n);
     }
   }

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "membrane/interfaces.hpp"
+#include "membrane/ion_exchange.hpp"
 #include "membrane/shared_states.hpp"
 
 namespace voxemi {
@@ -18,6 +19,8 @@ struct KineticsStep {
   const Interfaces& interfaces;
   /// Inward current densities: the stimulus now, and the mean of all that was applied last step.
   Array<double> stimulus, last_applied;
+  /// With no species in a case without ions.
+  IonsOnMembranes ions;
 };
 
 /// The states of the active models, on the device. There is a batch for each of
@@ -55,6 +58,8 @@ class ActiveMembranes {
   const Mesh& mesh_;
   double tolerance_;
   std::vector<std::unique_ptr<SharedStates>> groups_;
+  /// One for each group, in a case with ions.
+  std::vector<IonExchange> exchanges_;
 };
 
 }  // namespace voxemi

@@ -45,4 +45,19 @@ std::vector<double> Columns::operator[](int row) const {
   return values;
 }
 
+void Columns::let_vary(const std::vector<int>& columns, int rows) {
+  std::vector<int> added;
+  std::set_difference(columns.begin(), columns.end(), varying.begin(), varying.end(),
+                      std::back_inserter(added));
+  if (added.empty()) return;
+  std::vector<double> wider;
+  wider.reserve(rows * (varying.size() + added.size()));
+  for (int row = 0; row < rows; ++row) {
+    wider.insert(wider.end(), varying_at(row), varying_at(row + 1));
+    for (const int column : added) wider.push_back(common[column]);
+  }
+  entries = std::move(wider);
+  varying.insert(varying.end(), added.begin(), added.end());
+}
+
 }  // namespace voxemi

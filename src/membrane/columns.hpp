@@ -16,12 +16,16 @@ struct Columns {
   std::vector<double> entries;
 
   Columns() = default;
+  /// With all rows alike.
+  explicit Columns(std::vector<double> row) : common(std::move(row)) {}
   /// `fill(row, out)` writes a whole row, and may be called from many threads. Without `may_vary`
   /// only the first row is asked for.
   Columns(int rows, int columns, bool may_vary, const std::function<void(int, double*)>& fill);
 
   const double* varying_at(int row) const { return entries.data() + row * varying.size(); }
   std::vector<double> operator[](int row) const;
+  /// Stores these columns row by row too.
+  void let_vary(const std::vector<int>& columns, int rows);
 };
 
 }  // namespace voxemi

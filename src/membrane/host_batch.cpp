@@ -22,11 +22,12 @@ Columns own_start(const kernel::Model& model, const Columns& settings, int rows)
           [&](int n, double* out) { model.start(settings[n].data(), out); }};
 }
 
-BatchLayout::BatchLayout(const kernel::Model& model, const Columns& constants, int elements)
+BatchLayout::BatchLayout(const kernel::Model& model, const Columns& constants, int elements,
+                         int further_rates)
     : size(elements),
       blocks((elements + Batch::lanes - 1) / Batch::lanes),
       value_rows(model.unknown_count()),
-      rate_rows(model.rate_rows()),
+      rate_rows(model.rate_rows() + further_rates),
       constant_row(model.constant_count) {
   for (const int constant : constants.varying) constant_row[constant] = value_rows++;
 }
@@ -60,6 +61,13 @@ HostBatch::HostBatch(const kernel::Model& model, const Columns& start, const Col
              constants_.data(),
              layout_.constant_row.data()} {
   layout_.fill(start, constants, values_.data());
+}
+
+double HostBatch::observe(int patch, int variable) const {
+  const int element = 0;
+  double value = 0;
+  model_.observe_slot(batch_, {variable, 1, &element, &patch, batch_.values_at(patch), &value}, 0);
+  return value;
 }
 
 void HostBatch::advance(int block, double time, double length, double longest_substep) const {

@@ -15,7 +15,8 @@ Columns own_start(const kernel::Model& model, const Columns& settings, int rows)
 
 /// Where a batch of elements keeps what, given which of their constants vary.
 struct BatchLayout {
-  BatchLayout(const kernel::Model& model, const Columns& constants, int elements);
+  BatchLayout(const kernel::Model& model, const Columns& constants, int elements,
+              int further_rates = 0);
 
   int size, blocks, value_rows, rate_rows;
   std::vector<int> constant_row;
@@ -44,6 +45,8 @@ class HostBatch {
   float& rate(int patch, kernel::Batch::RateRow row) {
     return batch_.rates_at(patch)[row * kernel::Batch::lanes];
   }
+  /// One of `Model::variables`, as in an Observation.
+  double observe(int patch, int variable) const;
   /// Different blocks may be stepped at once.
   void advance(int block, double time, double length, double longest_substep) const;
 

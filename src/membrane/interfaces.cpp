@@ -133,6 +133,7 @@ void Interfaces::begin_stage(double reach, bool new_step, const Array<double>& s
   const float *memory = memory_.data(), *conductance = conductance_.data();
   const Synapse* synapses = synapses_.size() > 0 ? synapses_.data() : nullptr;
   double *battery = battery_.data(), *drop = drop_.data();
+  const double* offsets = offsets_.size() > 0 ? offsets_.data() : nullptr;
   for_each(
       "membrane/battery", count(a_), KOKKOS_LAMBDA(int n) {
         const Material m = materials[material[n]];
@@ -150,6 +151,7 @@ void Interfaces::begin_stage(double reach, bool new_step, const Array<double>& s
         // Until the stage ends, `drop` is the part that does not depend on the new current.
         drop[n] = holds ? (r[n] - linked[n]) * current[n] : memory[n] * known_drop;
         battery[n] = known + drop[n] + (y > 0 && !holds ? inward / y : 0);
+        if (offsets != nullptr) battery[n] += offsets[n];
       });
   scatter_.add(
       "membrane/source",
@@ -166,13 +168,14 @@ void Interfaces::end_stage(const Array<double>& u) {
                *battery = battery_.data();
   const float* conductance = conductance_.data();
   double *v = v_.data(), *current = current_.data(), *drop = drop_.data();
+  const double* offsets = offsets_.size() > 0 ? offsets_.data() : nullptr;
   for_each(
       "membrane/update", count(a_), KOKKOS_LAMBDA(int n) {
         VOXEMI_KEEP_SCALAR;
         const double jump = potential[a[n]] - potential[b[n]];
         current[n] = conductance[n] / area[n] * (jump - battery[n]);
         drop[n] += linked[n] * current[n];
-        v[n] = jump - drop[n];
+        v[n] = jump - drop[n] - (offsets != nullptr ? offsets[n] : 0);
       });
 }
 

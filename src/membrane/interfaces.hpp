@@ -13,6 +13,22 @@ inline ElementState state_of(const std::string& name, const Array<double>& array
           [array](const std::vector<double>& values) { copy_to_device(array, values); }};
 }
 
+/// One row of an array with several.
+inline ElementState state_of(const std::string& name, const Array<double>& array, int row,
+                             std::size_t length) {
+  const auto first = static_cast<std::ptrdiff_t>(row * length);
+  return {name,
+          [=] {
+            const std::vector<double> all = to_host(array);
+            return std::vector(all.begin() + first, all.begin() + first + length);
+          },
+          [=](const std::vector<double>& values) {
+            std::vector<double> all = to_host(array);
+            std::copy(values.begin(), values.end(), all.begin() + first);
+            copy_to_device(array, all);
+          }};
+}
+
 /// An implicit stage: C (v − known) / length = I − leak current − synaptic current + applied.
 struct Stage {
   /// 0 holds v as it is, except where there is no capacitance.
@@ -42,6 +58,11 @@ class Interfaces {
   const Array<float>& conductance() const { return conductance_; }
   /// A further inward current density, for the caller to fill before a stage.
   const Array<double>& applied() const { return applied_; }
+
+  /// For the caller to change as the conductivities do; that takes effect with `set_stage`.
+  const Array<double>& resistance() const { return resistance_; }
+  /// A further drop in series with each element, for the caller to fill before a stage.
+  void use_offsets(const Array<double>& offsets) { offsets_ = offsets; }
 
   /// Takes effect with the next `set_stage`. Empty means none.
   void use_synapses(const Array<Synapse>& synapses) { synapses_ = synapses; }
@@ -76,6 +97,7 @@ class Interfaces {
   Array<double> v_, v_start_, current_, battery_, applied_;
   Array<float> conductance_;
   Array<Synapse> synapses_;
+  Array<double> offsets_;
   Scatter scatter_;
 };
 

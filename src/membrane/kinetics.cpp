@@ -8,6 +8,7 @@
 #include <sstream>
 
 #include "membrane/builtin.hpp"
+#include "membrane/carried_currents.hpp"
 #include "membrane/host_batch.hpp"
 #include "membrane/model_names.hpp"
 #include "membrane/prepace.hpp"
@@ -64,6 +65,49 @@ std::string describe_capacitance(const Kinetics& kinetics, const char* source,
                      most > least * (1 + 1e-9) ? fmt::format(" to {:g}", most) : "", source);
 }
 
+/// Refuses a value for a variable that the ions would overwrite. Returns whether what they give it
+/// at the start may vary.
+bool check_inputs(const Wiring& wiring, const Formulas& given, const IonSpec& ions) {
+  bool varies = false;
+  for (const Wiring::Input& input : wiring.inputs) {
+    const Species& species = ions.species[input.ion];
+    if (const auto found = given.find(input.variable); found != given.end())
+      found->second.origin().refuse(fmt::format(
+          "this follows the concentration of {}; set that under [ions], and remove this",
+          species.name));
+    varies = varies || species.intracellular.varies_in_space() ||
+             species.extracellular.varies_in_space();
+  }
+  return varies;
+}
+
+/// The model's own buffers and stores hold far more of such an ion than is free in the cell, so the
+/// field inside could not supply what its pumps take out.
+void find_buffered(Kinetics& kinetics, const IonSpec& ions, const Mesh& mesh,
+                   const Origin& origin) {
+  constexpr double scarce = 0.1;
+  Wiring& wiring = kinetics.wiring;
+  for (int ion = 0; ion < count(ions.species); ++ion) {
+    const Species& species = ions.species[ion];
+    if (wiring.reads(ion, IonInput::inside) || wiring.reads(ion, IonInput::reversal) ||
+        !has_state_for(kinetics.model, species) ||
+        std::none_of(wiring.currents.begin(), wiring.currents.end(),
+                     [&](const Wiring::Current& current) { return current.ion == ion; }))
+      continue;
+    const auto is_plentiful = [&](int n) {
+      const Element& element = mesh.elements[n];
+      return species.initial(element.center, mesh.cell_number(element.a)) >= scarce;
+    };
+    if (mesh.comm().any(
+            std::any_of(kinetics.elements.begin(), kinetics.elements.end(), is_plentiful)))
+      continue;
+    wiring.buffered.push_back(ion);
+    kinetics.notes.push_back(origin.describe(
+        fmt::format("{} keeps its own {} inside the cells, so that field moves only outside them",
+                    kinetics.name, species.name)));
+  }
+}
+
 }  // namespace
 
 Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const Mesh& mesh,
@@ -72,19 +116,35 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
       model(find_model(stack.model.value(), mesh.comm())),
       elements(std::move(covered)) {
   const Origin& origin = stack.model.value().origin;
-  const Formulas parameters = resolve(stack.parameters, Among::parameters, *this),
+  Assignments assigned = implied_parameters(stack, c);
+  assigned.insert(assigned.end(), stack.parameters.begin(), stack.parameters.end());
+  const Formulas parameters = resolve(assigned, Among::parameters, *this),
                  states = resolve(stack.states, Among::states, *this);
   const int size = count(elements), unknowns = model.unknown_count();
   const auto value_on = [&](const Formula& formula, int n) {
     return evaluate_on(formula, mesh, mesh.elements[elements[n]], c.time.start);
   };
 
-  const bool varies =
-      any_varies(parameters) || (stack.capacitance && stack.capacitance->varies_in_space());
+  wiring = wire_model(stack, model, c);
+  Formulas given = states;
+  given.insert(parameters.begin(), parameters.end());
+  const bool inputs_vary = c.ions && check_inputs(wiring, given, *c.ions);
+  // Fills in the inputs from variable `first` to `last`.
+  const auto take_inputs = [&](int n, int first, int last, double* out) {
+    const Element& element = mesh.elements[elements[n]];
+    for (const Wiring::Input& input : wiring.inputs)
+      if (c.ions && input.variable >= first && input.variable < last)
+        out[input.variable - first] =
+            input.initial(*c.ions, element.center, mesh.cell_number(element.a));
+  };
+
+  const bool varies = inputs_vary || any_varies(parameters) ||
+                      (stack.capacitance && stack.capacitance->varies_in_space());
   const Columns settings(size, model.parameter_count + 1, varies, [&](int n, double* out) {
     for (int k = 0; k < model.parameter_count; ++k) out[k] = model.parameters()[k].value;
     for (const auto& [variable, formula] : parameters)
       out[variable - model.state_count] = value_on(formula, n);
+    take_inputs(n, model.state_count, model.variable_count, out);
     std::vector<double> unused(unknowns);
     const double own = model.start(out, unused.data());
     out[model.parameter_count] = stack.capacitance ? value_on(*stack.capacitance, n)
@@ -102,6 +162,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
   start = Columns(size, unknowns, varies || any_varies(states), [&](int n, double* out) {
     std::copy_n(resting[n].begin(), unknowns, out);
     for (const auto& [state, formula] : states) out[1 + state] = value_on(formula, n);
+    take_inputs(n, 0, model.state_count, out + 1);
     for (int k = 0; k < unknowns; ++k)
       if (!std::isfinite(out[k]))
         origin.refuse(fmt::format(
@@ -113,6 +174,12 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
   patches = c.solver.patch_tolerance > 0
                 ? find_patches(mesh, elements, {&start, &constants, &capacitance_and_rest})
                 : single_patches(size);
+  if (c.ions) {
+    species = count(c.ions->species);
+    current_scales = find_current_scales(*this, origin);
+    find_buffered(*this, *c.ions, mesh, origin);
+    constants.let_vary(constants_of_inputs(model, wiring), size);
+  }
 
   std::vector<double> defaults, unused(unknowns);
   for (int k = 0; k < model.parameter_count; ++k) defaults.push_back(model.parameters()[k].value);

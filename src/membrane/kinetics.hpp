@@ -6,6 +6,7 @@
 #include "membrane/columns.hpp"
 #include "membrane/kernel/batch.hpp"
 #include "membrane/patches.hpp"
+#include "membrane/wiring.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
@@ -24,6 +25,10 @@ struct Kinetics {
   /// The membrane's capacitance, and the voltage that the model or its pre-pacing starts it at.
   Columns capacitance_and_rest;
   Patches patches;
+  /// These three are empty or 0 in a case without ions. See `find_current_scales`.
+  Wiring wiring;
+  std::vector<float> current_scales;
+  int species = 0;
   /// Which variables and which capacitance are used. The same on all processes.
   std::string description;
   std::vector<std::string> notes;

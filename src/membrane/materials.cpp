@@ -15,7 +15,9 @@ InterfaceLayer overlay(InterfaceLayer below, const InterfaceLayer& above) {
   if (above.model && above.model->name != below.model.value().name) {
     below.parameters.clear();
     below.states.clear();
+    for (IonPath& path : below.ions) path = {path.ion, {}, {}, path.conductance};
   }
+  below.ions.insert(below.ions.end(), above.ions.begin(), above.ions.end());
   if (above.model) below.model = above.model;
   below.parameters.insert(below.parameters.end(), above.parameters.begin(), above.parameters.end());
   below.states.insert(below.states.end(), above.states.begin(), above.states.end());
@@ -55,33 +57,79 @@ void apply_layers(const std::vector<InterfaceLayer>& layers, Surface surface, co
   }
 }
 
-void check_passive(const InterfaceLayer& stack) {
+/// With ions, a membrane's leak is that of its ions.
+void check_passive(const InterfaceLayer& stack, bool leaks_by_ion) {
+  for (const IonPath& path : stack.ions)
+    if (!path.currents.empty() || path.inputs[0] || path.inputs[1] || path.inputs[2])
+      path.ion.origin.refuse(
+          "a passive membrane has no variables to name here; give a leak's `conductance` alone, or "
+          "name a `model`");
   for (const auto& [assignments, kind] :
        {std::pair{&stack.parameters, "parameters"}, {&stack.states, "states"}})
     if (!assignments->empty())
       assignments->front().value.origin().refuse(
           fmt::format("a passive membrane has no {}; remove them, or name a `model`", kind));
   const Origin& table = stack.selection.origin;
-  if (!stack.resistance)
+  if (!stack.resistance && !leaks_by_ion)
     Origin{table.file, table.line, table.key + ".resistance"}.refuse(
         fmt::format("this key is missing, and the geometry needs it; add `resistance = ...` under "
                     "[{}] or its passive region",
                     table.key));
 }
 
-/// The capacitance, conductance and rest of each of these elements.
+/// The last formula that the stack gives for each species' leak.
+std::map<int, const Formula*> leaks_of(const InterfaceLayer& stack) {
+  std::map<int, const Formula*> leaks;
+  for (const IonPath& path : stack.ions)
+    if (path.conductance) leaks[path.ion.index] = &*path.conductance;
+  return leaks;
+}
+
+/// Fills in their conductances. Returns the voltage at which they balance on each element, or 0.
+std::vector<double> lay_leaks(const InterfaceLayer& stack, const std::vector<int>& elements,
+                              const Mesh& mesh, const Case& c, Materials& materials) {
+  const std::map<int, const Formula*> leaks = leaks_of(stack);
+  if (leaks.empty() || !c.ions) return {};
+  materials.leaks.resize(c.ions->species.size() * mesh.elements.size());
+  std::vector<double> balance;
+  for (const int n : elements) {
+    const Element& element = mesh.elements[n];
+    double total = 0, drive = 0;
+    for (const auto& [ion, formula] : leaks) {
+      const double conductance = evaluate_on(*formula, mesh, element, c.time.start);
+      materials.leaks[ion * mesh.elements.size() + n] = static_cast<float>(conductance);
+      if (conductance == 0) continue;
+      total += conductance;
+      drive +=
+          conductance * c.ions->initial_reversal(ion, element.center, mesh.cell_number(element.a));
+    }
+    balance.push_back(total > 0 ? drive / total : 0);
+  }
+  return balance;
+}
+
+/// The capacitance, conductance and rest of each of these elements. `balance` is that of
+/// `lay_leaks`.
 Columns passive_values(const InterfaceLayer& stack, const std::vector<int>& elements,
-                       const Mesh& mesh, const TimeSpec& time) {
-  check_passive(stack);
+                       const std::vector<double>& balance, const Mesh& mesh, const Case& c) {
+  const TimeSpec& time = c.time;
+  const bool leaks_by_ion = c.ions && stack.model;
+  check_passive(stack, leaks_by_ion);
   const Formula capacitance = stack.capacitance.value_or(Formula(1)),
-                resistance = stack.resistance.value(), rest = stack.rest.value_or(Formula(0));
-  const bool varies =
-      capacitance.varies_in_space() || resistance.varies_in_space() || rest.varies_in_space();
+                resistance =
+                    stack.resistance.value_or(Formula(HUGE_VAL, {}, Limit::positive_or_infinite)),
+                rest = stack.rest.value_or(Formula(0));
+  const bool varies = capacitance.varies_in_space() || resistance.varies_in_space() ||
+                      rest.varies_in_space() || !balance.empty();
   return {count(elements), 3, varies, [&](int n, double* out) {
             const FormulaInputs inputs = inputs_on(mesh, mesh.elements[elements[n]], time.start);
             out[0] = capacitance(inputs);
             out[1] = 1 / resistance(inputs);
-            out[2] = rest(inputs);
+            out[2] = stack.rest || balance.empty() ? rest(inputs) : balance[n];
+            if (leaks_by_ion && out[1] > 0)
+              resistance.origin().refuse(
+                  "no ion carries this leak; give it by ion instead, as in [membrane.ions.K] "
+                  "conductance = 0.1");
             if (time.scheme == Scheme::godunov && time.step * out[1] > 2 * out[0])
               time.step_origin.refuse(fmt::format(
                   "\"godunov\" is unstable for a step over 2RC, which is {:g} for [{}], and the "
@@ -133,6 +181,7 @@ Materials assign_materials(const Case& c, const Mesh& mesh) {
   std::vector<std::vector<int>> covered(stacks.size());
   for (int n = 0; n < count(stack_of); ++n) covered[stack_of[n]].push_back(n);
   for (const int n : all_values({stack_of.begin(), stack_of.end()}, comm)) {
+    const std::vector<double> balance = lay_leaks(stacks[n], covered[n], mesh, c, materials);
     if (stacks[n].is_active()) {
       const Kinetics& kinetics =
           materials.kinetics.emplace_back(stacks[n], std::move(covered[n]), mesh, c);
@@ -148,7 +197,7 @@ Materials assign_materials(const Case& c, const Mesh& mesh) {
           materials.notes.push_back(note);
     } else {
       add_materials(
-          covered[n], passive_values(stacks[n], covered[n], mesh, c.time),
+          covered[n], passive_values(stacks[n], covered[n], balance, mesh, c),
           [](const std::vector<double>& row) {
             return Material{row[0], row[1], row[2]};
           },

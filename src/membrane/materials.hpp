@@ -23,6 +23,8 @@ struct Materials {
   /// For each element.
   std::vector<int> index;
   std::vector<double> initial;
+  /// The leaks' conductances, for each species and then each element; empty if there are none.
+  std::vector<float> leaks;
   std::vector<std::string> notes;
 
   const Material& of(int element) const { return table[index[element]]; }

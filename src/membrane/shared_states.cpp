@@ -23,6 +23,7 @@ struct Planner {
   bool may_join;
   Cuts* new_cuts;
   int* new_size;
+  Signals signals;
 
   KOKKOS_INLINE_FUNCTION bool are_alike(int slot, int other) const {
     const double *a = batch.values_at(slot), *b = batch.values_at(other);
@@ -33,15 +34,24 @@ struct Planner {
     return true;
   }
 
-  KOKKOS_INLINE_FUNCTION double spread_over(int begin, int end) const {
-    double least = v[pieces.element[begin]], most = least;
+  KOKKOS_INLINE_FUNCTION double spread_of(const double* values, int begin, int end) const {
+    double least = values[pieces.element[begin]], most = least;
     for (int n = begin + 1; n < end; ++n) {
       VOXEMI_KEEP_SCALAR;
-      const double value = v[pieces.element[n]];
+      const double value = values[pieces.element[n]];
       least = value < least ? value : least;
       most = value > most ? value : most;
     }
     return most - least;
+  }
+
+  KOKKOS_INLINE_FUNCTION double spread_over(int begin, int end) const {
+    double widest = spread_of(v, begin, end);
+    for (int n = 0; n < signals.size; ++n) {
+      const double other = spread_of(signals.values + signals.offsets[n], begin, end);
+      widest = other > widest ? other : widest;
+    }
+    return widest;
   }
 
   /// Returns 1 if they change.
@@ -124,7 +134,7 @@ SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double to
       // A voltage that runs from 0 to 1 has a floor of 0.5, and one in mV of 50.
       spread_(tolerance * kinetics.model.voltage_floor / 50),
       likeness_(tolerance / 100),
-      layout_(kinetics.model, kinetics.constants, kinetics.patches.size()),
+      layout_(kinetics.model, kinetics.constants, kinetics.patches.size(), kinetics.species),
       patch_start_(to_device("membrane/patches/start", kinetics.patches.start)),
       constant_row_(to_device("membrane/batch/constant row", layout_.constant_row)),
       constants_(to_device("membrane/batch/constants", kinetics.constants.common)),
@@ -179,18 +189,21 @@ Batch SharedStates::batch(double time) const {
           layout_.rate_rows,    constants_.data(),   constant_row_.data(), time};
 }
 
-void SharedStates::follow(const Array<double>& v) { regroup(v.data(), spread_, true); }
+void SharedStates::follow(const Array<double>& v, const Signals& signals) {
+  regroup(v.data(), spread_, true, signals);
+}
 
-void SharedStates::regroup(const double* by_element, double spread, bool may_join) {
+void SharedStates::regroup(const double* by_element, double spread, bool may_join,
+                           const Signals& signals) {
   const int patches = count(cuts_);
   if (patches == 0) return;
   const Pieces old = pieces();
   const Batch from = batch();
   const int* patch_start = patch_start_.data();
   int* first_slot = new_first_slot_.data();
-  const Planner plan{old,        from,           patch_start,      cuts_.data(),
-                     by_element, floors_.data(), count(floors_),   spread,
-                     likeness_,  may_join,       new_cuts_.data(), first_slot};
+  const Planner plan{
+      old,    from,      patch_start, cuts_.data(),     by_element, floors_.data(), count(floors_),
+      spread, likeness_, may_join,    new_cuts_.data(), first_slot, signals};
   const std::int64_t cost = 4 * (std::int64_t{members()} / patches);
   if (sum_each("membrane/patches/plan", patches, plan, cost) == 0) return;
   const auto size = static_cast<int>(sum_over(

@@ -22,6 +22,14 @@ struct BatchRow {
   }
 };
 
+/// Further voltages by element that must vary little over a piece: each is at an offset from
+/// `values`.
+struct Signals {
+  const double* values = nullptr;
+  const std::int64_t* offsets = nullptr;
+  int size = 0;
+};
+
 /// The states of one model on the device.
 ///
 /// Each patch is divided into pieces, by halving it as often as it takes for v to vary little over
@@ -51,7 +59,7 @@ class SharedStates {
   kernel::Batch batch(double time = 0) const;
 
   /// Divides and joins the pieces for these voltages, which are by element.
-  void follow(const Array<double>& v);
+  void follow(const Array<double>& v, const Signals& signals);
 
   /// Rows are numbered with those of `values` first, and then those of `rates`.
   void read_row(int row, const Array<double>& by_element) const;
@@ -60,7 +68,7 @@ class SharedStates {
 
   /// Finds the new pieces, and moves the states to them. With `may_join` false, `spread` is all
   /// that counts.
-  void regroup(const double* by_element, double spread, bool may_join);
+  void regroup(const double* by_element, double spread, bool may_join, const Signals& signals = {});
 
  private:
   struct Slots {

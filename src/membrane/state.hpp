@@ -6,7 +6,8 @@
 
 namespace voxemi {
 
-/// One named part of the state that a checkpoint holds: a value for each element of the mesh.
+/// One named part of the state that a checkpoint holds: a value for each element of the mesh, or
+/// for each unknown.
 struct ElementState {
   std::string name;
   std::function<std::vector<double>()> get;
