@@ -1,0 +1,60 @@
+#pragma once
+
+// What the set-up decides about the ions, on the host.
+
+#include <array>
+#include <vector>
+
+#include "case/case.hpp"
+#include "ions/slivers.hpp"
+#include "membrane/materials.hpp"
+#include "mesh/mesh.hpp"
+
+namespace voxemi {
+
+/// Where a terminal lets ions in or out.
+struct Opening {
+  int unknown = 0;
+  /// The species that carries its current, or -1 for a reservoir.
+  int ion = -1;
+  /// The axis across it.
+  int axis = 0;
+  bool holds_potential = false;
+  /// Area over distance, to the reservoir or the held potential.
+  float conductance = 0;
+  Vec3 point;
+};
+
+struct SpeciesPlan {
+  /// The diffusivity in the implicit part of its step.
+  double stabiliser = 0;
+  /// In mM: what its errors are compared with.
+  double scale = 1;
+  /// Whether it starts with next to none in some place, where a solve's error can exceed it.
+  bool is_absent_somewhere = false;
+};
+
+struct IonPlan {
+  /// The species that neutrality gives.
+  int eliminated = 0;
+  std::vector<SpeciesPlan> species;
+  /// The harmonic means of the conductivity at the start.
+  Conductivity typical;
+  /// For each element, the distances to it from its unknowns a and b. Inside a voxel one is
+  /// negative.
+  std::vector<std::array<float, 2>> depths;
+  /// For each element, the area over length of cytoplasm that conducts as its junction does, or 0.
+  std::vector<float> pores;
+  Slivers slivers;
+  /// One for each terminal, in their order.
+  std::vector<Opening> openings;
+};
+
+/// A species' concentration at the start, by unknown.
+std::vector<double> initial_concentrations(const Species& species, const Mesh& mesh);
+std::vector<float> initial_conductivities(const IonSpec& ions, const Mesh& mesh);
+
+/// The mesh comes with resistances for a conductivity of 1, and gets those of the ions. Collective.
+IonPlan plan_ions(const IonSpec& ions, const Materials& materials, Mesh& mesh);
+
+}  // namespace voxemi

@@ -1,0 +1,115 @@
+#include "ions/openings.hpp"
+
+namespace voxemi {
+namespace {
+
+/// The link from an unknown to a reservoir.
+struct ToReservoir {
+  IonTable ions;
+  int unknown;
+  const double* held;
+
+  KOKKOS_FORCEINLINE_FUNCTION double above(int k) const {
+    return held[k] - ions[k].concentration[unknown];
+  }
+  /// The mean concentration along it.
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int k) const { return held[k] - above(k) / 2; }
+  /// For a conductance of 1.
+  KOKKOS_FORCEINLINE_FUNCTION double diffusion_current() const {
+    double sum = 0;
+    for (int k = 0; k < ions.size; ++k) sum += ions[k].valence * ions[k].diffusivity * above(k);
+    return faraday * sum;
+  }
+};
+
+struct AtUnknown {
+  const Ion* ions;
+  int unknown;
+  KOKKOS_FORCEINLINE_FUNCTION double operator()(int k) const {
+    return ions[k].concentration[unknown];
+  }
+};
+
+}  // namespace
+
+Openings::Openings(const IonSpec& ions, const IonPlan& plan, const IonTable& table)
+    : table_(table) {
+  std::vector<Site> sites;
+  std::vector<int> unknowns;
+  std::vector<double> reservoirs;
+  for (const Opening& opening : plan.openings) {
+    sites.push_back({opening.unknown, opening.ion, opening.holds_potential, opening.conductance});
+    unknowns.push_back(opening.unknown);
+    for (const Species& species : ions.species)
+      reservoirs.push_back(opening.ion < 0 ? species.initial(opening.point, 0) : 0);
+  }
+  sites_ = to_device("ions/openings/sites", sites);
+  reservoirs_ = to_device("ions/openings/reservoirs", reservoirs);
+  inflows_ = zeros<double>("ions/openings/inflows", reservoirs.size());
+  currents_ = zeros<double>("ions/openings/currents", sites.size());
+  scatter_ = Scatter("ions/openings/scatter", unknowns);
+}
+
+void Openings::add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
+                            const Array<double>& u, const Array<double>& source) const {
+  const IonTable ions = table_;
+  const Site* sites = sites_.data();
+  const double *drive = driven.data(), *reservoirs = reservoirs_.data(), *potential = u.data();
+  const float* set = set_conductivity.data();
+  double* currents = currents_.data();
+  for_each(
+      "ions/openings/currents", count(sites_), KOKKOS_LAMBDA(int n) {
+        const Site site = sites[n];
+        currents[n] = drive[n];
+        if (!site.holds_potential) return;
+        const ToReservoir link{ions, site.unknown, reservoirs + std::int64_t{n} * ions.size};
+        const double sigma = ions.conductivity(
+            site.ion < 0 ? ions.mobility(link) : ions.mobility(AtUnknown{ions.ions, site.unknown}));
+        // The operator has the set conductivity. What the true one adds is taken at the last
+        // potential, which is stable while it is the smaller part.
+        const double known = set[site.unknown],
+                     excess = sigma < 1.5 * known ? sigma - known : known / 2;
+        currents[n] = known * drive[n] +
+                      excess * (drive[n] - site.conductance * potential[site.unknown]) +
+                      (site.ion < 0 ? site.conductance * link.diffusion_current() : 0);
+      });
+  scatter_.add(
+      "ions/openings/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
+}
+
+void Openings::find_flows(const Array<float>& set_conductivity, const Array<double>& u) const {
+  const IonTable ions = table_;
+  const Site* sites = sites_.data();
+  const double *currents = currents_.data(), *reservoirs = reservoirs_.data(),
+               *potential = u.data();
+  const float* set = set_conductivity.data();
+  double* inflows = inflows_.data();
+  for_each(
+      "ions/openings/flows", count(sites_), KOKKOS_LAMBDA(int n) {
+        const Site site = sites[n];
+        const double current =
+            currents[n] - (site.holds_potential
+                               ? site.conductance * set[site.unknown] * potential[site.unknown]
+                               : 0);
+        double* out = inflows + std::int64_t{n} * ions.size;
+        if (site.ion >= 0) {
+          out[site.ion] = current * ions[site.ion].per_current;
+          return;
+        }
+        const ToReservoir link{ions, site.unknown, reservoirs + std::int64_t{n} * ions.size};
+        const double mobility = ions.mobility(link),
+                     drift = current - site.conductance * link.diffusion_current();
+        for (int k = 0; k < ions.size; ++k)
+          out[k] = site.conductance * ions[k].diffusivity * link.above(k) +
+                   drift / mobility * ions[k].drifting(link(k));
+      });
+}
+
+double Openings::add_inflow(int ion, double factor, const Array<float>& inflow) const {
+  const double* flows = inflows_.data() + ion;
+  const std::int64_t species = table_.size;
+  return scatter_.add(
+      "ions/openings/inflow", KOKKOS_LAMBDA(int n) { return flows[n * species]; }, factor, inflow);
+}
+
+}  // namespace voxemi

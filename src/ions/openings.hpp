@@ -1,0 +1,39 @@
+#pragma once
+
+#include "ions/ion_plan.hpp"
+#include "ions/ion_table.hpp"
+#include "solver/scatter.hpp"
+
+namespace voxemi {
+
+/// The ions at the reservoirs, sides and electrodes, on the device.
+class Openings {
+ public:
+  Openings(const IonSpec& ions, const IonPlan& plan, const IonTable& table);
+
+  /// Adds their currents to a stage's source. `driven` is each terminal's weight times its drive's
+  /// value, and u is the last potential.
+  void add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
+                    const Array<double>& u, const Array<double>& source) const;
+  /// After the potential's solve, and before any species has moved.
+  void find_flows(const Array<float>& set_conductivity, const Array<double>& u) const;
+  /// As Concentrations::AddInflow.
+  double add_inflow(int ion, double factor, const Array<float>& inflow) const;
+
+  struct Site {
+    int unknown, ion;
+    bool holds_potential;
+    float conductance;
+  };
+
+ private:
+  IonTable table_;
+  Array<Site> sites_;
+  /// For each site and, within that, each species.
+  Array<double> reservoirs_, inflows_;
+  /// The part of each one's current that does not depend on the new potential.
+  Array<double> currents_;
+  Scatter scatter_;
+};
+
+}  // namespace voxemi
