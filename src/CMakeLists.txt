@@ -10,11 +10,14 @@ set(kokkos_sources
     solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
     solver/warm_start.cpp
     membrane/active_membranes.cpp membrane/builtin.cpp membrane/interfaces.cpp
-    membrane/shared_states.cpp
+    membrane/ion_exchange.cpp membrane/shared_states.cpp
+    ions/bulk_sources.cpp ions/concentrations.cpp ions/crossings.cpp ions/diffusion.cpp
+    ions/electrodiffusion.cpp ions/openings.cpp
     exact/forcing.cpp
     stepping/drives.cpp stepping/membrane_sources.cpp stepping/step_control.cpp
     stepping/stepper.cpp stepping/stimuli.cpp
-    observe/beat_maps.cpp observe/frame_fields.cpp observe/maps.cpp observe/probes.cpp
+    observe/beat_maps.cpp observe/frame_fields.cpp observe/ion_fields.cpp observe/maps.cpp
+    observe/probes.cpp
     run/resume.cpp run/run.cpp run/simulation.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources} platform/emulated_device.cpp)
 

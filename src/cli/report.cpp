@@ -33,6 +33,29 @@ std::string describe_last_beats(const std::vector<ProbeSummary>& probes) {
   return rows.size() > 1 ? format_table(rows) : "";
 }
 
+std::string describe_ions(const IonSpec& ions, const IonPlan& plan, bool has_cells) {
+  std::vector<std::string> names;
+  names.reserve(ions.species.size());
+  for (const Species& species : ions.species) names.push_back(species.name);
+  const auto in_case_units = [](double sigma) {
+    return sigma / UnitSystem().conductivity_factor();
+  };
+  return fmt::format(
+      "{} at {:g} K, which conduct {:.4g} mS/cm in the bath{}", fmt::join(names, ", "),
+      ions.temperature, in_case_units(plan.typical.extracellular),
+      !has_cells
+          ? ""
+          : fmt::format(" and {:.4g} in the cells", in_case_units(plan.typical.intracellular)));
+}
+
+std::string describe_species(const std::vector<SpeciesSummary>& species) {
+  Table rows{{"mean mM", "in the cells", "in the bath"}};
+  for (const SpeciesSummary& one : species)
+    rows.push_back(
+        {one.name, optional_number(one.intracellular), optional_number(one.extracellular)});
+  return species.empty() ? "" : format_table(rows);
+}
+
 }  // namespace
 
 std::string describe_problem(const Problem& problem) {
@@ -76,6 +99,9 @@ std::string describe_problem(const Problem& problem) {
     const Table::value_type row{"model", kinetics.description};
     if (std::find(rows.begin(), rows.end(), row) == rows.end()) rows.insert(rows.end() - 2, row);
   }
+  if (c.ions)
+    rows.insert(rows.end() - 2,
+                {"ions", describe_ions(*c.ions, problem.ions, problem.mesh.cells() > 0)});
   if (const std::optional<LabelImage>& image = c.geometry.image)
     rows.insert(rows.begin(),
                 {{"image", fmt::format("{} ({}), {} voxels", image->choice.file, image->description,
@@ -101,6 +127,7 @@ std::string describe_result(const RunResult& result) {
       "{}\n",
       s.status, s.steps, s.seconds.total, s.ranks, s.threads, s.mean_iterations, s.max_iterations);
   if (s.errors) text += describe_errors(*s.errors, s.time);
+  text += describe_species(s.species);
   if (!s.probes.empty()) {
     Table rows{{"probe", "activation", "peak", "apd90", "final"}};
     for (const ProbeSummary& p : s.probes)

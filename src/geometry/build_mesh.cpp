@@ -142,7 +142,12 @@ Mesh build_mesh(const Case& c, const Communicator& comm) {
   order_elements(std::exchange(faces, {}), mesh);
   insulate_by_sampling(insulators, c.geometry.image || c.geometry.mesh, mesh);
   if (mesh.has_clefts) add_clefts(c, cut_edges, mesh);
-  cover_by_current_electrodes(c, LaidCables(c, held, mesh), mesh);
+  const auto cables = std::make_shared<const LaidCables>(c, held, mesh);
+  cover_by_current_electrodes(c, *cables, mesh);
+  mesh.cable_at = [cables](const Vec3& point) {
+    const int node = cables->node_at(point);
+    return node < 0 ? -1 : cables->unknown_of(node);
+  };
   if (image && c.geometry.image)
     for (const auto& notes : {c.geometry.image->notes, describe_pieces(image->pieces(), mesh),
                               describe_return_paths(c, image->pieces(), mesh)})

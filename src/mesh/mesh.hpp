@@ -138,6 +138,8 @@ struct Mesh {
   std::vector<std::string> neurons;
   /// The region at a point of a cut voxel. Only the set-up may use it.
   std::function<int(int voxel, const Vec3& point)> region_in_cut_voxel;
+  /// The same for the unknown of the cable that a point is inside, or -1.
+  std::function<int(const Vec3& point)> cable_at;
 
   const Communicator& comm() const { return unknowns.comm(); }
   int cells() const { return count(cell_numbers) - 1; }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "observe/errors.hpp"
+#include "observe/ion_fields.hpp"
 
 namespace voxemi {
 
@@ -67,6 +68,9 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
     for (const Surface surface : {Surface::membrane, Surface::gap})
       frame.add_surface(surface, "current", problem.c.units.name("uA/cm^2"), current);
   }
+  for (int ion = 0; problem.c.ions && ion < count(problem.c.ions->species); ++ion)
+    if (wants(problem.c.ions->species[ion].name))
+      add_species_to_frame(problem, stepper, ion, frame);
   const std::vector<std::string>& variables = problem.c.output.variables;
   for (int n = 0; n < count(variables); ++n)
     frame.add_surface(

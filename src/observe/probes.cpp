@@ -10,16 +10,27 @@ struct BeatList {
   KOKKOS_INLINE_FUNCTION Beat& operator()(int n) const { return beats[n]; }
 };
 
+/// The array on the device that a probe's site refers to.
+const double* field_of(const Probe& probe, const Stepper& stepper) {
+  if (probe.ion >= 0 && probe.reads_potential())
+    return stepper.ions()->concentrations().of(probe.ion).data();
+  if (probe.ion >= 0)
+    return stepper.ions()->crossings().concentration(
+        probe.reads == Probe::Reads::inside ? IonInput::inside : IonInput::outside, probe.ion);
+  if (probe.reads_potential()) return stepper.potential().data();
+  const Interfaces& interfaces = stepper.interfaces();
+  return (probe.reads == Probe::Reads::current ? interfaces.current() : interfaces.v()).data();
+}
+
 }  // namespace
 
-Probes::Probes(const Problem& problem) : problem_(problem), traces_(problem.probe_sites.size()) {
+Probes::Probes(const Problem& problem, const Stepper& stepper)
+    : problem_(problem), traces_(problem.probe_sites.size()) {
   std::vector<int> start{0};
   std::vector<Term> terms;
   for (int n = 0; n < count(problem.probe_sites); ++n) {
     for (const auto& [index, weight] : problem.probe_sites[n])
-      terms.push_back(
-          {problem.c.probes[n].reads_potential() ? Probe::Reads::u : problem.c.probes[n].reads,
-           index, weight});
+      terms.push_back({field_of(problem.c.probes[n], stepper) + index, weight});
     start.push_back(count(terms));
   }
   start_ = to_device("observe/probes/start", start);
@@ -28,21 +39,14 @@ Probes::Probes(const Problem& problem) : problem_(problem), traces_(problem.prob
 }
 
 std::vector<double> Probes::sample(const Stepper& stepper) {
-  const double *u = stepper.potential().data(), *v = stepper.interfaces().v().data(),
-               *current = stepper.interfaces().current().data();
   const int* start = start_.data();
   const Term* terms = terms_.data();
   double* out = values_.data();
   for_each(
       "observe/probes/sample", count(values_), KOKKOS_LAMBDA(int probe) {
         double sum = 0;
-        for (int n = start[probe]; n < start[probe + 1]; ++n) {
-          const Term term = terms[n];
-          const double* field = term.reads == Probe::Reads::u         ? u
-                                : term.reads == Probe::Reads::current ? current
-                                                                      : v;
-          sum += term.weight * field[term.index];
-        }
+        for (int n = start[probe]; n < start[probe + 1]; ++n)
+          sum += terms[n].weight * *terms[n].value;
         out[probe] = sum;
       });
   for (int n = 0; n < count(values_); ++n)

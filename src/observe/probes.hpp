@@ -12,7 +12,7 @@ namespace voxemi {
 /// Reads the probes on the device, and follows their traces.
 class Probes {
  public:
-  explicit Probes(const Problem& problem);
+  Probes(const Problem& problem, const Stepper& stepper);
 
   /// Call it at the start and after every step.
   std::vector<double> sample(const Stepper& stepper);
@@ -22,8 +22,7 @@ class Probes {
   void restore(const CheckpointReader& checkpoint, double time);
 
   struct Term {
-    Probe::Reads reads;
-    int index;
+    const double* value;
     double weight;
   };
 

@@ -28,6 +28,34 @@ std::int64_t checksum(const std::vector<T>& values, std::uint64_t first_row,
 
 std::string checksum_name(const std::string& dataset) { return "checksum of " + dataset; }
 
+/// The owned unknowns in the order of the file: by voxel, each followed by its extra ones.
+struct BulkOrder {
+  std::vector<int> unknowns;
+  ElementOrder order;
+
+  explicit BulkOrder(const Mesh& mesh)
+      : order(mesh.comm(), list(mesh, unknowns), mesh.grid.voxels() * Element::keys_per_voxel) {}
+
+ private:
+  static std::vector<std::int64_t> list(const Mesh& mesh, std::vector<int>& found) {
+    const Unknowns& all = mesh.unknowns;
+    std::vector<std::int64_t> keys;
+    keys.reserve(all.owned_count());
+    found.reserve(all.owned_count());
+    int extra = all.box.voxel_entries;
+    const int end = extra + all.box.owned_extras;
+    for_each_index({}, all.box_size(), [&](const Index3& at) {
+      found.push_back(all.index(at));
+      keys.push_back(mesh.grid.number(all.global(at)) * Element::keys_per_voxel);
+      for (; extra < end && all.voxel_of(extra) == all.index(at); ++extra) {
+        found.push_back(extra);
+        keys.push_back(keys.back() + 1);
+      }
+    });
+    return keys;
+  }
+};
+
 }  // namespace
 
 CheckpointWriter::CheckpointWriter(const Path& folder, const Communicator& comm)
@@ -59,6 +87,20 @@ void CheckpointWriter::save(const std::vector<ElementState>& states, const MeshL
             layout.order(surface).to_rows(std::vector(values.begin() + layout.first(surface),
                                                       values.begin() + layout.end(surface))),
             false);
+  }
+}
+
+void CheckpointWriter::save_bulk(const std::vector<ElementState>& states, const Mesh& mesh) {
+  if (states.empty()) return;
+  const BulkOrder bulk(mesh);
+  for (const ElementState& state : states) {
+    std::vector<double> owned(bulk.unknowns.size());
+    {
+      const std::vector<double> values = state.get();
+      for (int n = 0; n < count(owned); ++n) owned[n] = values[bulk.unknowns[n]];
+    }
+    write("bulk/" + state.name, Slab::in_turn(bulk.order.rows(), comm_),
+          bulk.order.to_rows(std::move(owned)), false);
   }
 }
 
@@ -147,6 +189,19 @@ void CheckpointReader::restore(const std::vector<ElementState>& states,
           order.from_rows(read<double>(name_of(surface) + "/" + state.name, &order));
       values.insert(values.end(), part.begin(), part.end());
     }
+    state.set(values);
+  }
+}
+
+void CheckpointReader::restore_bulk(const std::vector<ElementState>& states,
+                                    const Mesh& mesh) const {
+  if (states.empty()) return;
+  const BulkOrder bulk(mesh);
+  for (const ElementState& state : states) {
+    const std::vector<double> owned =
+        bulk.order.from_rows(read<double>("bulk/" + state.name, &bulk.order));
+    std::vector<double> values(mesh.unknowns.size());
+    for (int n = 0; n < count(owned); ++n) values[bulk.unknowns[n]] = owned[n];
     state.set(values);
   }
 }

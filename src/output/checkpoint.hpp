@@ -20,6 +20,8 @@ class CheckpointWriter {
   void numbers(const std::string& name, const std::vector<double>& values);
   void text(const std::string& name, const std::string& value);
   void save(const std::vector<ElementState>& states, const MeshLayout& layout);
+  /// The same for states that are by unknown.
+  void save_bulk(const std::vector<ElementState>& states, const Mesh& mesh);
 
   void finish() { file_.finish(true); }
 
@@ -44,6 +46,8 @@ class CheckpointReader {
   std::vector<double> numbers(const std::string& name, std::size_t size) const;
   std::string text(const std::string& name) const;
   void restore(const std::vector<ElementState>& states, const MeshLayout& layout) const;
+  /// It leaves the ghosts at zero.
+  void restore_bulk(const std::vector<ElementState>& states, const Mesh& mesh) const;
 
  private:
   [[noreturn]] void report_damage(const std::string& cause) const;

@@ -73,6 +73,16 @@ std::string to_json(const Summary& s) {
                              {"waits", work->waits},
                              {"copied_bytes", work->copied_bytes}});
   if (s.elements_per_piece > 0) json["elements_per_piece"] = s.elements_per_piece;
+  if (!s.species.empty()) {
+    json["seconds"]["ions"] = s.seconds.ions;
+    json["iterations"]["ions"] = s.mean_ion_iterations;
+  }
+  for (const SpeciesSummary& one : s.species)
+    json["ions"][one.name] = {{"intracellular", one.intracellular},
+                              {"extracellular", one.extracellular},
+                              {"initial_amount", one.initial_amount},
+                              {"final_amount", one.final_amount},
+                              {"on_membranes", one.on_membranes}};
   json["notes"] = s.notes;
   if (!s.message.empty()) json["message"] = s.message;
   for (const ProbeSummary& p : s.probes) {

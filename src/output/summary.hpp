@@ -44,8 +44,16 @@ struct ProbeSummary {
   std::vector<Beat> beats;
 };
 
+struct SpeciesSummary {
+  std::string name;
+  /// Its mean concentrations at the end, in mM.
+  double intracellular, extracellular;
+  /// In mM × µm³: all of it at the start and at the end, and what the membranes took up meanwhile.
+  double initial_amount, final_amount, on_membranes;
+};
+
 struct Seconds {
-  double setup = 0, solve = 0, membrane = 0, output = 0, total = 0;
+  double setup = 0, solve = 0, membrane = 0, output = 0, total = 0, ions = 0;
 };
 
 struct Summary {
@@ -64,6 +72,8 @@ struct Summary {
   /// The same, in a build with a device.
   std::optional<DeviceWork> device_work;
   std::vector<ProbeSummary> probes;
+  std::vector<SpeciesSummary> species;
+  double mean_ion_iterations = 0;
   std::vector<std::string> notes;
   std::optional<ErrorNorms> errors;
 };

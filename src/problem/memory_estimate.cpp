@@ -59,11 +59,21 @@ double state_bytes(const Case& c) {
   return states > 0 ? 70 + 11 * states * (c.solver.patch_tolerance > 0 ? 0.25 : 1) : 0;
 }
 
+/// What moving ions add for each entry of an array, and for each element.
+double ion_bytes_per_entry(const Case& c) {
+  if (!c.ions) return 0;
+  const double multigrid = c.geometry.image || norm(c.geometry.far) > 0 ? 40 : 16;
+  return 20 + 16.0 * count(c.ions->species) + (c.time.adaptive ? 3 : 1) * multigrid;
+}
+double ion_bytes_per_element(const Case& c) {
+  return c.ions ? 100 + 150.0 * count(c.ions->species) : 0;
+}
+
 /// The bytes that the cells' surfaces take.
 double surface_memory(const Case& c, std::int64_t elements) {
   const GeometrySpec& geometry = c.geometry;
-  const double per_face = (c.exact ? 390 : 350) + state_bytes(c), per_cut_voxel = 1300 + per_face,
-               per_cell = 2000;
+  const double per_face = (c.exact ? 390 : 350) + state_bytes(c) + ion_bytes_per_element(c),
+               per_cut_voxel = 1300 + per_face, per_cell = 2000;
   double bytes = (geometry.image  ? per_face
                   : geometry.mesh ? per_cut_voxel
                                   : 0) *
@@ -88,14 +98,15 @@ double estimate_memory(const Case& c, std::int64_t elements) {
   const double program = 40e6, per_entry = c.exact                                        ? 125
                                            : c.geometry.image || norm(c.geometry.far) > 0 ? 150
                                                                                           : 95;
-  return program + per_entry * array_entries(c.geometry) + surface_memory(c, elements);
+  return program + (per_entry + ion_bytes_per_entry(c)) * array_entries(c.geometry) +
+         surface_memory(c, elements);
 }
 
 double estimate_device_memory(const Case& c, std::int64_t elements) {
   // An adaptive run keeps three sets of multigrid levels.
   const double per_entry = (c.exact ? 90 : 78) +
                            (c.geometry.image || norm(c.geometry.far) > 0 ? 25 : 0) +
-                           (c.time.adaptive ? 15 : 0);
+                           (c.time.adaptive ? 15 : 0) + ion_bytes_per_entry(c);
   return 1e6 + per_entry * array_entries(c.geometry) + 0.75 * surface_memory(c, elements);
 }
 

@@ -110,9 +110,30 @@ ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
   return comm.sum(total) > 1 - 1e-12 ? site : fit_plane(neighbours, comm);
 }
 
+/// The cable or cleft that a probe's point is inside, if it is this process's.
+ProbeSite lumped_at(const Probe& probe, const Mesh& mesh) {
+  const int cable = mesh.cable_at(probe.at);
+  const bool is_mine = cable >= 0 && mesh.is_lumped(cable) && mesh.unknowns.owns(cable);
+  if (mesh.comm().any(is_mine)) return is_mine ? ProbeSite{{cable, 1}} : ProbeSite();
+  if (!mesh.comm().any(!mesh.clefts.empty())) return {};
+  Probe in_cleft = probe;
+  in_cleft.reads = Probe::Reads::cleft;
+  ProbeSite site = nearest_element(in_cleft, mesh);
+  for (const Cleft& cleft : mesh.clefts) {
+    const Vec3 offset = probe.at - cleft.contact.center;
+    if (!site.empty() && cleft.unknown == site.front().first &&
+        std::abs(dot(offset, cleft.contact.direction())) <= 0.501 * cleft.width &&
+        norm(offset) <= 0.501 * norm(mesh.grid.spacing))
+      return site;
+  }
+  return {};
+}
+
 }  // namespace
 
 ProbeSite locate_probe(const Probe& probe, const Mesh& mesh) {
+  if (probe.ion >= 0 && probe.reads == Probe::Reads::u)
+    if (ProbeSite site = lumped_at(probe, mesh); mesh.comm().any(!site.empty())) return site;
   return probe.reads == Probe::Reads::u ? interpolate(probe, mesh) : nearest_element(probe, mesh);
 }
 

@@ -22,9 +22,9 @@ namespace voxemi {
 namespace {
 
 std::string probe_unit(const Probe& probe, const Case& c, const Materials& materials) {
+  if (probe.ion >= 0) return quantity::concentration.unit;
   if (probe.reads == Probe::Reads::variable)
-    return variable_unit(materials, probe.quantity, probe.quantity_origin,
-                         Probe::plain_quantities());
+    return variable_unit(materials, probe.quantity, probe.quantity_origin, c.probe_names());
   return c.units.name(probe.reads == Probe::Reads::current ? "uA/cm^2" : "mV");
 }
 
@@ -76,12 +76,18 @@ Problem::Problem(Case description, const Communicator& communicator)
   note(check_cells(c, mesh, measures));
   materials = assign_materials(c, mesh);
   note(materials.notes);
+  if (c.ions) ions = plan_ions(*c.ions, materials, mesh);
+  note(ions.slivers.notes);
   for (const std::string& name : c.output.variables)
     variable_units.push_back(
         variable_unit(materials, name, c.values.at("output.fields").origin, c.field_names()));
   for (const Stimulus& stimulus : c.stimuli) {
     stimulated.push_back(select(stimulus.selection, Surface::membrane, mesh));
     check_stimulus(stimulus, stimulated.back(), mesh, c.time);
+    if (c.ions && stimulus.ion && stimulus.reversal)
+      for (const int n : stimulated.back())
+        c.ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
+                                 mesh.cell_number(mesh.elements[n].a));
   }
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
@@ -91,6 +97,7 @@ Problem::Problem(Case description, const Communicator& communicator)
                      [&](int n) { materials.initial[n] = start.jump(mesh.elements[n]); });
   }
   terminals = find_terminals(c, mesh, exact.get());
+  if (c.ions) ions.openings = find_openings(c, mesh, terminals);
   for (const Probe& probe : c.probes) {
     probe_sites.push_back(locate_probe(probe, mesh));
     probe_units.push_back(probe_unit(probe, c, materials));
@@ -99,6 +106,7 @@ Problem::Problem(Case description, const Communicator& communicator)
                                   : std::nullopt);
   }
   mesh.region_in_cut_voxel = nullptr;
+  mesh.cable_at = nullptr;
   for (const std::string& file : c.input_files())
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of_input(c, file) : ""));
@@ -109,6 +117,11 @@ Problem::Problem(Case description, const Communicator& communicator)
         "time.adaptive is off, since long steps could pass over a pulse in a boundary's or an "
         "electrode's formula");
   }
+  for (int ion = 0; c.ions && ion < count(c.ions->species); ++ion)
+    if (const std::optional<Formula>& source = c.ions->species[ion].source;
+        source && source->varies_in_time() && std::exchange(c.time.adaptive, false))
+      notes.push_back(source->origin().describe(
+          "time.adaptive is off, since long steps could pass over a pulse in this formula"));
   for (const Kinetics& kinetics : materials.kinetics)
     if (kinetics.model.uses_time && std::exchange(c.time.adaptive, false))
       notes.push_back(

@@ -5,6 +5,7 @@
 
 #include "case/case.hpp"
 #include "exact/exact_solution.hpp"
+#include "ions/ion_plan.hpp"
 #include "membrane/materials.hpp"
 #include "mesh/measures.hpp"
 #include "mesh/mesh.hpp"
@@ -20,11 +21,18 @@ struct Problem {
 
   const Communicator& comm() const { return mesh.comm(); }
 
+  /// For where one value stands for a region's.
+  const Conductivity& typical_conductivity() const {
+    return c.ions ? ions.typical : c.conductivity;
+  }
+
   Case c;
   Schedule schedule;
   Mesh mesh;
   Measures measures;
   Materials materials;
+  /// Empty in a case without ions.
+  IonPlan ions;
   std::unique_ptr<ExactSolution> exact;
   Terminals terminals;
   std::vector<ProbeSite> probe_sites;

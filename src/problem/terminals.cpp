@@ -126,6 +126,25 @@ std::string describe_net_current(const Case& c, const Terminals& terminals, doub
       net / c.units.current_factor(), c.units.suffix("nA"), t));
 }
 
+std::vector<Opening> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals) {
+  std::vector<Opening> openings;
+  for (const TerminalGroup& group : terminals.groups) {
+    const bool holds = group.drive.kind == Drive::Kind::potential;
+    const std::vector<SideFace> faces =
+        group.side >= 0 ? mesh.side_faces(group.side) : std::vector<SideFace>();
+    for (int n = 0; n < count(group.terminals); ++n) {
+      const Terminal& terminal = group.terminals[n];
+      openings.push_back({terminal.unknown, group.drive.ion ? group.drive.ion->index : -1,
+                          std::max(group.side, 0) / 2, holds,
+                          group.side >= 0
+                              ? side_conductance(mesh, c.conductivity, group.side, faces[n])
+                              : static_cast<float>(terminal.weight),
+                          terminal.point});
+    }
+  }
+  return openings;
+}
+
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact) {
   Terminals all;
   for (int side = 0; side < 6; ++side) {

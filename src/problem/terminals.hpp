@@ -6,6 +6,7 @@
 
 #include "case/case.hpp"
 #include "exact/exact_solution.hpp"
+#include "ions/ion_plan.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
@@ -44,6 +45,8 @@ struct Terminals {
 
 /// Refuses a net current with nowhere to go, and a formula that is not finite at the start.
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact);
+
+std::vector<Opening> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals);
 
 /// The message for a net current, in the units of the equations, at time t.
 std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t);

@@ -25,6 +25,7 @@ void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probe
   checkpoint.numbers("frame_times", extent.frames.times);
   checkpoint.text("frame_datasets", fmt::format("{}", fmt::join(extent.frames.datasets, "\n")));
   checkpoint.save(stepper.state(), results.layout());
+  checkpoint.save_bulk(stepper.bulk_state(), problem.mesh);
   maps.save(checkpoint, results.layout());
   checkpoint.finish();
 }
@@ -54,6 +55,7 @@ Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Pro
   const double time = checkpoint.numbers("time", 1)[0];
   const std::vector<double> counts = checkpoint.numbers("effort", 4);
   checkpoint.restore(stepper.state(), layout);
+  checkpoint.restore_bulk(stepper.bulk_state(), problem.mesh);
   stepper.resume_at(time, checkpoint.numbers("pace", 2),
                     {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1]),
                      static_cast<std::int64_t>(counts[2]), static_cast<int>(counts[3])});

@@ -5,6 +5,7 @@
 #include "case/text_file.hpp"
 #include "observe/errors.hpp"
 #include "observe/frame_fields.hpp"
+#include "observe/ion_fields.hpp"
 #include "platform/memory.hpp"
 #include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"
@@ -22,7 +23,7 @@ class Run {
         options_(options),
         watch_(watch),
         stepper_(problem, !resumes),
-        probes_(problem),
+        probes_(problem, stepper_),
         maps_(problem, stepper_) {
     trim_heap();
     seconds_.setup = watch.seconds();
@@ -132,6 +133,9 @@ class Run {
     s.elements_per_piece = comm.sum(static_cast<double>(effort.own_states)) /
                            comm.sum(static_cast<double>(effort.shared_states));
     s.probes = probes_.summary();
+    s.species = summarise_species(problem_, stepper_);
+    if (const Electrodiffusion* ions = stepper_.ions())
+      s.mean_ion_iterations = ions->mean_iterations();
     if (problem_.exact && status == "finished")
       s.errors = error_norms(problem_, s.time,
                              find_errors(problem_, s.time, to_host(stepper_.potential()),
@@ -142,8 +146,8 @@ class Run {
       const Timed timed(seconds_.output);
       maps_.write(*results_);
     }
-    s.seconds = {seconds_.setup, effort.solve_seconds, effort.membrane_seconds, seconds_.output,
-                 watch_.seconds()};
+    s.seconds = {seconds_.setup,  effort.solve_seconds, effort.membrane_seconds,
+                 seconds_.output, watch_.seconds(),     effort.ion_seconds};
     s.peak_memory_bytes = comm.sum(peak_memory());
     s.traffic = {comm.max(traffic_.halo_bytes), comm.max(traffic_.exchanges),
                  comm.max(traffic_.reductions)};

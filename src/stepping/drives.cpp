@@ -10,7 +10,8 @@ Drives::Drives(const Problem& problem) : problem_(problem) {
   for (const TerminalGroup& group : problem.terminals.groups) {
     const std::optional<Formula>& formula = group.drive.value;
     // A grounded side adds no current.
-    if (formula && formula->is_number() && (*formula)(FormulaInputs{}) == 0) continue;
+    if (!problem.c.ions && formula && formula->is_number() && (*formula)(FormulaInputs{}) == 0)
+      continue;
     groups_.push_back({&group, count(sites),
                        formula ? to_device("stepping/drives/formula", formula->program())
                                : Array<Instruction>()});
@@ -28,7 +29,7 @@ Drives::Drives(const Problem& problem) : problem_(problem) {
   scatter_ = Scatter("stepping/drives/scatter", unknowns);
 }
 
-void Drives::add_currents(double t, const Array<double>& source) const {
+const Array<double>& Drives::currents_at(double t) const {
   for (const Group& group : groups_) {
     const Site* sites = sites_.data() + group.first;
     double* currents = currents_.data() + group.first;
@@ -45,12 +46,10 @@ void Drives::add_currents(double t, const Array<double>& source) const {
         });
   }
   const double* currents = currents_.data();
-  scatter_.add(
-      "stepping/drives/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
 
   // The set-up saw only some of the times.
   const Terminals& terminals = problem_.terminals;
-  if (!terminals.floating || groups_.empty()) return;
+  if (!terminals.floating || groups_.empty()) return currents_;
   const int size = count(currents_);
   const std::vector<double> sums = problem_.comm().sum(std::vector{
       sum_over(
@@ -59,6 +58,13 @@ void Drives::add_currents(double t, const Array<double>& source) const {
           "stepping/drives/gross", size, KOKKOS_LAMBDA(int n) { return std::fabs(currents[n]); })});
   if (std::abs(sums[0]) > 2 * terminals.tolerated_net_current + 0.01 * sums[1])
     throw InputError(describe_net_current(problem_.c, terminals, sums[0], t));
+  return currents_;
+}
+
+void Drives::add_currents(double t, const Array<double>& source) const {
+  const double* currents = currents_at(t).data();
+  scatter_.add(
+      "stepping/drives/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
 }
 
 }  // namespace voxemi

@@ -12,7 +12,9 @@ class Drives {
  public:
   explicit Drives(const Problem& problem);
 
-  /// Adds their currents at time t. Refuses a net current with no ground.
+  /// Each terminal's weight times its drive's value at time t. Refuses a net current with no
+  /// ground. Without ions, those of grounded sides are left out.
+  const Array<double>& currents_at(double t) const;
   void add_currents(double t, const Array<double>& source) const;
 
   /// `inputs` holds x, y, z and k for a formula, or the exact solution's shapes.

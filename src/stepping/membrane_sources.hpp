@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "ions/crossings.hpp"
 #include "membrane/active_membranes.hpp"
 #include "stepping/stimuli.hpp"
 
@@ -12,19 +13,28 @@ class MembraneSources {
  public:
   explicit MembraneSources(const Problem& problem);
 
-  /// Finds their mean over a step. `last_length` is that of KineticsStep.
-  void advance(double time, double length, double last_length, const Interfaces& interfaces);
-  /// applied = mean + lead × (mean − the last step's mean)
+  /// Finds their mean over a step. `last_length` and `ions` are those of KineticsStep.
+  void advance(double time, double length, double last_length, const Interfaces& interfaces,
+               IonsOnMembranes ions);
+  /// applied = mean + lead × (mean − the last step's mean), and the same for each ion.
   void apply(double lead, const Array<double>& applied) const;
+  CarriedSources by_ion() const { return {applied_by_ion_, stimuli_.synapses()}; }
 
   const ActiveMembranes& active() const { return active_; }
   Stimuli& stimuli() { return stimuli_; }
   std::vector<ElementState> state() const;
 
+  /// A mean over this step, and that over the last.
+  struct Means {
+    Array<double> now, last;
+  };
+
  private:
+  const Problem& problem_;
   ActiveMembranes active_;
   Stimuli stimuli_;
-  Array<double> mean_, last_mean_;
+  Means all_, by_ion_;
+  Array<double> applied_by_ion_;
 };
 
 }  // namespace voxemi

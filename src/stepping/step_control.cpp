@@ -17,18 +17,20 @@ StepControl::StepControl(const Problem& problem)
     : problem_(problem),
       slope_(zeros<double>("stepping/step control/slope", problem.mesh.elements.size())) {}
 
-double StepControl::next_step(double t, double length, double allowed,
-                              const Interfaces& interfaces) const {
+double StepControl::next_step(double t, double length, double allowed, const Interfaces& interfaces,
+                              double ions_bend) const {
   const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
   double* slope = slope_.data();
-  const double bend = problem_.comm().max<double>(largest_over(
-                          "stepping/step control", count(slope_),
-                          KOKKOS_LAMBDA(int n) {
-                            const double now = (v[n] - before[n]) / length, change = now - slope[n];
-                            slope[n] = now;
-                            return static_cast<float>(change);
-                          })) /
-                      length;
+  const double v_bend = problem_.comm().max<double>(largest_over(
+                            "stepping/step control", count(slope_),
+                            KOKKOS_LAMBDA(int n) {
+                              const double now = (v[n] - before[n]) / length,
+                                           change = now - slope[n];
+                              slope[n] = now;
+                              return static_cast<float>(change);
+                            })) /
+                        length;
+  const double bend = std::max(v_bend, ions_bend);
 
   const double shortest = problem_.c.time.step, tolerance = tangent_tolerance(problem_);
   if (problem_.schedule.is_edge(t) || problem_.schedule.is_in_waveform(t)) return shortest;

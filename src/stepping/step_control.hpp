@@ -12,7 +12,8 @@ class StepControl {
   explicit StepControl(const Problem& problem);
 
   /// After a step of `length` that ended at t and could have been `allowed` long.
-  double next_step(double t, double length, double allowed, const Interfaces& interfaces) const;
+  double next_step(double t, double length, double allowed, const Interfaces& interfaces,
+                   double ions_bend) const;
 
   ElementState state() const { return state_of("slope", slope_); }
 

@@ -11,10 +11,12 @@ namespace voxemi {
 namespace {
 
 /// BDF2 takes one solve where SDIRK takes two, but needs a last step that led smoothly into this.
+/// SDIRK is the more accurate, where the membranes are passive and nothing is extrapolated.
 TimeScheme choose_scheme(const Problem& problem, double h, double h_last) {
   if (problem.c.time.scheme == Scheme::godunov) return godunov_scheme();
-  return problem.materials.kinetics.empty() || h_last == 0 ? sdirk_scheme()
-                                                           : bdf2_scheme(h, h_last);
+  return (problem.materials.kinetics.empty() && !problem.c.ions) || h_last == 0
+             ? sdirk_scheme()
+             : bdf2_scheme(h, h_last);
 }
 
 /// Each cell at the highest initial value of its membrane: the answer, for tissue at rest.
@@ -34,8 +36,18 @@ std::vector<double> resting_potentials(const Problem& problem) {
 }
 
 MeshNetwork present_network(const Problem& problem, const Interfaces& interfaces) {
-  return build_network(problem.mesh, problem.c.conductivity, problem.c.boundary,
-                       to_host(interfaces.conductance()));
+  const Case& c = problem.c;
+  return build_network(
+      problem.mesh, c.conductivity, c.boundary, to_host(interfaces.conductance()),
+      c.ions ? initial_conductivities(*c.ions, problem.mesh) : std::vector<float>());
+}
+
+/// Whether the concentrations may start with features that a whole step would overshoot.
+bool starts_uneven(const Case& c) {
+  return c.ions &&
+         std::any_of(c.ions->species.begin(), c.ions->species.end(), [](const Species& s) {
+           return s.intracellular.uses("xyz") || s.extracellular.uses("xyz");
+         });
 }
 
 }  // namespace
@@ -55,7 +67,7 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
     : problem_(problem),
       time_(problem.c.time.start),
       stage_(usual_stage(problem)),
-      interfaces_(problem.mesh, problem.materials, problem.c.conductivity),
+      interfaces_(problem.mesh, problem.materials, problem.typical_conductivity()),
       solver_(problem.mesh, stage_network(problem, interfaces_, stage_), problem.terminals.floating,
               problem.c.solver),
       drives_(problem) {
@@ -64,21 +76,47 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
       forcing_.emplace(*terms, problem.mesh, problem.materials);
   if (!problem.materials.kinetics.empty() || !problem.c.stimuli.empty()) sources_.emplace(problem);
   if (sources_) interfaces_.use_synapses(sources_->stimuli().synapses());
+  const Stage usual = usual_stage(problem);
+  std::vector<double> lengths;
+  for (int size = 1; size <= (problem.c.time.adaptive ? TimeSpec::most_growth : 1); size *= 8)
+    lengths.push_back(size * usual.length);
+  if (problem.c.ions)
+    ions_.emplace(problem.c, problem.mesh, problem.materials, problem.ions, lengths, interfaces_,
+                  solver_);
   solver_.start_from(resting_potentials(problem_));
   if (solve_start) find_initial_potentials();
-  const Stage usual = usual_stage(problem);
   if (problem.c.time.adaptive) control_.emplace(problem);
-  for (int size = 1; size <= (control_ ? TimeSpec::most_growth : 1); size *= 8)
-    add_multigrid({size * usual.length, usual.with_leak});
+  for (const double length : lengths) add_multigrid({length, usual.with_leak});
   use_stage(usual);
-  effort_.solve_seconds = effort_.membrane_seconds = 0;
+  effort_.solve_seconds = effort_.membrane_seconds = effort_.ion_seconds = 0;
 }
 
 Schedule::Step Stepper::advance() {
   const Schedule::Step step = problem_.schedule.step_from(time_, control_ ? next_step_ : 0);
-  take(step);
-  if (control_) next_step_ = control_->next_step(time_, step.length, next_step_, interfaces_);
+  if (last_step_ == 0 && starts_uneven(problem_.c)) {
+    take_gently(step);
+  } else {
+    take(step);
+  }
+  ++effort_.steps;
+  if (control_)
+    next_step_ =
+        control_->next_step(time_, last_step_, next_step_, interfaces_, ions_ ? ions_->bend() : 0);
   return step;
+}
+
+void Stepper::take_gently(const Schedule::Step& step) {
+  const double start = time_;
+  for (int parts = 64; parts > 1; parts /= 2) {
+    const double end = start + step.length / parts;
+    take({end - time_, end, false});
+  }
+  take({step.end - time_, step.end, false});
+}
+
+double Stepper::ahead_by(double time) const {
+  // A last step that was far shorter says little about so long a time.
+  return last_step_ > 0 ? std::min(time / last_step_, 4.0) : 0;
 }
 
 void Stepper::add_multigrid(const Stage& stage) {
@@ -93,7 +131,8 @@ void Stepper::take(const Schedule::Step& step) {
       choose_scheme(problem_, h, problem_.schedule.is_conductance_edge(time_) ? 0 : last_step_);
   if (sources_) {
     const Timed timed(effort_.membrane_seconds);
-    sources_->advance(time_, h, scheme.explicit_membrane ? 0 : last_step_, interfaces_);
+    sources_->advance(time_, h, scheme.explicit_membrane ? 0 : last_step_, interfaces_,
+                      ions_ ? ions_->for_kinetics(ahead_by(h / 2)) : IonsOnMembranes{});
     effort_.shared_states += sources_->active().pieces();
     effort_.own_states += sources_->active().elements();
   }
@@ -105,20 +144,40 @@ void Stepper::take(const Schedule::Step& step) {
   }
   for (const StageRule& rule : scheme.stages) {
     const double t = rule.end == 1 ? step.end : time_ + rule.end * h;
-    const bool synapses_changed = sources_ && sources_->stimuli().set_synapses(time_ + h / 2, t);
-    use_stage({rule.share * h, !scheme.explicit_membrane}, synapses_changed);
+    bool links_changed = sources_ && sources_->stimuli().set_synapses(time_ + h / 2, t);
+    const CarriedSources by_ion = sources_ ? sources_->by_ion() : CarriedSources{};
+    if (ions_) {
+      const Timed timed(effort_.ion_seconds);
+      const double ahead =
+          starts_step ? ahead_by(rule.end * h) : rule.end / scheme.stages.front().end - 1;
+      const IonStage stage{rule.share * h, rule.reach - 1, ahead, starts_step ? 0.0 : 1.0};
+      links_changed = ions_->begin_stage(stage, by_ion.synapses) || links_changed;
+    }
+    use_stage({rule.share * h, !scheme.explicit_membrane}, links_changed);
     prepare_stage(t, rule, std::exchange(starts_step, false));
     solve_stage(t);
+    if (ions_) {
+      const Timed timed(effort_.ion_seconds);
+      ions_->end_stage(t, by_ion);
+    }
   }
   time_ = step.end;
   last_step_ = h;
-  ++effort_.steps;
 }
 
 std::vector<ElementState> Stepper::state() const {
   std::vector<ElementState> states = sources_ ? sources_->state() : std::vector<ElementState>();
   if (control_) states.push_back(control_->state());
   for (ElementState& state : interfaces_.state()) states.push_back(std::move(state));
+  if (ions_)
+    for (ElementState& state : ions_->crossings().state()) states.push_back(std::move(state));
+  return states;
+}
+
+std::vector<ElementState> Stepper::bulk_state() const {
+  if (!ions_) return {};
+  std::vector<ElementState> states = ions_->concentrations().state();
+  states.push_back(state_of("u", solver_.potential()));
   return states;
 }
 
@@ -127,12 +186,18 @@ void Stepper::resume_at(double time, const std::vector<double>& pace, const Effo
   last_step_ = pace[0];
   next_step_ = pace[1];
   effort_ = effort;
+  if (!ions_) return;
+  solver_.start_from(to_host(solver_.potential()));
+  ions_->apply_conductivity();
 }
 
 void Stepper::find_initial_potentials() {
   const Stage holding{0, true};
-  use_stage(holding);
-  prepare_stage(time_, {}, true);
+  const auto prepare = [&] {
+    use_stage(holding, ions_ && ions_->begin_stage({}, {}));
+    prepare_stage(time_, {}, true);
+  };
+  prepare();
   if (solver_.is_solved()) {
     interfaces_.end_stage(solver_.potential());
   } else {
@@ -145,15 +210,15 @@ void Stepper::find_initial_potentials() {
         problem_.comm().any(!problem_.mesh.fraction.empty() || !problem_.mesh.neurons.empty()) ? 3
                                                                                                : 0;
     for (int n = 0; n < corrections; ++n) {
-      prepare_stage(time_, {}, true);
+      prepare();
       solve_stage(time_);
     }
     multigrids_.clear();
   }
 }
 
-void Stepper::use_stage(const Stage& stage, bool synapses_changed) {
-  if (!synapses_changed && stage.with_leak == stage_.with_leak &&
+void Stepper::use_stage(const Stage& stage, bool links_changed) {
+  if (!links_changed && stage.with_leak == stage_.with_leak &&
       std::abs(stage.length - stage_.length) <= 1e-7 * stage.length)
     return;
   stage_ = stage;
@@ -167,11 +232,15 @@ void Stepper::set_applied_current(double t, double lead) {
 }
 
 void Stepper::prepare_stage(double t, const StageRule& rule, bool new_step) {
+  const Array<double>& source = ions_ ? solver_.source() : solver_.new_source();
+  if (ions_) {
+    const Timed timed(effort_.ion_seconds);
+    ions_->write_currents(t, drives_.currents_at(t), problem_.terminals.floating, source);
+  }
   const Timed timed(effort_.membrane_seconds);
-  const Array<double>& source = solver_.new_source();
   if (stage_.with_leak) set_applied_current(t, rule.lead);
   interfaces_.begin_stage(rule.reach, new_step, source);
-  drives_.add_currents(t, source);
+  if (!ions_) drives_.add_currents(t, source);
   if (forcing_) forcing_->add_volume_source(t, source);
   // So that the time of these kernels is not counted as the solve's.
   wait_for_kernels();

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "exact/forcing.hpp"
+#include "ions/electrodiffusion.hpp"
 #include "membrane/interfaces.hpp"
 #include "output/summary.hpp"
 #include "problem/problem.hpp"
@@ -20,7 +21,7 @@ namespace voxemi {
 struct Effort {
   std::int64_t steps = 0, solves = 0, iterations = 0;
   int most_iterations = 0;
-  double solve_seconds = 0, membrane_seconds = 0;
+  double solve_seconds = 0, membrane_seconds = 0, ion_seconds = 0;
   /// Summed over the steps: the sets of states that were stepped, and the elements they served.
   std::int64_t shared_states = 0, own_states = 0;
 };
@@ -37,6 +38,8 @@ class Stepper {
   const Interfaces& interfaces() const { return interfaces_; }
   /// Null for a case with no stimulus and no active model.
   const MembraneSources* sources() const { return sources_ ? &*sources_ : nullptr; }
+  /// Null for a case without ions.
+  const Electrodiffusion* ions() const { return ions_ ? &*ions_ : nullptr; }
   const Effort& effort() const { return effort_; }
 
   /// Takes the next step, and returns it.
@@ -45,8 +48,10 @@ class Stepper {
   /// Frees what only steps need, to make room for the last output. The next step brings it back.
   void release_work() { solver_.release_work(); }
 
-  /// All that the next step depends on. The potentials follow from it, and are not part of it.
+  /// All that the next step depends on, by element. Without ions the potentials follow from it.
   std::vector<ElementState> state() const;
+  /// What ions add to that, by unknown.
+  std::vector<ElementState> bulk_state() const;
   /// The last step, and the length that the next may have.
   std::vector<double> pace() const { return {last_step_, next_step_}; }
   /// Call it after setting the state.
@@ -54,12 +59,16 @@ class Stepper {
 
  private:
   void find_initial_potentials();
-  void use_stage(const Stage& stage, bool synapses_changed = false);
+  void use_stage(const Stage& stage, bool links_changed = false);
   void set_applied_current(double t, double lead);
   /// Fills the solver's source for a stage that ends at t. `new_step` is that of Interfaces.
   void prepare_stage(double t, const StageRule& rule, bool new_step);
   void solve_stage(double t);
   void take(const Schedule::Step& step);
+  /// The same in parts that double in length.
+  void take_gently(const Schedule::Step& step);
+  /// How far to extrapolate the last step's change to get `time` beyond its end.
+  double ahead_by(double time) const;
   void add_multigrid(const Stage& stage);
   [[noreturn]] void report_failure(const SolveReport& report, double t) const;
 
@@ -74,6 +83,7 @@ class Stepper {
   Drives drives_;
   std::optional<Forcing> forcing_;
   std::optional<MembraneSources> sources_;
+  std::optional<Electrodiffusion> ions_;
   Effort effort_;
 };
 

@@ -51,6 +51,8 @@ bool add_pulse(const Stimuli::Source& source, double t, double age, double* curr
 
 Stimuli::Stimuli(const Problem& problem)
     : mesh_(problem.mesh), currents_(zeros<double>("stepping/stimulus", mesh_.elements.size())) {
+  const std::size_t species = problem.c.ions ? problem.c.ions->species.size() : 0;
+  currents_by_ion_ = zeros<double>("stepping/stimulus/by ion", species * currents_.size());
   for (int n = 0; n < count(problem.stimulated); ++n) {
     const Stimulus& stimulus = problem.c.stimuli[n];
     const std::vector<int>& elements = problem.stimulated[n];
@@ -64,7 +66,8 @@ Stimuli::Stimuli(const Problem& problem)
          to_device("stepping/stimulus/strength", stimulus.strength.program()),
          to_device("stepping/stimulus/reversal", stimulus.reversal.value_or(Formula()).program())});
     if (stimulus.reversal && synapses_.size() == 0)
-      synapses_ = zeros<Synapse>("stepping/stimulus/synapses", currents_.size());
+      synapses_ = zeros<Synapse>("stepping/stimulus/synapses",
+                                 std::max<std::size_t>(species, 1) * currents_.size());
   }
 }
 
@@ -92,11 +95,18 @@ bool Stimuli::renew(bool synapses, double middle, double t) {
     fill_array(synapses_, Synapse{});
   } else {
     fill_array(currents_, 0.0);
+    fill_array(currents_by_ion_, 0.0);
   }
   for (const Source* source : of_this_kind)
-    for (const double start : source->starts)
-      if (!add_pulse(*source, t, t - start, currents_.data(), synapses_.data()))
+    for (const double start : source->starts) {
+      const std::optional<IonName>& ion = source->stimulus->ion;
+      const std::size_t row = ion ? ion->index * currents_.size() : 0;
+      if (!add_pulse(*source, t, t - start, currents_.data(),
+                     synapses_.data() + (synapses ? row : 0)))
         check_pulse(*source->stimulus, *source->host_elements, mesh_, t, t - start);
+      if (ion && !synapses)
+        add_pulse(*source, t, t - start, currents_by_ion_.data() + row, nullptr);
+    }
   return true;
 }
 

@@ -18,7 +18,9 @@ class Stimuli {
   /// Sets `synapses()` to their values at t, for the pulses that are on at `middle`: a stage may
   /// end just as a pulse does. Returns whether they may have changed.
   bool set_synapses(double middle, double t);
-  /// Empty if no stimulus is a conductance.
+  /// With ions: those currents again, with a row of elements for each species.
+  const Array<double>& currents_by_ion() const { return currents_by_ion_; }
+  /// Empty if no stimulus is a conductance. With ions it has a row for each species.
   const Array<Synapse>& synapses() const { return synapses_; }
 
   /// One stimulus.
@@ -39,7 +41,7 @@ class Stimuli {
 
   const Mesh& mesh_;
   std::vector<Source> sources_;
-  Array<double> currents_;
+  Array<double> currents_, currents_by_ion_;
   Array<Synapse> synapses_;
 };
 
