@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+import make_ions
 from beat_figures import describe_beats
 from pages import CASES, ENVIRONMENT, ROOT, fill, processor, step_time, summary_of, table
 
@@ -192,6 +193,7 @@ def main() -> None:
     hypre = systems["`cases/sheet.toml`"]["hypre"]
     show("rest", describe_rest(hypre, sheet))
     show("beats", describe_beats(hypre["solve"], rival))
+    make_ions.main()
     show("sharing", describe_sharing())
     show("frames", describe_frames())
 

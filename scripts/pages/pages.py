@@ -15,15 +15,16 @@ DOCS, CASES = ROOT / "docs", ROOT / "cases"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 
-def summary_of(case: str, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
-    """Runs a shipped case with no fields in its frames."""
+def summary_of(case: str | Path, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
+    """Runs a file, or a shipped case by its name, with no fields in its frames."""
+    path = case if isinstance(case, Path) else CASES / f"{case}.toml"
     environment = dict(ENVIRONMENT)
     if threads:
         environment["OMP_NUM_THREADS"] = str(threads)
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
     flags = [flag for word in ["output.fields=[]", *settings] for flag in ("--set", word)]
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.argv[1], "run", str(CASES / f"{case}.toml"), "--out", folder, "--quiet"]
+        command = [sys.argv[1], "run", str(path), "--out", folder, "--quiet"]
         subprocess.run([*launcher, *command, *flags], check=True, env=environment)
         return json.loads(Path(folder, "summary.json").read_text())
 
