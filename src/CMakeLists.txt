@@ -17,7 +17,7 @@ set(kokkos_sources
     stepping/drives.cpp stepping/membrane_sources.cpp stepping/step_control.cpp
     stepping/stepper.cpp stepping/stimuli.cpp
     observe/beat_maps.cpp observe/frame_fields.cpp observe/ion_fields.cpp observe/maps.cpp
-    observe/probes.cpp
+    observe/named_field.cpp observe/probes.cpp
     run/resume.cpp run/run.cpp run/simulation.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources} platform/emulated_device.cpp)
 
@@ -53,7 +53,7 @@ endif()
 
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(voxemi_program OBJECT ${program_sources})
-target_link_libraries(voxemi_program PRIVATE voxemi_internals voxemi_host_only CLI11::CLI11)
+target_link_libraries(voxemi_program PRIVATE voxemi_internals voxemi_host_only CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Nothing in it takes time to run, and it compiles in half the time.
 target_compile_options(voxemi_program PRIVATE $<$<CONFIG:Release>:-O1>)
 add_executable(voxemi $<TARGET_OBJECTS:voxemi_program>)
@@ -72,4 +72,21 @@ if(VOXEMI_EMULATED_DEVICE)
   target_link_libraries(voxemi-emulated PRIVATE voxemi_emulated voxemi_internals)
   set_target_properties(voxemi_emulated voxemi-emulated PROPERTIES EXCLUDE_FROM_ALL ON)
   unite_by_folder(voxemi_emulated)
+endif()
+
+# The wheel chooses among these as it starts. Again only the kernels are compiled for each.
+if(VOXEMI_VARIANTS)
+  add_custom_target(voxemi-variants)
+  function(add_variant name)
+    add_executable(voxemi-${name} EXCLUDE_FROM_ALL ${kokkos_sources} $<TARGET_OBJECTS:voxemi_program>)
+    target_compile_options(voxemi-${name} PRIVATE ${ARGN})
+    target_link_libraries(voxemi-${name} PRIVATE voxemi_host voxemi_internals voxemi_kokkos)
+    unite_by_folder(voxemi-${name})
+    add_dependencies(voxemi-variants voxemi-${name})
+  endfunction()
+  add_variant(plain)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    add_variant(avx2 -march=x86-64-v3 -mtune=haswell)
+    add_variant(avx512 -march=x86-64-v4 -mtune=skylake-avx512)
+  endif()
 endif()

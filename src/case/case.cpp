@@ -7,6 +7,7 @@
 #include "case/document.hpp"
 #include "case/readers.hpp"
 #include "case/text_file.hpp"
+#include "platform/text.hpp"
 
 namespace voxemi {
 namespace {
@@ -232,6 +233,23 @@ Case parse_case(const std::string& text, const std::string& file,
   c.output = read_output(top, c);
   c.resolved = format_document(document);
   return c;
+}
+
+Case with_other_stimuli(const Case& c, const std::vector<std::string>& settings) {
+  for (const std::string& setting : settings) {
+    const std::string key = replace_all(setting.substr(0, setting.find('=')), " ", "");
+    if (key != "time.end" && key != "stimulus" && key.rfind("stimulus[", 0) != 0)
+      Origin{c.file, 0, key, true}.refuse(
+          "only the stimuli and time.end can change once a simulation has begun; start a new one");
+  }
+  Case changed = c;
+  toml::table document = parse_document(c.resolved, c.file, settings);
+  const Section top(document, c.file, changed.units, changed.values);
+  changed.time.end = read_time(top).end;
+  changed.stimuli = read_stimuli(top, changed.time);
+  connect_ions(changed);
+  changed.resolved = format_document(document);
+  return changed;
 }
 
 Case load_case(const std::string& file, const std::vector<std::string>& settings) {

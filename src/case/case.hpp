@@ -309,6 +309,10 @@ Case parse_case(const std::string& text, const std::string& file,
 /// Collective.
 Case load_case(const std::string& file, const std::vector<std::string>& settings = {});
 
+/// A copy with `settings` applied, which may change only the stimuli and `time.end`. No file is
+/// read.
+Case with_other_stimuli(const Case& c, const std::vector<std::string>& settings);
+
 /// Each process reads the case for itself, perhaps from another folder or a node's own disk.
 /// Refuses one that differs between them. Collective.
 void require_same_on_all_ranks(const Case& c, const Communicator& comm);

@@ -12,7 +12,7 @@ struct Arguments {
   std::string case_file, model, kind;
   std::vector<std::string> settings;
   Destination destination;
-  bool quiet = false;
+  bool quiet = false, progress_lines = false;
   int levels = 3;
   std::string refine = "both";
   /// For a case with no exact solution: the error to stay within, and in what. Empty if not given.
@@ -29,6 +29,7 @@ int run_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int converge_command(const Arguments& arguments);
 int scale_command(const Arguments& arguments);
+int serve_command(const Arguments& arguments);
 int models_command(const Arguments& arguments);
 int init_command(const Arguments& arguments);
 

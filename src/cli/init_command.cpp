@@ -70,10 +70,12 @@ resistance = 0.0045
 [boundary]
 all = { potential = 0 }         # by default no current crosses the box
 
+# This pulls the membrane towards 0 mV, which makes it fire whatever its load, and cannot overshoot.
 [[stimulus]]
 where = "x < 50"                # or cells = [1, 2]
-amplitude = 300
-duration = 1
+conductance = 15                # or a current, as in amplitude = 100
+reversal = 0
+duration = 0.5
 
 [[probe]]
 name = "v"

@@ -33,12 +33,10 @@ CLI::App* add_case_command(CLI::App& app, const char* name, const char* job, Arg
   return command;
 }
 
-CLI::App* with_output(CLI::App* command, Arguments& arguments) {
+CLI::App* with_output(CLI::App* command, Arguments& arguments,
+                      const char* purpose = "The results folder (default: results/<case name>)") {
   const auto set_folder = [&](const std::string& folder) { arguments.destination.folder = folder; };
-  command
-      ->add_option_function<std::string>("--out", set_folder,
-                                         "The results folder (default: results/<case name>)")
-      ->type_name("DIR");
+  command->add_option_function<std::string>("--out", set_folder, purpose)->type_name("DIR");
   command->add_flag("--overwrite", arguments.destination.overwrite, "Replace the results in --out");
   command->add_flag("--quiet", arguments.quiet, "Show no progress");
   return command;
@@ -53,8 +51,13 @@ int dispatch(int argc, char** argv) {
       with_output(add_case_command(app, "run", "Simulate a case", arguments), arguments);
   run->add_flag("--resume", arguments.destination.resume, "Go on from the checkpoint in --out")
       ->excludes("--overwrite");
-  const CLI::App* check =
-      add_case_command(app, "check", "Validate a case, and say what a run would take", arguments);
+  run->add_flag("--progress-lines", arguments.progress_lines,
+                "Write progress as lines for another program, and stop if that one ends");
+  const CLI::App* check = with_output(
+      add_case_command(app, "check", "Validate a case, and say what a run would take", arguments),
+      arguments, "Write the case's geometry to this folder, for a preview");
+  const CLI::App* serve = add_case_command(
+      app, "serve", "Step a case on request; voxemi.Simulation uses this", arguments);
   CLI::App* converge = with_output(
       add_case_command(app, "converge", "Refine the grid and the step, and measure the errors",
                        arguments),
@@ -126,6 +129,7 @@ int dispatch(int argc, char** argv) {
   if (check->parsed()) return check_command(arguments);
   if (converge->parsed()) return converge_command(arguments);
   if (scale->parsed()) return scale_command(arguments);
+  if (serve->parsed()) return serve_command(arguments);
   if (models->parsed()) return models_command(arguments);
   if (init->parsed()) return init_command(arguments);
   throw InputError("name a command\n" + app.help());

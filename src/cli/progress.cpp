@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <csignal>
+
 #include "cli/table.hpp"
 
 namespace voxemi {
@@ -18,7 +20,10 @@ std::string format_duration(double seconds) {
 
 }  // namespace
 
-Progress::Progress(const Case& c) : case_(c), on_terminal_(isatty(STDERR_FILENO) != 0) {}
+Progress::Progress(const Case& c, bool as_lines)
+    : case_(c), as_lines_(as_lines), on_terminal_(!as_lines && isatty(STDERR_FILENO) != 0) {
+  if (as_lines) std::signal(SIGPIPE, [](int /*signal*/) { std::raise(SIGTERM); });
+}
 
 Progress::~Progress() {
   if (on_terminal_ && started_) print_aside(clear_line);
@@ -30,14 +35,17 @@ void Progress::show(double t) {
     started_ = true;
     watch_ = {};
     first_ = shown_ = done;
-    return;
+    if (!as_lines_) return;
+    shown_at_ = -1;
   }
   const double now = watch_.seconds(), waited = now - shown_at_;
-  const bool due = on_terminal_ ? waited > 0.1
-                                : done >= 1 || waited > 300 || (waited > 2 && done >= shown_ + 0.1);
+  const bool due = on_terminal_ || as_lines_
+                       ? waited > 0.1
+                       : done >= 1 || waited > 300 || (waited > 2 && done >= shown_ + 0.1);
   if (!due) return;
   shown_ = done;
   shown_at_ = now;
+  if (as_lines_) return print_aside(fmt::format("progress {} {}\n", done, t));
   const std::string text =
       fmt::format("{:3.0f}%  t = {:.6g}{}, {} left", 100 * done, t, case_.units.suffix("ms"),
                   format_duration(now * (1 - done) / (done - first_)));

@@ -138,13 +138,13 @@ std::string describe_result(const RunResult& result) {
   return text + fmt::format("results are in {}\n", result.folder.string());
 }
 
-RunResult run_with_progress(const Case& c, RunOptions options, bool quiet) {
-  std::optional<Progress> progress(std::in_place, c);
+RunResult run_with_progress(const Case& c, RunOptions options, bool quiet, bool as_lines) {
+  std::optional<Progress> progress(std::in_place, c, as_lines);
   options.on_start = [&, first = options.on_start](const Problem& problem) {
     if (first) first(problem);
     print_aside(describe_notes(problem.notes));
   };
-  if (!quiet) options.on_step = [&](double t) { progress->show(t); };
+  if (!quiet || as_lines) options.on_step = [&](double t) { progress->show(t); };
   RunResult result = run_case(c, options);
   progress.reset();
   print_aside(describe_notes(result.summary.notes));

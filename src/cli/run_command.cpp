@@ -19,7 +19,7 @@ int run_command(const Arguments& arguments) {
   options.destination = arguments.destination;
   if (!arguments.quiet) options.on_start = introduce;
   const RunResult result = run_with_progress(load_case(arguments.case_file, arguments.settings),
-                                             options, arguments.quiet);
+                                             options, arguments.quiet, arguments.progress_lines);
   if (!arguments.quiet) print(describe_result(result));
   if (result.signal == 0) return 0;
   print_aside(fmt::format("stopped at t = {:g}; to go on, add --resume --out {}\n",
@@ -29,6 +29,12 @@ int run_command(const Arguments& arguments) {
 
 int check_command(const Arguments& arguments) {
   const Problem problem(load_case(arguments.case_file, arguments.settings));
+  if (arguments.destination.folder || arguments.destination.overwrite)
+    write_preview(problem, arguments.destination);
+  if (arguments.quiet) {
+    print_aside(describe_notes(problem.notes));
+    return 0;
+  }
   introduce(problem);
   print(describe_notes(problem.notes) + "the case is valid\n");
   return 0;

@@ -89,10 +89,14 @@ Crossings::Crossings(const Case& c, const Mesh& mesh, const Materials& materials
   stored_change_ = rows("ions/change of stored", species);
   if (leaks_.size() > 0 || std::any_of(c.stimuli.begin(), c.stimuli.end(),
                                        [](const Stimulus& s) { return s.reversal.has_value(); }))
-    synapses_ = zeros<Synapse>("ions/synapses", elements_);
-  interfaces.use_synapses(synapses_);
+    expect_synapses();
   interfaces.use_offsets(offsets_);
   end_stage(nullptr);
+}
+
+void Crossings::expect_synapses() {
+  if (synapses_.size() == 0) synapses_ = zeros<Synapse>("ions/synapses", elements_);
+  interfaces_.use_synapses(synapses_);
 }
 
 void Crossings::look_ahead(double ahead, bool for_kinetics) {

@@ -28,6 +28,9 @@ class Crossings {
   Crossings(const Case& c, const Mesh& mesh, const Materials& materials, const IonPlan& plan,
             const IonTable& table, Interfaces& interfaces);
 
+  /// Makes room for conductances by ion, if there is none yet.
+  void expect_synapses();
+
   /// Extrapolates the values on the membranes.
   void look_ahead(double ahead, bool for_kinetics);
   /// Those, for the kinetics.
@@ -67,7 +70,7 @@ class Crossings {
  private:
   const IonSpec& ions_;
   IonTable table_;
-  const Interfaces& interfaces_;
+  Interfaces& interfaces_;
   int elements_, membranes_;
   Array<Site> sites_;
   /// These two have a row for each species, or are empty.

@@ -42,6 +42,8 @@ class Electrodiffusion {
   /// Of its solves so far.
   double mean_iterations() const { return iterations_ / std::max(solves_, 1.0); }
 
+  /// Call it when a conductance may have joined the stimuli.
+  void expect_synapses() { crossings_.expect_synapses(); }
   /// Hands the set conductivity to the operator. Call it too after setting the state.
   void apply_conductivity();
 

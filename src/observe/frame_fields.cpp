@@ -37,8 +37,9 @@ void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
 
 }  // namespace
 
-void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
-  const std::vector<std::string>& fields = problem.c.output.fields;
+void fill_frame(const Problem& problem, const Stepper& stepper, const FieldChoice& choice,
+                FieldSink& frame) {
+  const std::vector<std::string>& fields = choice.fields;
   const auto wants = [&](const std::string& name) {
     return std::find(fields.begin(), fields.end(), name) != fields.end();
   };
@@ -71,10 +72,10 @@ void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame) {
   for (int ion = 0; problem.c.ions && ion < count(problem.c.ions->species); ++ion)
     if (wants(problem.c.ions->species[ion].name))
       add_species_to_frame(problem, stepper, ion, frame);
-  const std::vector<std::string>& variables = problem.c.output.variables;
+  const std::vector<std::string>& variables = choice.variables;
   for (int n = 0; n < count(variables); ++n)
     frame.add_surface(
-        Surface::membrane, variables[n], problem.variable_units[n],
+        Surface::membrane, variables[n], choice.variable_units[n],
         stepper.sources()->active().field(variables[n], stepper.time(), stepper.interfaces().v()));
   if (wants("u_error") || wants("v_error") || wants("w_error")) {
     const ErrorFields errors =

@@ -5,7 +5,13 @@
 
 namespace voxemi {
 
-/// Adds the fields that the case asks for, at the stepper's time.
-void fill_frame(const Problem& problem, const Stepper& stepper, Frame& frame);
+/// As in OutputSpec, with each variable's unit.
+struct FieldChoice {
+  std::vector<std::string> fields, variables, variable_units;
+};
+
+/// Adds these fields as they are now.
+void fill_frame(const Problem& problem, const Stepper& stepper, const FieldChoice& choice,
+                FieldSink& frame);
 
 }  // namespace voxemi

@@ -28,7 +28,8 @@ std::vector<double> amounts_of(const std::vector<double>& concentrations,
 
 }  // namespace
 
-void add_species_to_frame(const Problem& problem, const Stepper& stepper, int ion, Frame& frame) {
+void add_species_to_frame(const Problem& problem, const Stepper& stepper, int ion,
+                          FieldSink& frame) {
   const Mesh& mesh = problem.mesh;
   const std::string name = problem.c.ions.value().species[ion].name,
                     unit = quantity::concentration.unit;

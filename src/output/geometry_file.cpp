@@ -69,7 +69,8 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
 }
 
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
-                    const std::vector<ProbePlace>& probes) {
+                    const std::vector<ProbePlace>& probes,
+                    const std::vector<std::vector<int>>& stimulated) {
   const UnitSystem units = c.units;
   Hdf5Writer file(path, mesh.comm());
   const std::string length = units.name("um");
@@ -107,6 +108,13 @@ void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout
       layout.write_elements<std::int64_t>(file, surface, "cells", "1", [&](int n) {
         return std::array{cell(mesh.element(surface, n).a), cell(mesh.element(surface, n).b)};
       });
+  if (!stimulated.empty()) {
+    std::vector<int> numbers(mesh.membranes);
+    for (int n = count(stimulated); n > 0; --n)
+      for (const int element : stimulated[n - 1]) numbers[element] = n;
+    layout.write_elements<int>(file, Surface::membrane, "stimulus", "1",
+                               [&](int n) { return numbers[n]; });
+  }
   if (!mesh.neurons.empty())
     layout.write_elements<std::int64_t>(file, Surface::membrane, "part", "1",
                                         [&](int n) { return std::int64_t{elements[n].part}; });

@@ -22,6 +22,7 @@ struct SurfaceSize {
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
 
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
-                    const std::vector<ProbePlace>& probes);
+                    const std::vector<ProbePlace>& probes,
+                    const std::vector<std::vector<int>>& stimulated);
 
 }  // namespace voxemi

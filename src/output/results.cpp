@@ -27,14 +27,15 @@ Results::Results(Path folder, const Mesh& mesh)
                 surface_size(mesh, layout_, Surface::gap),
                 surface_size(mesh, layout_, Surface::cleft)} {}
 
-void Results::begin(const Case& c, const std::vector<ProbePlace>& probes) {
+void Results::begin(const Case& c, const std::vector<ProbePlace>& probes,
+                    const std::vector<std::vector<int>>& stimulated) {
   if (comm_.is_root()) {
     make_folder(folder_ / "frames");
     std::vector<std::string> columns{"time"};
     for (const Probe& probe : c.probes) columns.push_back(probe.name);
     write_whole(folder_ / "probes.csv", csv_header(columns));
   }
-  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c, probes);
+  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c, probes, stimulated);
 }
 
 void Results::resume(const Case& c, const Extent& extent) {

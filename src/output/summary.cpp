@@ -84,6 +84,7 @@ std::string to_json(const Summary& s) {
                               {"final_amount", one.final_amount},
                               {"on_membranes", one.on_membranes}};
   json["notes"] = s.notes;
+  json["setup_notes"] = s.setup_notes;
   if (!s.message.empty()) json["message"] = s.message;
   for (const ProbeSummary& p : s.probes) {
     Json beats = Json::array();

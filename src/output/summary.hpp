@@ -74,7 +74,8 @@ struct Summary {
   std::vector<ProbeSummary> probes;
   std::vector<SpeciesSummary> species;
   double mean_ion_iterations = 0;
-  std::vector<std::string> notes;
+  /// From the end of the run, and from before its start.
+  std::vector<std::string> notes, setup_notes;
   std::optional<ErrorNorms> errors;
 };
 

@@ -9,7 +9,6 @@
 #include "image/label_file.hpp"
 #include "membrane/model_sources.hpp"
 #include "mesh/conductivity.hpp"
-#include "mesh/selection.hpp"
 #include "platform/fingerprint.hpp"
 #include "platform/host_loop.hpp"
 #include "problem/boundary_check.hpp"
@@ -81,14 +80,7 @@ Problem::Problem(Case description, const Communicator& communicator)
   for (const std::string& name : c.output.variables)
     variable_units.push_back(
         variable_unit(materials, name, c.values.at("output.fields").origin, c.field_names()));
-  for (const Stimulus& stimulus : c.stimuli) {
-    stimulated.push_back(select(stimulus.selection, Surface::membrane, mesh));
-    check_stimulus(stimulus, stimulated.back(), mesh, c.time);
-    if (c.ions && stimulus.ion && stimulus.reversal)
-      for (const int n : stimulated.back())
-        c.ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
-                                 mesh.cell_number(mesh.elements[n].a));
-  }
+  stimulated = lay_stimuli(c, mesh);
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
     check_boundary_fits(*exact, c, mesh);

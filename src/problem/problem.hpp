@@ -11,6 +11,7 @@
 #include "mesh/mesh.hpp"
 #include "problem/probe_sites.hpp"
 #include "problem/schedule.hpp"
+#include "problem/stimulus_check.hpp"
 #include "problem/terminals.hpp"
 
 namespace voxemi {

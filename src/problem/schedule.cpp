@@ -62,8 +62,9 @@ bool Schedule::is_in_waveform(double t) const {
   });
 }
 
-Schedule::Step Schedule::step_from(double t, double longest) const {
-  const double event = next_event(t), steps = steps_between(t, event), length = (event - t) / steps;
+Schedule::Step Schedule::step_from(double t, double longest, double limit) const {
+  const double own = next_event(t), event = limit < own - slack_ ? limit : own;
+  const double steps = steps_between(t, event), length = (event - t) / steps;
   // A long step keeps its own size, so that the warm start lasts, until an event is within its
   // reach.
   if (longest > 1.5 * time_.step && event - t > longest + 0.999 * time_.step)

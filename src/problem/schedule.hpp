@@ -16,8 +16,8 @@ class Schedule {
     double length, end;
     bool ends_on_frame;
   };
-  /// `longest` lets a step be longer than the case's.
-  Step step_from(double t, double longest = 0) const;
+  /// `longest` lets a step be longer than the case's, and `limit` is one more event.
+  Step step_from(double t, double longest = 0, double limit = HUGE_VAL) const;
   /// Whether a stimulus begins or ends at t.
   bool is_edge(double t) const;
   /// The same, for the stimuli that are conductances.
@@ -25,7 +25,8 @@ class Schedule {
   /// Whether a pulse that changes in time is on just after t.
   bool is_in_waveform(double t) const;
 
-  bool is_over(double t) const { return t >= time_.end - slack_; }
+  bool has_reached(double t, double limit) const { return !(t < limit - slack_); }
+  bool is_over(double t) const { return has_reached(t, time_.end); }
   /// Whether a checkpoint falls due in (from, to], before the end. Steps do not bend to it.
   bool passes_checkpoint(double from, double to) const;
   std::int64_t steps() const { return steps_; }

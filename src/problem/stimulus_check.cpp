@@ -20,6 +20,8 @@ void check_pulse(const Stimulus& stimulus, const std::vector<int>& elements, con
   }
 }
 
+namespace {
+
 void check_stimulus(const Stimulus& stimulus, const std::vector<int>& elements, const Mesh& mesh,
                     const TimeSpec& time) {
   const bool is_costly = stimulus.varies_in_space();
@@ -38,6 +40,21 @@ void check_stimulus(const Stimulus& stimulus, const std::vector<int>& elements, 
     pulses_left -= count(starts);
     from = to;
   }
+}
+
+}  // namespace
+
+std::vector<std::vector<int>> lay_stimuli(const Case& c, const Mesh& mesh) {
+  std::vector<std::vector<int>> all;
+  for (const Stimulus& stimulus : c.stimuli) {
+    all.push_back(select(stimulus.selection, Surface::membrane, mesh));
+    check_stimulus(stimulus, all.back(), mesh, c.time);
+    if (c.ions && stimulus.ion && stimulus.reversal)
+      for (const int n : all.back())
+        c.ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
+                                 mesh.cell_number(mesh.elements[n].a));
+  }
+  return all;
 }
 
 }  // namespace voxemi

@@ -10,8 +10,8 @@ namespace voxemi {
 void check_pulse(const Stimulus& stimulus, const std::vector<int>& elements, const Mesh& mesh,
                  double t, double age);
 
-/// The same at a sample of the run's moments, so that most faults are found before it starts.
-void check_stimulus(const Stimulus& stimulus, const std::vector<int>& elements, const Mesh& mesh,
-                    const TimeSpec& time);
+/// The elements of each stimulus. Each is checked at a sample of the run's moments, so that most
+/// faults are found before it starts. Collective.
+std::vector<std::vector<int>> lay_stimuli(const Case& c, const Mesh& mesh);
 
 }  // namespace voxemi

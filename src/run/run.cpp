@@ -16,6 +16,16 @@
 namespace voxemi {
 namespace {
 
+void begin_results(const Problem& problem, const ResultsFolder& folder,
+                   std::optional<Results>& results) {
+  problem.comm().on_root([&] { folder.start_afresh(problem.c.resolved); });
+  std::vector<ProbePlace> places(problem.probe_sites.size());
+  for (int n = 0; n < count(places); ++n)
+    places[n] = {probe_point(problem.c.probes[n], problem.probe_sites[n], problem.mesh),
+                 problem.probe_units[n]};
+  results.emplace(folder.path(), problem.mesh).begin(problem.c, places, problem.stimulated);
+}
+
 class Run {
  public:
   Run(const Problem& problem, const RunOptions& options, const Stopwatch& watch, bool resumes)
@@ -33,13 +43,7 @@ class Run {
   void begin(const std::optional<ResultsFolder>& folder) {
     if (folder) {
       const Timed timed(seconds_.output);
-      problem_.comm().on_root([&] { folder->start_afresh(problem_.c.resolved); });
-      results_.emplace(folder->path(), problem_.mesh);
-      std::vector<ProbePlace> places(problem_.probe_sites.size());
-      for (int n = 0; n < count(places); ++n)
-        places[n] = {probe_point(problem_.c.probes[n], problem_.probe_sites[n], problem_.mesh),
-                     problem_.probe_units[n]};
-      results_->begin(problem_.c, places);
+      begin_results(problem_, *folder, results_);
     }
     record(probes_.sample(stepper_), true);
   }
@@ -95,8 +99,11 @@ class Run {
     const Timed timed(seconds_.output);
     if (results_) results_->add_probe_row(stepper_.time(), values);
     if (results_ && frame_is_due)
-      results_->add_frame(stepper_.time(),
-                          [&](Frame& frame) { fill_frame(problem_, stepper_, frame); });
+      results_->add_frame(stepper_.time(), [&](Frame& frame) {
+        const OutputSpec& output = problem_.c.output;
+        fill_frame(problem_, stepper_, {output.fields, output.variables, problem_.variable_units},
+                   frame);
+      });
     if (options_.on_sample) options_.on_sample(stepper_.time(), values);
     if (options_.on_step) options_.on_step(stepper_.time());
   }
@@ -142,6 +149,7 @@ class Run {
                                          to_host(stepper_.interfaces().v())));
     if (status == "finished") s.notes = maps_.idle_stimuli();
     s.notes.insert(s.notes.end(), notes_.begin(), notes_.end());
+    s.setup_notes = problem_.notes;
     if (results_) {
       const Timed timed(seconds_.output);
       maps_.write(*results_);
@@ -176,6 +184,12 @@ class Run {
 };
 
 }  // namespace
+
+void write_preview(const Problem& problem, const Destination& destination) {
+  const ResultsFolder folder(destination, problem.comm());
+  std::optional<Results> results;
+  begin_results(problem, folder, results);
+}
 
 RunResult run_case(Case c, const RunOptions& options) {
   const Stopwatch watch;

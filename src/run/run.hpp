@@ -32,6 +32,9 @@ struct RunResult {
   int signal = 0;
 };
 
+/// Writes what a run writes before its first step: the case and its geometry.
+void write_preview(const Problem& problem, const Destination& destination);
+
 /// Runs a case to its end. With a destination, a stop signal ends it early with a checkpoint.
 RunResult run_case(Case c, const RunOptions& options = {});
 

@@ -22,6 +22,8 @@ class MembraneSources {
 
   const ActiveMembranes& active() const { return active_; }
   Stimuli& stimuli() { return stimuli_; }
+  /// Takes them from the problem again.
+  void renew_stimuli() { stimuli_ = Stimuli(problem_); }
   std::vector<ElementState> state() const;
 
   /// A mean over this step, and that over the last.

@@ -91,8 +91,8 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
   effort_.solve_seconds = effort_.membrane_seconds = effort_.ion_seconds = 0;
 }
 
-Schedule::Step Stepper::advance() {
-  const Schedule::Step step = problem_.schedule.step_from(time_, control_ ? next_step_ : 0);
+Schedule::Step Stepper::advance(double limit) {
+  const Schedule::Step step = problem_.schedule.step_from(time_, control_ ? next_step_ : 0, limit);
   if (last_step_ == 0 && starts_uneven(problem_.c)) {
     take_gently(step);
   } else {
@@ -103,6 +103,23 @@ Schedule::Step Stepper::advance() {
     next_step_ =
         control_->next_step(time_, last_step_, next_step_, interfaces_, ions_ ? ions_->bend() : 0);
   return step;
+}
+
+void Stepper::renew_stimuli() {
+  const bool had_synapses = sources_ && sources_->stimuli().has_synapse_on();
+  if (sources_) {
+    sources_->renew_stimuli();
+  } else {
+    sources_.emplace(problem_);
+  }
+  if (ions_) {
+    ions_->expect_synapses();
+  } else {
+    interfaces_.use_synapses(sources_->stimuli().synapses());
+  }
+  sources_->stimuli().set_synapses(time_, time_);
+  was_disturbed_ = was_disturbed_ || had_synapses || sources_->stimuli().has_synapse_on();
+  next_step_ = 0;
 }
 
 void Stepper::take_gently(const Schedule::Step& step) {
@@ -127,8 +144,9 @@ void Stepper::add_multigrid(const Stage& stage) {
 
 void Stepper::take(const Schedule::Step& step) {
   const double h = step.length;
-  const TimeScheme scheme =
-      choose_scheme(problem_, h, problem_.schedule.is_conductance_edge(time_) ? 0 : last_step_);
+  const bool is_disturbed = std::exchange(was_disturbed_, false);
+  const TimeScheme scheme = choose_scheme(
+      problem_, h, is_disturbed || problem_.schedule.is_conductance_edge(time_) ? 0 : last_step_);
   if (sources_) {
     const Timed timed(effort_.membrane_seconds);
     sources_->advance(time_, h, scheme.explicit_membrane ? 0 : last_step_, interfaces_,
@@ -145,6 +163,7 @@ void Stepper::take(const Schedule::Step& step) {
   for (const StageRule& rule : scheme.stages) {
     const double t = rule.end == 1 ? step.end : time_ + rule.end * h;
     bool links_changed = sources_ && sources_->stimuli().set_synapses(time_ + h / 2, t);
+    links_changed = links_changed || is_disturbed;
     const CarriedSources by_ion = sources_ ? sources_->by_ion() : CarriedSources{};
     if (ions_) {
       const Timed timed(effort_.ion_seconds);

@@ -42,8 +42,10 @@ class Stepper {
   const Electrodiffusion* ions() const { return ions_ ? &*ions_ : nullptr; }
   const Effort& effort() const { return effort_; }
 
-  /// Takes the next step, and returns it.
-  Schedule::Step advance();
+  /// Takes the next step, which ends at `limit` or before, and returns it.
+  Schedule::Step advance(double limit = HUGE_VAL);
+  /// Call it after the problem's stimuli and schedule have changed.
+  void renew_stimuli();
 
   /// Frees what only steps need, to make room for the last output. The next step brings it back.
   void release_work() { solver_.release_work(); }
@@ -75,6 +77,8 @@ class Stepper {
   const Problem& problem_;
   double time_, last_step_ = 0, next_step_ = 0;
   Stage stage_;
+  /// Whether a conductance may have jumped since the last step, off the schedule.
+  bool was_disturbed_ = false;
   Interfaces interfaces_;
   PotentialSolver solver_;
   /// By the length of the stage that each was built for. A solve takes the nearest.

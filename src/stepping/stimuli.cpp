@@ -50,7 +50,7 @@ bool add_pulse(const Stimuli::Source& source, double t, double age, double* curr
 }  // namespace
 
 Stimuli::Stimuli(const Problem& problem)
-    : mesh_(problem.mesh), currents_(zeros<double>("stepping/stimulus", mesh_.elements.size())) {
+    : mesh_(&problem.mesh), currents_(zeros<double>("stepping/stimulus", mesh_->elements.size())) {
   const std::size_t species = problem.c.ions ? problem.c.ions->species.size() : 0;
   currents_by_ion_ = zeros<double>("stepping/stimulus/by ion", species * currents_.size());
   for (int n = 0; n < count(problem.stimulated); ++n) {
@@ -59,7 +59,7 @@ Stimuli::Stimuli(const Problem& problem)
     std::vector<FormulaInputs> inputs;
     if (stimulus.varies_in_space())
       for (const int element : elements)
-        inputs.push_back(inputs_on(mesh_, mesh_.elements[element], 0));
+        inputs.push_back(inputs_on(*mesh_, mesh_->elements[element], 0));
     sources_.push_back(
         {&stimulus, &elements, to_device("stepping/stimulus/elements", elements),
          to_device("stepping/stimulus/inputs", inputs),
@@ -90,6 +90,9 @@ bool Stimuli::renew(bool synapses, double middle, double t) {
     of_this_kind.push_back(&source);
   }
   if (!changes) return false;
+  if (synapses)
+    has_synapse_on_ = std::any_of(of_this_kind.begin(), of_this_kind.end(),
+                                  [](const Source* source) { return !source->starts.empty(); });
 
   if (synapses) {
     fill_array(synapses_, Synapse{});
@@ -103,7 +106,7 @@ bool Stimuli::renew(bool synapses, double middle, double t) {
       const std::size_t row = ion ? ion->index * currents_.size() : 0;
       if (!add_pulse(*source, t, t - start, currents_.data(),
                      synapses_.data() + (synapses ? row : 0)))
-        check_pulse(*source->stimulus, *source->host_elements, mesh_, t, t - start);
+        check_pulse(*source->stimulus, *source->host_elements, *mesh_, t, t - start);
       if (ion && !synapses)
         add_pulse(*source, t, t - start, currents_by_ion_.data() + row, nullptr);
     }

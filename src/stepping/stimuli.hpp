@@ -23,6 +23,9 @@ class Stimuli {
   /// Empty if no stimulus is a conductance. With ions it has a row for each species.
   const Array<Synapse>& synapses() const { return synapses_; }
 
+  /// As of the last `set_synapses`.
+  bool has_synapse_on() const { return has_synapse_on_; }
+
   /// One stimulus.
   struct Source {
     const Stimulus* stimulus;
@@ -39,7 +42,8 @@ class Stimuli {
   /// Renews the currents or the synapses, unless they are as before. Returns whether it did.
   bool renew(bool synapses, double middle, double t);
 
-  const Mesh& mesh_;
+  const Mesh* mesh_;
+  bool has_synapse_on_ = false;
   std::vector<Source> sources_;
   Array<double> currents_, currents_by_ion_;
   Array<Synapse> synapses_;
