@@ -143,6 +143,25 @@ class Results:
             for (name, values), unit in zip(columns.items(), units, strict=True)
         }
 
+    def map_of(self, name: str, beat: int | None = None) -> Field:
+        """`activation`, `peak` or `apd90` on each element. Beats count from 1, and -1 is the last."""
+        if beat is None and name != "peak":
+            return self.maps[name]
+        count = sum(key.endswith("/peak") for key in self.maps.keys())  # noqa: SIM118
+        wanted = 1 if beat is None else beat
+        number = wanted if wanted >= 0 else count + 1 + wanted
+        if count == 0 and number == 1 and name != "peak":
+            return self.maps[name]
+        if not 1 <= number <= count:
+            raise ResultsError(
+                f"there is no beat {wanted}; {self.folder} has {count}, counted from 1"
+            )
+        return self.maps[f"beats/{number}/{name}"]
+
+    def __repr__(self) -> str:
+        status = (self.summary or {}).get("status", "running")
+        return f"<voxemi results in {self.folder}: {status}, {len(self.frames)} frames>"
+
     def unit(self, physical: str) -> str:
         """`physical`, or "1" if the case has no units."""
         return "1" if self.geometry["planes/x"].units == "1" else physical
