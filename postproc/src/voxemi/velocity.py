@@ -33,9 +33,9 @@ def between_probes(results: Results, first: str, second: str) -> Velocity:
     return Velocity(1e-3 * length / abs(delay), tuple(np.sign(delay) * way / length))
 
 
-def from_map(results: Results) -> Velocity:
+def from_map(results: Results, beat: int | None = None) -> Velocity:
     """From a plane fitted to the activation times, leaving out the first and last quarter."""
-    times = results.maps["activation"].values
+    times = results.map_of("activation", beat).values
     fired = np.isfinite(times)
     if fired.sum() < 8:
         raise ResultsError("too little membrane has activated to measure a velocity")
@@ -43,7 +43,12 @@ def from_map(results: Results) -> Velocity:
     middle = (times >= early) & (times <= late)
     points = results.geometry["membrane/center"].values[middle]
     points, times = points - points.mean(axis=0), times[middle] - times[middle].mean()
-    slowness = np.linalg.lstsq(points, times, rcond=1e-6)[0]
+    along, spreads, directions = np.linalg.svd(points, full_matrices=False)
+    parts = along.T @ times
+    # Across a thin layer or strand, a slight difference in time would pass for a steep slope.
+    is_thin = (spreads < 0.15 * spreads[0]) & (np.abs(parts) < 0.3 * np.linalg.norm(times))
+    kept = (spreads > 1e-6 * spreads[0]) & ~is_thin
+    slowness = (parts[kept] / spreads[kept]) @ directions[kept]
     size, scatter = float(np.linalg.norm(slowness)), float(np.std(times - points @ slowness))
     if late - early < 1e-4 or scatter > 0.7 * np.std(times):
         raise ResultsError("the activation is not a plane wave; measure between two probes instead")
