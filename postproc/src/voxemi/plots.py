@@ -5,17 +5,31 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
-from matplotlib.tri import Triangulation
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from .figures import Figure, label, plain, plane_figure
+from .maps import activation
+from .previews import draw_preview as preview
 from .results import Results, ResultsError, read_table
+from .surfaces import outlines
 
+__all__ = [
+    "activation",
+    "beats",
+    "convergence",
+    "estimated_errors",
+    "label",
+    "mark_values",
+    "outlines",
+    "plane_axes",
+    "preview",
+    "scaling",
+    "slice_of",
+    "traces",
+]
 
-def label(name: str, units: str) -> str:
-    """A dollar sign in a user's name must not start mathematics."""
-    pretty = units.replace("um", "µm").replace("uA", "µA").replace("^2", "²")
-    return f"{name} ({'no units' if units == '1' else pretty})".replace("$", r"\$")
+QUANTITIES = {"mV": "potential", "uA/cm^2": "current", "mM": "concentration"}
 
 
 def plane_axes(
@@ -29,37 +43,7 @@ def plane_axes(
             p[max(0, int(np.searchsorted(p, x.min())) - 3) : np.searchsorted(p, x.max()) + 4]
             for p, x in zip(planes, around.T, strict=True)
         ]
-    width, height = (float(np.ptp(p)) for p in planes)
-    figure = Figure(
-        figsize=(8, float(np.clip(1.3 + 6 * height / width, 2.6, 7))), layout="constrained"
-    )
-    axes = figure.add_subplot()
-    units = results.unit("um")
-    axes.set(xlabel=label(names[0], units), ylabel=label(names[1], units))
-    axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][[0, -1]])
-    axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
-    return figure, axes, planes
-
-
-def outlines(results: Results, surface: str, normal: int, level: float) -> NDArray[Any]:
-    """The segments in which a plane cuts a surface's polygons; in 2D, the segments themselves."""
-    points = results.geometry[f"{surface}/points"].values
-    flat = np.delete(points, normal, axis=1)
-    if results.geometry.attribute("dimension") == 2 or len(points) == 0:
-        return flat.reshape(-1, 2, 2)
-    # The points are in the order of their polygons, so only those sizes are needed.
-    topology, sizes, at = results.geometry[f"{surface}/polygons"].values.tolist(), [], 1
-    while at < len(topology):
-        sizes.append(topology[at])
-        at += topology[at] + 2
-    ends = np.cumsum(sizes)
-    following = np.arange(1, len(points) + 1)
-    following[ends - 1] = ends - sizes
-    height = points[:, normal] - level
-    edges = np.flatnonzero((height < 0) != (height[following] < 0))
-    share = height[edges] / (height[edges] - height[following[edges]])
-    crossings = flat[edges] + share[:, None] * (flat[following[edges]] - flat[edges])
-    return np.asarray(crossings.reshape(-1, 2, 2))
+    return *plane_figure(results, names, planes), planes
 
 
 def slice_of(
@@ -70,7 +54,7 @@ def slice_of(
     if not -len(frames) <= frame < len(frames):
         raise ResultsError(f"there is no frame {frame}; {results.folder} has {len(frames)}")
     if "/" in frames[frame].find(field):
-        raise ResultsError(f"{field} lives on a surface; a slice shows u or u_error")
+        raise ResultsError(f"{field} lives on a surface; a slice shows u, u_error or a species")
     if normal != 2 and results.geometry.attribute("dimension") == 2:
         raise ResultsError("a 2D case has only the slice across z")
     cuts = results.geometry[f"planes/{axis}"].values
@@ -102,46 +86,57 @@ def traces(results: Results, names: list[str] | None = None) -> Figure:
         raise ResultsError(
             f"name probes among {list(probes)}" if probes else "the case has no probes"
         )
-    panels: dict[tuple[str, bool], list[str]] = {}
+    panels: dict[tuple[str, int], list[str]] = {}
     for name in names or probes:
-        is_large = bool(np.abs(probes[name].values).max(initial=0) > 30)
-        panels.setdefault((probes[name].units, is_large), []).append(name)
+        size = float(np.abs(probes[name].values).max(initial=0))
+        # A concentration changes by a small part of itself, and so needs a narrower class.
+        kind = round(2 * np.log10(size + 1e-9)) if probes[name].units == "mM" else int(size > 30)
+        panels.setdefault((probes[name].units, kind), []).append(name)
     figure = Figure(figsize=(8, 1 + 2.3 * len(panels)), layout="constrained")
     for n, ((units, _), members) in enumerate(panels.items()):
         axes = figure.add_subplot(len(panels), 1, n + 1)
         lines = [axes.plot(time.values, probes[name].values)[0] for name in members]
         # The space keeps a name that starts with an underscore in the legend.
-        axes.legend(lines, [" " + name.replace("$", r"\$") for name in members])
+        axes.legend(lines, [" " + plain(name) for name in members])
         axes.set(
             xlabel=label("time", time.units),
-            ylabel=label({"mV": "potential", "uA/cm^2": "current"}.get(units, "value"), units),
+            ylabel=label(QUANTITIES.get(units, "value"), units),
         )
+        axes.margins(x=0)
+        axes.ticklabel_format(useOffset=False)
     return figure
 
 
-def activation(results: Results, name: str = "activation") -> Figure:
-    """A map seen along z, with its isochrones."""
-    data = results.maps[name]
-    fired = np.isfinite(data.values)
-    points, times = results.geometry["membrane/center"].values[:, :2], data.values[fired]
-    if not fired.any():
-        raise ResultsError(f"no membrane has an {name}, so there is no map")
-    figure, axes, planes = plane_axes(results, 2, around=points)
-    # The mean in bins that are wide enough to hold some membrane.
-    bins = [np.linspace(p[0], p[-1], max(2, min(150, len(p) // 2)) + 1) for p in planes]
-    counts, sums = (np.histogramdd(points[fired], bins, weights=w)[0] for w in (None, times))
-    i, j = np.nonzero(counts)
-    x, y = ((b[n] + b[n + 1]) / 2 for b, n in zip(bins, (i, j), strict=True))
-    axes.scatter(*points[~fired].T, s=2, color="lightgrey", linewidths=0, rasterized=True)
-    dots = axes.scatter(
-        *points[fired].T, c=times, s=4, cmap="viridis", linewidths=0, rasterized=True
+def beats(results: Results) -> Figure:
+    """Each beat's APD90, peak and delay: the mean over the cells, and their range."""
+    table = results.beats
+    numbers = np.unique(table["beat"])
+    if len(numbers) == 0:
+        raise ResultsError("no cell has had a beat")
+    figure = Figure(figsize=(8, 2.6), layout="constrained")
+    ms, millivolts = results.unit("ms"), results.unit("mV")
+    panels = (
+        ("apd90", "APD90", ms),
+        ("peak", "peak of v", millivolts),
+        ("activation", "delay", ms),
     )
-    if np.linalg.matrix_rank(np.c_[x - x[0], y - y[0]]) == 2 and np.ptp(times) > 1e-3:
-        lines = axes.tricontour(
-            Triangulation(x, y), sums[i, j] / counts[i, j], 8, colors="black", linewidths=0.7
+    for axes, (key, name, units) in zip(figure.subplots(1, 3), panels, strict=True):
+        rows = []
+        for number in numbers:
+            values = table[key][(table["beat"] == number) & np.isfinite(table[key])]
+            if len(values):
+                values = values - values.min() * (key == "activation")
+                rows.append((number, values.min(), values.mean(), values.max()))
+        number, least, mean, most = np.reshape(rows, (-1, 4)).T
+        axes.fill_between(number, least, most, alpha=0.25, linewidth=0)
+        axes.plot(number, mean, "o-", markersize=4 if len(numbers) < 30 else 0)
+        axes.set(
+            xlabel="beat",
+            ylabel=label(name + " after the first cell" * (key == "activation"), units),
         )
-        axes.clabel(lines, fontsize=7)
-    figure.colorbar(dots, label=label(name, data.units))
+        axes.yaxis.label.set_fontsize("small")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.ticklabel_format(useOffset=False)
     return figure
 
 
@@ -162,7 +157,7 @@ def estimated_errors(table: dict[str, NDArray[Any]], physical: bool) -> Figure:
         rows = other == values[counts.argmax()]
         for name, errors in table.items():
             if name.startswith("error of "):
-                text = name.removeprefix("error of ").replace("$", r"\$")
+                text = plain(name.removeprefix("error of "))
                 axes.loglog(table[key][rows], 100 * errors[rows], "o-", label=text)
         mark_values(axes, table[key][rows])
         axes.set_xlabel(label(key, {"spacing": "um", "step": "ms"}[key] if physical else "1"))

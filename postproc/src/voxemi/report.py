@@ -1,59 +1,167 @@
-"""One self-contained HTML page for a run."""
+"""One self-contained HTML page for a run. It needs no network, and stays under 10 MB."""
 
 import base64
 import contextlib
-import io
-from collections.abc import Iterator
+from collections.abc import Callable
 from html import escape
-from typing import Any
+from pathlib import Path
 
-from . import plots
+from . import films, maps, plots
+from .figures import Figure
+from .report_facts import MOST_ROWS, Facts
 from .results import Results, ResultsError
-from .velocity import from_map
+from .tissue import TissueView
 
-STYLE = (
-    "body{font-family:sans-serif;max-width:56em;margin:2em auto;padding:0 1em}img{max-width:100%}"
-    "td{padding:0 1em 0 0}pre{background:#f4f4f4;padding:1em;overflow:auto}"
-)
+# For all films together, before they grow by a third as text.
+FILM_BYTES = 4_000_000
+MOST_TRACES = 12
+MOST_CASE_CHARACTERS = 100_000
+# Nothing may be fetched, whatever a user's text holds.
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
-def flatten(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in values.items():
-        if isinstance(value, dict):
-            yield from flatten(dict(list(value.items())[:20]), f"{prefix}{key} / ")
-        elif isinstance(value, list) and value and isinstance(value[0], dict):
-            yield from flatten({f"{key} {n}": v for n, v in enumerate(value[:20], 1)}, prefix)
-        elif value not in (None, [], ""):
-            yield prefix + key, f"{value:.6g}" if isinstance(value, float) else str(value)
+def image(png: bytes, name: str, attributes: str = "") -> str:
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f'<img alt="{escape(name)}" {attributes} src="{source}">'
+
+
+def picture(draw: Callable[[], Figure], name: str) -> str:
+    """One that this run has no data for is left out."""
+    with contextlib.suppress(ResultsError):
+        return f"<figure>{image(draw().png(), name)}</figure>"
+    return ""
+
+
+def section(title: str, *parts: str) -> str:
+    return f"<h2>{title}</h2>\n" + "\n".join(filter(None, parts)) if any(parts) else ""
+
+
+def wide(table: str, remark: str = "") -> str:
+    return table and f'<div class="wide">{table}</div>' + (
+        remark and f'<p class="aside">{remark}</p>'
+    )
+
+
+def player(film: films.Film, view: TissueView, facts: Facts) -> str:
+    first = len(film.times) // 3
+    pictures = "".join(
+        image(
+            png,
+            f"t = {time:.4g}{facts.suffix('ms')}",
+            f'data-time="{time!r}"' + ' style="display:none"' * (n != first),
+        )
+        for n, (time, png) in enumerate(zip(film.times, film.pictures, strict=True))
+    )
+    stops = ",".join(f"#{bytes(colour).hex()}" for colour in films.COLOURS[::7])
+    width, height = view.size
+    size = f"{width:.4g} × {height:.4g}{facts.suffix('µm')}"
+    stretch = "" if 0.1 <= height / width <= 10 else ", and is stretched across"
+    return f"""<figure class="player">{pictures}
+<div class="controls"><button type="button">Play</button>
+<input type="range" aria-label="time" min="0" max="{len(film.times) - 1}" value="{first}">
+<output></output></div>
+<div class="scale">{film.scale[0]}<i style="background:linear-gradient(to right,{stops})"></i>
+{film.scale[1]}</div>
+<figcaption>{film.caption} The picture is {size}, seen along z{stretch}.</figcaption></figure>"""
+
+
+def players(results: Results, view: TissueView, facts: Facts) -> list[str]:
+    """The front has a film of its own where the frames are too few to show it."""
+    voltage = films.film_of_voltage(results, view, FILM_BYTES * 3 // 4)
+    front = None
+    with contextlib.suppress(ResultsError):
+        front = films.film_of_front(results, view, FILM_BYTES // 4)
+    if (
+        front
+        and voltage
+        and sum(front.times[0] <= t <= front.times[-1] for t in voltage.times) >= 8
+    ):
+        front = None
+    if front and voltage and len(voltage.times) < 4:
+        voltage = None
+    return [player(film, view, facts) for film in (front, voltage) if film]
+
+
+def traces(results: Results, has_player: bool) -> str:
+    probes = results.probes
+    names, times = list(probes)[1 : 1 + MOST_TRACES], probes["time"].values
+    if not names or len(times) < 2:
+        return ""
+    figure = plots.traces(results, names)
+    png = figure.png()
+    box = figure.axes[0].get_position()
+    cursor = (
+        f'<div class="cursor" data-start="{times[0]}" data-end="{times[-1]}" data-left="{box.x0}" '
+        f'data-right="{box.x1}"></div>'
+    )
+    rest = f'<p class="aside">These are the first {MOST_TRACES} probes.</p>' * (
+        len(probes) > 1 + MOST_TRACES
+    )
+    return f'<div class="traces">{image(png, "Probes")}{cursor * has_player}</div>{rest}'
+
+
+def beat_maps(results: Results, view: TissueView, facts: Facts) -> list[str]:
+    chosen: list[int | None] = [1, facts.beat_count] if facts.beat_count > 1 else [None]
+    return [
+        picture(lambda: maps.draw_map(results, view, name, beat), maps.TITLES[name])  # noqa: B023
+        for beat in chosen
+        for name in ("activation", "apd90")
+    ]
+
+
+def status(facts: Facts) -> str:
+    summary = facts.summary
+    if summary.get("status") == "finished":
+        return ""
+    text = (
+        f"This run {summary['status']} at t = {summary['time']:g}{facts.suffix('ms')}. "
+        + summary.get("message", "")
+        if summary
+        else "This run is still going, or was killed."
+    )
+    return f'<p class="warning">{escape(text[:2000])}</p>'
 
 
 def report(results: Results) -> str:
-    summary = results.summary or {"status": "still running, or killed"}
-    title = escape(summary.get("title") or results.folder.resolve().name)
+    facts, view = Facts(results), TissueView(results)
+    title = escape((facts.summary.get("title") or results.folder.resolve().name)[:300])
+    headline = "".join(f"<div><b>{value}</b>{name}</div>" for value, name in facts.headline())
+    wave = players(results, view, facts)
+    notes = "".join(f"<li>{escape(note)}</li>" for note in facts.notes())
+    case = results.case
+    case = case[:MOST_CASE_CHARACTERS] + "\n… (cut short)" * (len(case) > MOST_CASE_CHARACTERS)
+    remark = "Peak and APD90 are means over the cells, with their range."
+    remark += f" The table has {MOST_ROWS} of the beats." * (facts.beat_count > MOST_ROWS)
     parts = [
-        f"<!DOCTYPE html><meta charset='utf-8'><title>{title}</title>",
-        f"<style>{STYLE}</style><h1>{title}</h1>",
+        '<!DOCTYPE html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}"><title>{title}</title>',
+        f"<style>{Path(__file__).with_suffix('.css').read_text('utf-8')}</style><h1>{title}</h1>",
+        '<p class="aside">A cell-by-cell simulation by voxemi</p>',
+        status(facts),
+        f'<div class="headline">{headline}</div>',
+        section("The wave" if facts.beat_count else "The membrane potential", *wave),
+        section("Probes", traces(results, bool(wave)), wide(facts.probe_table())),
+        section("Maps", *beat_maps(results, view, facts)),
+        section(
+            "Beats",
+            picture(lambda: plots.beats(results), "Beats") if facts.beat_count > 1 else "",
+            wide(facts.beat_table(), remark),
+        ),
+        section("Ions", wide(facts.ion_table())),
+        section("Errors against the exact solution", wide(facts.error_table())),
+        section(
+            "The potential in the last frame",
+            "" if facts.beat_count else picture(lambda: plots.slice_of(results), "Potential"),
+        ),
+        section("Notes from the run", notes and f"<ul>{notes}</ul>"),
+        section(
+            "Set-up",
+            picture(lambda: plots.preview(results), "Set-up"),
+            wide(facts.run_table()),
+            "<details><summary>The case, with every default filled in</summary>"
+            f"<pre>{escape(case)}</pre></details>",
+        ),
+        f"<script>{Path(__file__).with_suffix('.js').read_text('utf-8')}</script></html>",
     ]
-    with contextlib.suppress(ResultsError):
-        parts.append(f"<p>The wave travels at {from_map(results).speed:.3g} m/s.</p>")
-    for name, draw in (
-        ("Potential", plots.slice_of),
-        ("Probes", plots.traces),
-        ("Activation", plots.activation),
-    ):
-        # A picture that this run has no data for is left out.
-        with contextlib.suppress(ResultsError):
-            picture = io.BytesIO()
-            draw(results).savefig(picture, format="png", dpi=110)
-            source = f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}"
-            parts.append(f"<h2>{name}</h2><img alt='{name}' src='{source}'>")
-    rows = "".join(f"<tr><td>{escape(key)}<td>{escape(value)}" for key, value in flatten(summary))
-    units = (
-        "<p>Lengths are in µm, times in ms and potentials in mV.</p>"
-        if results.unit("mV") != "1"
-        else ""
-    )
-    parts.append(
-        f"<h2>Summary</h2>{units}<table>{rows}</table><h2>Case</h2><pre>{escape(results.case)}</pre>"
-    )
-    return "\n".join(parts)
+    return "\n".join(filter(None, parts))

@@ -1,0 +1,59 @@
+"""What the pictures share: figures, axes and labels."""
+
+import io
+from typing import Any
+
+import matplotlib.figure
+import numpy as np
+from numpy.typing import NDArray
+
+from .results import Results
+
+
+class Figure(matplotlib.figure.Figure):  # type: ignore[misc, unused-ignore]
+    """A notebook shows it even where pyplot has not been imported."""
+
+    def _repr_png_(self) -> bytes:
+        return self.png()
+
+    def png(self, dpi: int = 110) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=dpi)
+        return picture.getvalue()
+
+
+def plain(name: str) -> str:
+    """A dollar sign in a user's name must not start mathematics."""
+    return name.replace("$", r"\$")
+
+
+def pretty(units: str) -> str:
+    return units.replace("um", "µm").replace("uA", "µA").replace("uM", "µM").replace("^2", "²")
+
+
+def label(name: str, units: str) -> str:
+    return plain(f"{name} ({'no units' if units in ('1', '') else pretty(units)})")
+
+
+def height_for(planes: list[NDArray[Any]]) -> float:
+    """In inches, of a figure 8 wide that shows these."""
+    width, height = (float(np.ptp(p)) for p in planes)
+    return float(np.clip(1.2 + 6.1 * height / width, 2.4, 7))
+
+
+def fit_axes(axes: Any, results: Results, names: list[str], planes: list[NDArray[Any]]) -> None:
+    """A very long picture is stretched across, and any other keeps its shape."""
+    width, height = (float(np.ptp(p)) for p in planes)
+    units = results.unit("um")
+    axes.set(xlabel=label(names[0], units), ylabel=label(names[1], units))
+    axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][[0, -1]])
+    axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
+
+
+def plane_figure(
+    results: Results, names: list[str], planes: list[NDArray[Any]]
+) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(8, height_for(planes)), layout="compressed")
+    axes = figure.add_subplot()
+    fit_axes(axes, results, names, planes)
+    return figure, axes
