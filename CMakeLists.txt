@@ -9,6 +9,7 @@ set(VOXEMI_BACKEND "" CACHE STRING "A back end that Kokkos must have, such as CU
 option(VOXEMI_TESTS "Build the tests" OFF)
 option(VOXEMI_EMULATED_DEVICE "Also offer voxemi-emulated, which runs the device path on the CPU" OFF)
 option(VOXEMI_BENCHMARKS "Build the benchmarks, which need hypre" OFF)
+option(VOXEMI_VARIANTS "Also offer voxemi-variants, a program for each kind of processor" OFF)
 option(VOXEMI_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -1,0 +1,51 @@
+"""The voxemi program, built for several kinds of processor, and the choice among them."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+FOLDER = Path(__file__).parent / "bin"
+AVX2 = {"avx", "avx2", "bmi1", "bmi2", "f16c", "fma", "abm", "movbe", "xsave"}
+# Each build, from the fastest down, with the features that it needs.
+BUILDS = {
+    "avx512": AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"},
+    "avx2": AVX2,
+    "plain": set(),
+}
+
+
+def features() -> set[str]:
+    """Those that the kernel lists, and so has enabled."""
+    try:
+        with open("/proc/cpuinfo") as file:
+            return set(next((line for line in file if line.startswith("flags")), "").split())
+    except OSError:
+        return set()
+
+
+def program() -> Path:
+    """The fastest that this processor can run, or the one that VOXEMI_VECTORS names."""
+    present = features()
+    usable = [
+        name
+        for name, needs in BUILDS.items()
+        if needs <= present and (FOLDER / f"voxemi-{name}").exists()
+    ]
+    wanted = os.environ.get("VOXEMI_VECTORS") or usable[0]
+    if wanted not in usable:
+        raise RuntimeError(f"VOXEMI_VECTORS is {wanted}; on this processor, use one of {usable}")
+    return FOLDER / f"voxemi-{wanted}"
+
+
+def main() -> None:
+    """The command `voxemi`."""
+    try:
+        path = program()
+    except RuntimeError as error:
+        print(f"voxemi: {error}", file=sys.stderr)
+        sys.exit(2)
+    os.environ.setdefault("VOXEMI_PYTHON", sys.executable)
+    # Python ignores this signal, and the program would inherit that.
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    os.execv(path, ["voxemi", *sys.argv[1:]])
