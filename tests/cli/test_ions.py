@@ -234,7 +234,8 @@ def test_a_pipette_adds_its_ion(here):
 @pytest.mark.parametrize("diffusivity", [0.05, 9.3])
 def test_very_unequal_ions_are_stable_at_long_steps(here, diffusivity):
     bump = "'100 + 50 * cos(pi * x / 10) + 5 * cos(pi * x * 3)'"
-    ions = f"ions={{Na.extracellular={bump}, A={{valence=-1, diffusivity={diffusivity}, extracellular={bump}}}}}"
+    anion = f"{{valence=-1, diffusivity={diffusivity}, extracellular={bump}}}"
+    ions = f"ions={{Na.extracellular={bump}, A={anion}}}"
     joint = 2 * 1.33 * diffusivity / (1.33 + diffusivity)
     settings = f"time.end={10 / joint}", f"time.step={0.1 / joint}"
     frame = last_frame(here.run(here.write(COLUMN), ions, *settings))

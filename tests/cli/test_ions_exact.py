@@ -146,7 +146,8 @@ def test_a_manufactured_solution_converges(here, dimension, spacings):
 
 SQUARE = """
 grid = { spacing = 0.03125, lower = [0, 0], upper = [1, 1] }
-geometry = { kind = "shapes", cell = [{ shape = "box", lower = [0.25, 0.25], upper = [0.75, 0.75] }] }
+geometry.kind = "shapes"
+geometry.cell = [{ shape = "box", lower = [0.25, 0.25], upper = [0.75, 0.75] }]
 stimulus = [{ ion = "Na", conductance = "4 * exp(-t / 2)", duration = 1 }]
 probe = [{ name = "v", quantity = "v", at = [0.5, 0.25] }]
 time = { end = 1, step = 0.005 }

@@ -132,7 +132,8 @@ def test_bad_ions_are_refused_by_name(here, settings, words):
 
 
 def test_other_units_mean_the_same(here):
-    spelt = "ions.K={intracellular='0.124153976 mol/L', extracellular='3323.697 µM', diffusivity='1.96e-5 cm^2/s'}"
+    spelt = "ions.K={intracellular='0.124153976 mol/L', extracellular='3323.697 µM', "
+    spelt += "diffusivity='1.96e-5 cm^2/s'}"
     one, other = (
         traces(here.run(AXON, "time.end=0.1", *extra, flags=["--overwrite"]))
         for extra in ([], [spelt, "ions.temperature='300 K'"])
@@ -148,7 +149,8 @@ def test_a_ground_that_no_ion_crosses_is_noted(here):
 @pytest.mark.parametrize(("ion", "ranks"), [("K", 1), ("Cl", 2)])
 def test_a_concentration_that_would_turn_negative_stops_the_run(here, ion, ranks):
     current = 2e4 if ion == "K" else -1e6
-    sides = f"boundary={{x_min={{current={-current}, ion='{ion}'}}, x_max={{potential=0, concentrations='held'}}}}"
+    ground = "{potential=0, concentrations='held'}"
+    sides = f"boundary={{x_min={{current={-current}, ion='{ion}'}}, x_max={ground}}}"
     case = here.write(COLUMN + "ions.K.extracellular = 1")
     message = here.call("run", case, "--set", sides, "--out", "out", status=3, ranks=ranks).stderr
     assert f"the concentration of {ion} would turn negative at t = " in message

@@ -28,6 +28,17 @@ def test_the_tutorial_runs(here):
     assert subprocess.check_output([sys.executable, "-c", code], **options).startswith("4.0 ")
 
 
+@pytest.mark.parametrize(
+    "page", ["python-tutorial.md", *(name for name in PAGES if name.startswith("study-"))]
+)
+def test_the_python_pages_run(here, page):
+    """They assert their own findings."""
+    code = "".join(blocks(page, "python"))
+    assert "assert " in code
+    subprocess.run([sys.executable, "-c", code], cwd=here.folder, check=True)
+    assert list(here.folder.glob("*.png"))
+
+
 def test_the_toml_examples_are_valid(here):
     here.call("init", "start")
     start = (here.folder / "start.toml").read_text()
@@ -53,7 +64,7 @@ def test_every_key_and_option_is_documented(here):
 
     for command in ("run", "check", "converge", "scale", "models", "init"):
         assert f"voxemi {command}" in PAGES["commands.md"]
-        for option in set(re.findall(r"--[a-z]+", here.call(command, "--help").stdout)) - {
+        for option in set(re.findall(r"--[a-z-]+", here.call(command, "--help").stdout)) - {
             "--help"
         }:
             assert option in PAGES["commands.md"]
