@@ -154,7 +154,7 @@ class Results:
             return self.maps[name]
         if not 1 <= number <= count:
             raise ResultsError(
-                f"there is no beat {wanted}; {self.folder} has {count}, counted from 1"
+                f"there is no beat {wanted}; {self.folder} has {count}, from 1 on"
             )
         return self.maps[f"beats/{number}/{name}"]
 
