@@ -153,9 +153,7 @@ class Results:
         if count == 0 and number == 1 and name != "peak":
             return self.maps[name]
         if not 1 <= number <= count:
-            raise ResultsError(
-                f"there is no beat {wanted}; {self.folder} has {count}, from 1 on"
-            )
+            raise ResultsError(f"there is no beat {wanted}; {self.folder} has {count}, from 1 on")
         return self.maps[f"beats/{number}/{name}"]
 
     def __repr__(self) -> str:
