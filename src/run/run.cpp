@@ -17,13 +17,14 @@ namespace voxemi {
 namespace {
 
 void begin_results(const Problem& problem, const ResultsFolder& folder,
+                   const std::vector<std::vector<int>>& stimulated,
                    std::optional<Results>& results) {
   problem.comm().on_root([&] { folder.start_afresh(problem.c.resolved); });
   std::vector<ProbePlace> places(problem.probe_sites.size());
   for (int n = 0; n < count(places); ++n)
     places[n] = {probe_point(problem.c.probes[n], problem.probe_sites[n], problem.mesh),
                  problem.probe_units[n]};
-  results.emplace(folder.path(), problem.mesh).begin(problem.c, places, problem.stimulated);
+  results.emplace(folder.path(), problem.mesh).begin(problem.c, places, stimulated);
 }
 
 class Run {
@@ -43,7 +44,7 @@ class Run {
   void begin(const std::optional<ResultsFolder>& folder) {
     if (folder) {
       const Timed timed(seconds_.output);
-      begin_results(problem_, *folder, results_);
+      begin_results(problem_, *folder, {}, results_);
     }
     record(probes_.sample(stepper_), true);
   }
@@ -188,7 +189,7 @@ class Run {
 void write_preview(const Problem& problem, const Destination& destination) {
   const ResultsFolder folder(destination, problem.comm());
   std::optional<Results> results;
-  begin_results(problem, folder, results);
+  begin_results(problem, folder, problem.stimulated, results);
 }
 
 RunResult run_case(Case c, const RunOptions& options) {

@@ -32,7 +32,8 @@ struct RunResult {
   int signal = 0;
 };
 
-/// Writes what a run writes before its first step: the case and its geometry.
+/// Writes what a run writes before its first step: the case and its geometry, here with the
+/// stimulated membrane marked.
 void write_preview(const Problem& problem, const Destination& destination);
 
 /// Runs a case to its end. With a destination, a stop signal ends it early with a checkpoint.

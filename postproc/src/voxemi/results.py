@@ -144,7 +144,7 @@ class Results:
         }
 
     def map_of(self, name: str, beat: int | None = None) -> Field:
-        """`activation`, `peak` or `apd90` on each element. Beats count from 1, and -1 is the last."""
+        """`activation`, `peak` or `apd90` on each element. Beats count from 1; -1 is the last."""
         if beat is None and name != "peak":
             return self.maps[name]
         count = sum(key.endswith("/peak") for key in self.maps.keys())  # noqa: SIM118
