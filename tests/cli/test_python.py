@@ -28,7 +28,7 @@ def test_a_dict_runs_as_its_file_does(here):
     shares = []
     run = voxemi.run(case, set={"gap.resistance": np.float32(0.25)}, progress=shares.append)
     assert (run.folder, run.summary["title"]) == (here.folder / "results/case", case["title"])
-    assert shares[0] == 0 and shares[-1] == 1
+    assert shares == sorted(shares) and len(shares) > 1 and shares[-1] == 1
     by_file = here.run(here.write(), "gap.resistance=0.25")
     np.testing.assert_array_equal(run.probes["v"], traces(by_file)[1])
 
@@ -69,7 +69,8 @@ def test_progress_shows_in_a_terminal_and_a_notebook(here, monkeypatch):
     terminal.isatty = lambda: True
     monkeypatch.setattr(sys, "stderr", terminal)
     voxemi.run(here.write())
-    assert "\r\033[K[" + " " * 30 + "]   0%  t = 0" in terminal.getvalue()
+    assert "\r\033[K[" + "=" * 30 + "] 100%  results are in" in terminal.getvalue()
+    assert "%  t = " in terminal.getvalue()
 
     shown = []
     handle = types.SimpleNamespace(
