@@ -81,7 +81,7 @@ def shoot(
 
 def film_of_voltage(results: Results, view: TissueView, budget: int) -> Film | None:
     frames = evenly(results.frames, MOST_PICTURES)
-    if not frames or "membrane/v" not in frames[0].keys() or not view.is_seen.any():  # noqa: SIM118
+    if not frames or "membrane/v" not in frames[0] or not view.is_seen.any():
         return None
     images = [view.paint(frame["v"].values, 8).astype(np.float32) for frame in frames]
     if not np.isfinite(images[0]).any():

@@ -28,7 +28,7 @@ def middle_plane(results: Results, axis: str) -> float:
     planes = geometry[f"planes/{axis}"].values
     middles = (planes[1:] + planes[:-1]) / 2
     for surface in ("gap", "cleft", "membrane"):
-        if f"{surface}/center" in geometry.keys():  # noqa: SIM118
+        if f"{surface}/center" in geometry:
             heights = geometry[f"{surface}/center"].values[:, "xyz".index(axis)]
             if len(heights):
                 counts = np.histogram(heights, planes)[0]
@@ -45,7 +45,7 @@ def fill(axes: Any, view: TissueView, mask: NDArray[Any], colour: str, alpha: fl
 
 
 def draw_view(axes: Any, view: TissueView, level: float, legend: dict[str, Any]) -> None:
-    results, names = view.results, view.results.geometry.keys()
+    results, geometry = view.results, view.results.geometry
     fit_axes(axes, results, view.names, view.planes)
     shades = np.where(view.labels > 0, view.labels % len(CELLS), np.nan)
     axes.pcolormesh(
@@ -59,10 +59,10 @@ def draw_view(axes: Any, view: TissueView, level: float, legend: dict[str, Any])
             fill(axes, view, mask & ((view.labels <= 0) | (tag == 4)), colour)
             legend[name] = Patch(facecolor=colour)
 
-    numbers = results.geometry["membrane/stimulus"].values if "membrane/stimulus" in names else None
+    numbers = geometry["membrane/stimulus"].values if "membrane/stimulus" in geometry else None
     thinner = float(np.clip(40 * view.cell_width, 0.3, 1))
     for surface, (colour, width) in SURFACES.items():
-        if f"{surface}/center" not in names or not len(results.geometry[f"{surface}/area"].values):
+        if f"{surface}/center" not in geometry or not len(geometry[f"{surface}/area"].values):
             continue
         segments, owners = cut_surface(results, surface, view.normal, level)
         axes.add_collection(
@@ -79,13 +79,13 @@ def draw_view(axes: Any, view: TissueView, level: float, legend: dict[str, Any])
                 axes.add_collection(
                     LineCollection(own, colors=shade, linewidths=2.5 * thinner, zorder=2)
                 )
-                if results.geometry.attribute("dimension") == 3:
+                if geometry.attribute("dimension") == 3:
                     mask = np.zeros(view.labels.shape, bool)
                     mask.flat[view.pixels[view.is_seen & (numbers == number)]] = True
                     fill(axes, view, mask, shade, 0.5)
                 legend[f"stimulus {number}"] = Line2D([], [], color=shade, lw=2.5)
 
-    for number, point in enumerate(results.geometry["probes/at"].values[:, view.axes], 1):
+    for number, point in enumerate(geometry["probes/at"].values[:, view.axes], 1):
         axes.plot(*point, "o", color="black", markersize=11, clip_on=False, zorder=5)
         axes.annotate(
             str(number),

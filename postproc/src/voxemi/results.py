@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 FORMAT_VERSION = 1
+# In a CSV file, a text that starts with one of these has an apostrophe in front.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class ResultsError(Exception):
@@ -61,6 +63,11 @@ class File:
             file.visit(names.append)
             return [name for name in names if isinstance(file[name], h5py.Dataset)]
 
+    def __contains__(self, path: str) -> bool:
+        """By its whole path."""
+        with self._open() as file:
+            return isinstance(file.get(path), h5py.Dataset)
+
     def find(self, name: str) -> str:
         known = self.keys()
         for path in (name, f"membrane/{name}", f"gap/{name}", f"cleft/{name}"):
@@ -90,7 +97,7 @@ def read_table(path: Path) -> dict[str, NDArray[Any]]:
         raise ResultsError(f"{path} has not been written")
     text = path.read_bytes().rpartition(b"\n")[0].decode()
     heads, *rows = csv.reader(io.StringIO(text, newline=""))
-    names = [h[1:] if h[:2] in ("'=", "'+", "'-", "'@", "'\t", "'\r") else h for h in heads]
+    names = [h[1:] if h[:1] == "'" and h[1:2] in FORMULA_STARTS else h for h in heads]
     whole = ("cell", "beat") if names[0] == "cell" else ()
     return {
         name: np.array([int(row[n]) if name in whole else float(row[n] or "nan") for row in rows])

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .results import FORMULA_STARTS
+
 
 def as_column(values: Sequence[Any]) -> NDArray[Any]:
     """Numbers, with NaN where one is missing; or else the values as they are."""
@@ -52,7 +54,7 @@ class Table(dict[str, NDArray[Any]]):
             if isinstance(value, int | float | np.number):
                 return "" if math.isnan(value) else str(value)
             text = shown(value)
-            return "'" + text if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+            return "'" + text if text.startswith(FORMULA_STARTS) else text
 
         with path.open("w", encoding="utf-8", newline="") as file:
             lines = [list(self), *(row.values() for row in self.rows)]

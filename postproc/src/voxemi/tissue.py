@@ -74,7 +74,7 @@ class TissueView:
         self.cells = np.where(near, geometry["membrane/cell"].values, -1)
         self.points = centers[:, self.axes]
         # A cable is thinner than a voxel, and shows where its membrane is.
-        if "membrane/part" in geometry.keys():  # noqa: SIM118
+        if "membrane/part" in geometry:
             pixels = self.pixels_at(self.points)
             is_free = near & (self.labels.flat[pixels] == 0)
             self.labels.flat[pixels[is_free]] = self.cells[is_free]
