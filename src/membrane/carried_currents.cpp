@@ -45,7 +45,7 @@ class MadeUpStates {
       return low + (high - low) * static_cast<double>(engine()) / 0x1p32;
     };
     for (int patch = 0; patch < size; ++patch) {
-      batch_.unknown(patch, 0) = between(-90, 30) * model.voltage_floor / 50;
+      batch_.unknown(patch, 0) = between(-90, 30) * model.voltage_scale();
       for (int n = 1; n <= model.state_count; ++n) {
         double& y = batch_.unknown(patch, n);
         const bool is_gate = n > model.state_count - model.gate_count && std::abs(y) <= 1;

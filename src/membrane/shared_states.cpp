@@ -132,7 +132,7 @@ Columns by_patch(const Columns& table, const Patches& patches) {
 SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance)
     : kinetics_(&kinetics),
       // A voltage that runs from 0 to 1 has a floor of 0.5, and one in mV of 50.
-      spread_(tolerance * kinetics.model.voltage_floor / 50),
+      spread_(tolerance * kinetics.model.voltage_scale()),
       likeness_(tolerance / 100),
       layout_(kinetics.model, kinetics.constants, kinetics.patches.size(), kinetics.species),
       patch_start_(to_device("membrane/patches/start", kinetics.patches.start)),

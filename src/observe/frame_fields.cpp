@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "observe/cleft_values.hpp"
 #include "observe/errors.hpp"
 #include "observe/ion_fields.hpp"
 
@@ -58,12 +59,9 @@ void fill_frame(const Problem& problem, const Stepper& stepper, const FieldChoic
   fill_electrodes(problem, stepper.time(), u);
   const double* potential = in_place ? stepper.potential().data() : u.data();
   add_potentials("", potential, to_host(stepper.interfaces().v()));
-  if (problem.mesh.has_clefts && (wants("cleft") || wants("u"))) {
-    std::vector<double> in_clefts;
-    in_clefts.reserve(problem.mesh.clefts.size());
-    for (const Cleft& cleft : problem.mesh.clefts) in_clefts.push_back(potential[cleft.unknown]);
-    frame.add_surface(Surface::cleft, "u", problem.c.units.name("mV"), in_clefts);
-  }
+  if (problem.mesh.has_clefts && (wants("cleft") || wants("u")))
+    frame.add_surface(Surface::cleft, "u", problem.c.units.name("mV"),
+                      in_clefts(problem.mesh, potential));
   if (wants("current")) {
     const std::vector<double> current = to_host(stepper.interfaces().current());
     for (const Surface surface : {Surface::membrane, Surface::gap})

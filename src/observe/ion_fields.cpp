@@ -1,5 +1,6 @@
 #include "observe/ion_fields.hpp"
 
+#include "observe/cleft_values.hpp"
 #include "platform/loops.hpp"
 
 namespace voxemi {
@@ -37,12 +38,7 @@ void add_species_to_frame(const Problem& problem, const Stepper& stepper, int io
   const std::vector<double> copy = kernels_run_on_host ? std::vector<double>() : to_host(field);
   const double* values = kernels_run_on_host ? field.data() : copy.data();
   frame.add_volume(name, unit, values);
-  if (mesh.has_clefts) {
-    std::vector<double> in_clefts;
-    in_clefts.reserve(mesh.clefts.size());
-    for (const Cleft& cleft : mesh.clefts) in_clefts.push_back(values[cleft.unknown]);
-    frame.add_surface(Surface::cleft, name, unit, in_clefts);
-  }
+  if (mesh.has_clefts) frame.add_surface(Surface::cleft, name, unit, in_clefts(mesh, values));
   for (const IonInput side : {IonInput::inside, IonInput::outside})
     frame.add_surface(
         Surface::membrane, name + "_" + ion_input_keys[static_cast<int>(side)], unit,

@@ -7,7 +7,7 @@ namespace {
 double tangent_tolerance(const Problem& problem) {
   double tolerance = problem.c.time.tolerance;
   for (const Kinetics& kinetics : problem.materials.kinetics)
-    tolerance = std::min(tolerance, problem.c.time.tolerance * kinetics.model.voltage_floor / 50);
+    tolerance = std::min(tolerance, problem.c.time.tolerance * kinetics.model.voltage_scale());
   return tolerance;
 }
 

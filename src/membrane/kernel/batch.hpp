@@ -107,6 +107,8 @@ struct Model {
   const char* identity;
   /// In mV: the initial voltage, and the size below which an error in v counts as absolute.
   double rest, voltage_floor;
+  /// What a tolerance in mV is multiplied by: 1, or 0.01 if the model's v runs from 0 to 1.
+  double voltage_scale() const { return voltage_floor / 50; }
   /// The states with the gates last, then the parameters, then all that the model computes.
   const Variable* variables;
   int state_count, gate_count, parameter_count, variable_count, constant_count;
