@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 import voxemi
+import voxemi.plots
+import voxemi.report
 from conftest import ROOT, assert_same_results
 
 FOLDERS = sorted(ROOT.glob("tests/data/format-*"))
@@ -26,3 +28,13 @@ def test_released_results_open_and_their_checkpoint_resumes(here, folder):
     unbroken = here.run(folder / "case.toml", "time.end=0.6", out="unbroken")
     assert_same_results(unbroken, resumed, tolerance=1e-4)
     assert voxemi.open(resumed).cells["activation"][0] < 0.6
+
+
+def test_the_released_python_helpers_remain():
+    run = voxemi.open(FOLDERS[0])
+    rows = dict(voxemi.report.flatten(run.summary))
+    assert rows["status"] == "finished"
+    assert rows["probes / v / final"] == f"{run.summary['probes']['v']['final']:.6g}"
+    assert voxemi.plots.label("x", "um") == "x (µm)"
+    assert voxemi.plots.outlines(run, "membrane", 2, 0.1).shape[1:] == (2, 2)
+    assert voxemi.plots.plane_axes(run, 2)[1].get_xlabel() == "x (µm)"

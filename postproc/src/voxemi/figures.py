@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from .results import Results
 
+# A picture that is longer than this many times its width is stretched across.
+MOST_ASPECT = 10
+
 
 class Figure(matplotlib.figure.Figure):  # type: ignore[misc, unused-ignore]
     """A notebook shows it even where pyplot has not been imported."""
@@ -41,13 +44,16 @@ def height_for(planes: list[NDArray[Any]]) -> float:
     return float(np.clip(1.2 + 6.1 * height / width, 2.4, 7))
 
 
+def is_stretched(width: float, height: float) -> bool:
+    return max(width / height, height / width) > MOST_ASPECT
+
+
 def fit_axes(axes: Any, results: Results, names: list[str], planes: list[NDArray[Any]]) -> None:
-    """A very long picture is stretched across, and any other keeps its shape."""
     width, height = (float(np.ptp(p)) for p in planes)
     units = results.unit("um")
     axes.set(xlabel=label(names[0], units), ylabel=label(names[1], units))
     axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][[0, -1]])
-    axes.set_aspect("equal" if 0.1 < height / width < 10 else "auto")
+    axes.set_aspect("auto" if is_stretched(width, height) else "equal")
 
 
 def plane_figure(

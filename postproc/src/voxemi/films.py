@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from .figures import MOST_ASPECT
 from .results import Results
 from .tissue import TissueView
 
@@ -37,7 +38,7 @@ class Camera:
 
     def __init__(self, view: TissueView) -> None:
         width, height = view.size
-        height = float(np.clip(height, width / 10, 10 * width))
+        height = float(np.clip(height, width / MOST_ASPECT, MOST_ASPECT * width))
         scale = min(SIZE / width, 0.6 * SIZE / height)
         self.shape = max(1, round(height * scale)), max(1, round(width * scale))
         rows, columns = (

@@ -2,22 +2,33 @@
 
 import base64
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from html import escape
 from pathlib import Path
+from typing import Any
 
 from . import films, maps, plots
-from .figures import Figure
+from .figures import Figure, is_stretched
 from .report_facts import MOST_ROWS, Facts
 from .results import Results, ResultsError
 from .tissue import TissueView
 
+STYLE = Path(__file__).with_suffix(".css").read_text("utf-8")
 # For all films together, before they grow by a third as text.
 FILM_BYTES = 4_000_000
 MOST_TRACES = 12
 MOST_CASE_CHARACTERS = 100_000
 # Nothing may be fetched, whatever a user's text holds.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def flatten(values: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """A summary as rows of a name and a text, for a page of the user's own."""
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from flatten(dict(list(value.items())[:20]), f"{prefix}{key} / ")
+        elif value not in (None, [], ""):
+            yield prefix + key, f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def image(png: bytes, name: str, attributes: str = "") -> str:
@@ -55,7 +66,7 @@ def player(film: films.Film, view: TissueView, facts: Facts) -> str:
     stops = ",".join(f"#{bytes(colour).hex()}" for colour in films.COLOURS[::7])
     width, height = view.size
     size = f"{width:.4g} × {height:.4g}{facts.suffix('µm')}"
-    stretch = "" if 0.1 <= height / width <= 10 else ", and is stretched across"
+    stretch = ", and is stretched across" * is_stretched(width, height)
     return f"""<figure class="player">{pictures}
 <div class="controls"><button type="button">Play</button>
 <input type="range" aria-label="time" min="0" max="{len(film.times) - 1}" value="{first}">
@@ -136,7 +147,7 @@ def report(results: Results) -> str:
         '<!DOCTYPE html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}"><title>{title}</title>',
-        f"<style>{Path(__file__).with_suffix('.css').read_text('utf-8')}</style><h1>{title}</h1>",
+        f"<style>{STYLE}</style><h1>{title}</h1>",
         '<p class="aside">A cell-by-cell simulation by voxemi</p>',
         status(facts),
         f'<div class="headline">{headline}</div>',
