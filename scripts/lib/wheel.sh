@@ -39,7 +39,7 @@ build_wheel() {
   cp -r "$root/postproc/src/voxemi" "$root/README.md" "$root/LICENSE" "$stage"
   sed -i "s/@VERSION@/$(sed -n 's/^CMAKE_PROJECT_VERSION:STATIC=//p' "$work/CMakeCache.txt")/" "$stage/pyproject.toml"
   local engine=$stage/voxemi_engine
-  mkdir -p "$engine/bin" "$engine/share/voxemi"
+  mkdir -p "$engine/share/voxemi"
   install --strip "$work"/bin/voxemi-* "$engine/bin"
   cp -r "$root/cases" "$engine/share/voxemi"
   copy_licences "$engine/bin" "$engine/share/voxemi/licences"

@@ -51,7 +51,8 @@ void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
   command.insert(command.end(), {"-I", work / "", work / "entry.cpp", "-o", work / "model.so"});
   if (const auto failure = run_program(command, work / "log"))
     choice.origin.refuse(fmt::format(
-        "{}: its code did not compile ({}); install a C++ compiler, or name one in VOXEMI_CXX",
+        "{}: its code did not compile ({}); install a C++ compiler, or name one in VOXEMI_CXX. "
+        "Beside the wheel, `pip install ziglang` gives one without root",
         choice.name, *failure));
   fs::rename(work / "model.so", library);
 }

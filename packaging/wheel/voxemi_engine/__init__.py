@@ -1,6 +1,8 @@
 """The voxemi program, built for several kinds of processor, and the choice among them."""
 
+import importlib.util
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -38,6 +40,16 @@ def program() -> Path:
     return FOLDER / f"voxemi-{wanted}"
 
 
+def tools() -> dict[str, str]:
+    """The variables that name the Python and the compiler for users' files, where none is set."""
+    found = {"VOXEMI_PYTHON": sys.executable}
+    if compiler := next(filter(None, map(shutil.which, ("c++", "g++", "clang++"))), None):
+        found["VOXEMI_CXX"] = compiler
+    elif importlib.util.find_spec("ziglang"):
+        found["VOXEMI_CXX"] = str(FOLDER / "zig-c++")
+    return {name: os.environ.get(name) or value for name, value in found.items()}
+
+
 def main() -> None:
     """The command `voxemi`."""
     try:
@@ -45,7 +57,7 @@ def main() -> None:
     except RuntimeError as error:
         print(f"voxemi: {error}", file=sys.stderr)
         sys.exit(2)
-    os.environ.setdefault("VOXEMI_PYTHON", sys.executable)
+    os.environ.update(tools())
     # Python ignores this signal, and the program would inherit that.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     os.execv(path, ["voxemi", *sys.argv[1:]])

@@ -7,7 +7,6 @@ import shlex
 import shutil
 import signal
 import subprocess
-import sys
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent.parent.parent
@@ -79,7 +78,10 @@ def environment(threads: int | None = None) -> dict[str, str]:
     """The wheel's program reads model files and some images with this Python's packages."""
     variables = dict(os.environ)
     if "voxemi_engine" in program().parts:
-        variables.setdefault("VOXEMI_PYTHON", sys.executable)
+        with contextlib.suppress(ImportError):
+            import voxemi_engine
+
+            variables.update(voxemi_engine.tools())
     if threads is not None:
         variables["OMP_NUM_THREADS"] = str(threads)
     return variables
