@@ -2,6 +2,7 @@
 
 import io
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import types
 import numpy as np
 import pytest
 import voxemi
-from conftest import ROOT, SMALL, last_frame, summary, traces
+from conftest import HAS_MPI, MPIRUN, ROOT, SMALL, last_frame, summary, traces
 
 tomllib = pytest.importorskip("tomllib")
 MYOCYTE = ROOT / "cases/myocyte.toml"
@@ -216,3 +217,27 @@ def test_a_synapse_can_be_switched_off_in_mid_pulse():
     for one in (sim, planned):
         one.run_until(3)
     np.testing.assert_allclose(sim.v, planned.v, 0, 0.01)
+
+
+def test_a_blocked_wave_has_no_velocity_in_a_sweep(here):
+    here.call("init", "strand")
+    weak = {"gap.region": [{"where": "k == 2", "resistance": 1}], "time.end": 4}
+    weak["geometry.cells"] = [8, 1, 1]
+    table = voxemi.sweep("strand.toml", {"gap.region[1].resistance": [0.0045, 100]}, set=weak)
+    assert list(table["activated"]) == [8, 2]
+    assert table["velocity"][0] == voxemi.from_map(voxemi.open(table["folder"][0])).speed
+    # The two cells that fire do fit a plane.
+    assert voxemi.from_map(voxemi.open(table["folder"][1])).speed > 0
+    assert np.isnan(table["velocity"][1])
+
+
+@pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
+def test_two_ranks_stop_with_a_checkpoint_and_resume(here, monkeypatch):
+    monkeypatch.setenv("VOXEMI_MPIRUN", shlex.join(MPIRUN))
+    call = f"voxemi.run('{here.write()}', 'out', {{'time.end': 1e4}}, ranks=2)"
+    assert "go on with out='out', resume=True" in interrupt(here, call, "out/frames/000002.h5")
+    end = summary(here.folder / "out")["time"] + 0.02
+    resumed = voxemi.run("small.toml", "out", {"time.end": end}, ranks=2, resume=True).summary
+    assert (resumed["time"], resumed["ranks"]) == (end, 2)
+    with pytest.raises(voxemi.InputError, match="^small.toml.*did you mean `resistance`.$"):
+        voxemi.run("small.toml", set={"gap.resistence": 1}, ranks=2)

@@ -10,7 +10,7 @@ from .figures import pretty
 from .films import evenly
 from .results import Results, ResultsError
 from .tables import html_table
-from .velocity import from_map
+from .velocity import speed_of_wave
 
 MOST_ROWS = 30
 
@@ -47,9 +47,7 @@ class Facts:
         return f" {unit}" if self.has_units else ""
 
     def velocity(self, beat: int | None = None) -> float | None:
-        with contextlib.suppress(ResultsError):
-            return from_map(self.results, beat).speed
-        return None
+        return speed_of_wave(self.results, beat)
 
     def headline(self) -> list[tuple[str, str]]:
         """A few figures, each with what it is."""

@@ -128,6 +128,9 @@ class Simulation:
     def close(self) -> None:
         self._end()
 
+    def __repr__(self) -> str:
+        return f"<voxemi simulation at t = {self.time:g}>"
+
     def __enter__(self) -> "Simulation":
         return self
 

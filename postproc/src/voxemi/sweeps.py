@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import engine, jobs, results
 from .cases import Case, PreparedCase, Settings
 from .progress import Choice, Progress
 from .tables import Table
-from .velocity import from_map
+from .velocity import speed_of_wave
 
 Values = Mapping[str, Iterable[Any]] | Sequence[Mapping[str, Any]]
 Measure = Callable[[results.Results], Mapping[str, Any]]
@@ -122,9 +124,8 @@ def row_of(point: Point, measure: Measure | None) -> dict[str, Any]:
     row = {**point.settings, "status": "failed" if point.failure else "finished"}
     if not point.failure:
         run = results.open(point.folder)
-        row["velocity"] = None
-        with contextlib.suppress(results.ResultsError):
-            row["velocity"] = from_map(run).speed
+        row["activated"] = int(np.isfinite(run.cells["activation"]).sum())
+        row["velocity"] = speed_of_wave(run)
         for name, probe in (run.summary or {})["probes"].items():
             row |= {f"{name}.{key}": probe[key] for key in ("activation", "peak", "apd90", "final")}
         row |= measure(run) if measure else {}

@@ -53,3 +53,25 @@ def from_map(results: Results, beat: int | None = None) -> Velocity:
     if late - early < 1e-4 or scatter > 0.7 * np.std(times):
         raise ResultsError("the activation is not a plane wave; measure between two probes instead")
     return Velocity(1e-3 / size, tuple(slowness / size), scatter)
+
+
+def speed_of_wave(results: Results, beat: int | None = None) -> float | None:
+    """That of `from_map`, or None where it would mislead a reader who did not ask for it.
+
+    Stimulated cells fire a little apart even if the wave goes no further, and a plane fits that
+    too. So a wave that still has cells ahead of it must have covered four cells' lengths.
+    """
+    try:
+        wave = from_map(results, beat)
+    except ResultsError:
+        return None
+    fired = np.isfinite(results.map_of("activation", beat).values)
+    along = results.geometry["membrane/center"].values @ np.array(wave.direction)
+    numbers, cell = np.unique(results.geometry["membrane/cell"].values, return_inverse=True)
+    starts, ends = np.full(len(numbers), np.inf), np.full(len(numbers), -np.inf)
+    np.minimum.at(starts, cell, along)
+    np.maximum.at(ends, cell, along)
+    reached = np.bincount(cell, fired) > 0
+    length = np.median((ends - starts)[reached])
+    has_cells_ahead = (ends[~reached] > along[fired].max() + length / 2).any()
+    return None if has_cells_ahead and np.ptp(along[fired]) < 4 * length else wave.speed
