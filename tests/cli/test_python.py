@@ -70,7 +70,7 @@ def test_progress_shows_in_a_terminal_and_a_notebook(here, monkeypatch):
     terminal.isatty = lambda: True
     monkeypatch.setattr(sys, "stderr", terminal)
     voxemi.run(here.write())
-    assert "\r\033[K[" + "=" * 30 + "] 100%  results are in" in terminal.getvalue()
+    assert "\r\033[K[" + "=" * 20 + "] 100%  results are in" in terminal.getvalue()
     assert "%  t = " in terminal.getvalue()
 
     shown = []

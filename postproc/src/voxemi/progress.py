@@ -46,9 +46,8 @@ class Progress:
             return
         self.shown_at = now
         if self.first[1] < done < 1:
-            text += (
-                f", {duration((now - self.first[0]) * (1 - done) / (done - self.first[1]))} left"
-            )
+            left = (now - self.first[0]) * (1 - done) / (done - self.first[1])
+            text += f", {duration(left)} left at this pace"
         text = f"{100 * done:3.0f}%  {text}"
         if self.display:
             bar = f"<progress value='{done:.3f}'></progress> {escape(text)}"
@@ -57,7 +56,7 @@ class Progress:
             send({"text/html": bar, "text/plain": text}, raw=True)
         elif self.on_terminal:
             print(
-                f"\r\033[K[{'=' * int(30 * done):<30}] {text}", end="", file=sys.stderr, flush=True
+                f"\r\033[K[{'=' * int(20 * done):<20}] {text}", end="", file=sys.stderr, flush=True
             )
         else:
             print(text, file=sys.stderr, flush=True)
