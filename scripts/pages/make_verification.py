@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from matplotlib.figure import Figure
-from pages import DOCS, fill, summary_of, table
+from pages import DOCS, columns, fill, results_of, summary_in, summary_of, table
 
 Errors = dict[str, float]
 
@@ -40,6 +40,15 @@ EXPERIMENT_3 = [
     Row(1 / 8, 20),
     Row(1 / 16, 40, 0.07, [error / 100 for error in PAPER_3[0]]),
     Row(1 / 32, 40, 0.035, [error / 100 for error in PAPER_3[1]]),
+]
+JUNCTIONS = {"none": [], "25 nS": ["gap.resistance=0.15205"]}
+# The width and the junction, with the delay and the least potential of the cleft as 24 rings.
+CLEFT_PAIR = [
+    (10, "none", "0.534", "-109.6"),
+    (20, "none", "0.576", "-86.9"),
+    (40, "none", "block", "-37.9"),
+    (20, "25 nS", "0.321", "-85.1"),
+    (80, "25 nS", "1.586", "-24.9"),
 ]
 
 
@@ -122,6 +131,18 @@ def tilted_junction() -> str:
     return table([["", "u_e", "u_i1", "u_i2", "v1", "v2", "w1-2"], ["Order", *slopes]])
 
 
+def cleft_pair() -> str:
+    lines = [["Width (nm)", "Junction", "Delay (ms)", "Reference"]]
+    lines[0] += ["Least cleft potential (mV)", "Reference"]
+    for width, junction, their_delay, their_least in CLEFT_PAIR:
+        with results_of("cleft-pair", f"cleft.width={width} nm", *JUNCTIONS[junction]) as folder:
+            one, two = (summary_in(folder)["probes"][n]["activation"] for n in ("one", "two"))
+            least = min(columns(folder / "probes.csv")["cleft"])
+        delay = "block" if two is None else f"{two - one:.3f}"
+        lines.append([str(width), junction, delay, their_delay, f"{least:.1f}", their_least])
+    return table(lines)
+
+
 def main() -> None:
     default = ["second-order"]
     blocks = {
@@ -130,6 +151,7 @@ def main() -> None:
         "experiment-3": compare("experiment-3", "manufactured-4-cell", EXPERIMENT_3, default),
         "tilted": tilted_junction(),
         "cell-in-field": cell_in_field(),
+        "cleft-pair": cleft_pair(),
     }
     fill("verification.md", blocks)
 

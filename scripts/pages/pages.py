@@ -7,6 +7,8 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,10 @@ DOCS, CASES = ROOT / "docs", ROOT / "cases"
 ENVIRONMENT = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 
 
-def summary_of(case: str | Path, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
+@contextmanager
+def results_of(
+    case: str | Path, *settings: str, ranks: int = 1, threads: int | None = None
+) -> Iterator[Path]:
     """Runs a file, or a shipped case by its name, with no fields in its frames."""
     path = case if isinstance(case, Path) else CASES / f"{case}.toml"
     environment = dict(ENVIRONMENT)
@@ -26,7 +31,16 @@ def summary_of(case: str | Path, *settings: str, ranks: int = 1, threads: int | 
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.argv[1], "run", str(path), "--out", folder, "--quiet"]
         subprocess.run([*launcher, *command, *flags], check=True, env=environment)
-        return json.loads(Path(folder, "summary.json").read_text())
+        yield Path(folder)
+
+
+def summary_in(folder: Path) -> Any:
+    return json.loads((folder / "summary.json").read_text())
+
+
+def summary_of(case: str | Path, *settings: str, ranks: int = 1, threads: int | None = None) -> Any:
+    with results_of(case, *settings, ranks=ranks, threads=threads) as folder:
+        return summary_in(folder)
 
 
 def columns(path: Path) -> dict[str, list[float]]:
