@@ -47,8 +47,8 @@ void Progress::show(double t) {
   shown_at_ = now;
   if (as_lines_) return print_aside(fmt::format("progress {} {}\n", done, t));
   const std::string text =
-      fmt::format("{:3.0f}%  t = {:.6g}{}, {} left at this pace", 100 * done, t, case_.units.suffix("ms"),
-                  format_duration(now * (1 - done) / (done - first_)));
+      fmt::format("{:3.0f}%  t = {:.6g}{}, {} left at this pace", 100 * done, t,
+                  case_.units.suffix("ms"), format_duration(now * (1 - done) / (done - first_)));
   const auto filled = static_cast<std::size_t>(20 * done);
   print_aside(on_terminal_
                   ? fmt::format("{}[{:<20}] {}", clear_line, std::string(filled, '='), text)
