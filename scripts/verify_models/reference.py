@@ -38,11 +38,11 @@ def replace_stimulus(model: Any, voltage: Any, rate: float) -> None:
     pace.set_binding("pace")
     effect = 0.0
     if stimulus is not None and not stimulus.is_state():
-        for value in (1, 0):
-            stimulus.set_rhs(value)
-            effect += (2 * value - 1) * model.evaluate_derivatives(ignore_errors=True)[
-                voltage.index()
-            ]
+        stimulus.set_rhs(pace.lhs())
+        # Compiled, since Python makes NaN of 1 / (1 + 1 / 0), on which some models rely.
+        compiled = myokit.Simulation(model)
+        on, off = (compiled.evaluate_derivatives(inputs={"pace": level}) for level in (1, 0))
+        effect = on[voltage.index()] - off[voltage.index()]
     if effect != 0:
         stimulus.set_rhs(myokit.Multiply(pace.lhs(), myokit.Number(rate / effect)))
     else:
