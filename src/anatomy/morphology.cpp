@@ -1,12 +1,11 @@
 #include "anatomy/morphology.hpp"
 
-#include <fmt/format.h>
-
 #include <charconv>
 #include <map>
 #include <sstream>
 
 #include "anatomy/triangles.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -3,8 +3,6 @@
 
 #include "anatomy/triangles.hpp"
 
-#include <fmt/format.h>
-
 #include <cstring>
 #include <fstream>
 #include <optional>
@@ -13,6 +11,7 @@
 #include "build_info.hpp"
 #include "platform/cache.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 #include "platform/process.hpp"
 #include "platform/python.hpp"
 #include "platform/text.hpp"

@@ -1,12 +1,11 @@
 #include "case/case.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "case/document.hpp"
 #include "case/readers.hpp"
 #include "case/text_file.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -6,6 +5,7 @@
 #include "case/document.hpp"
 #include "image/label_file.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,8 +1,8 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "case/readers.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

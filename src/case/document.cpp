@@ -1,12 +1,11 @@
 #include "case/document.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <sstream>
 
 #include "case/origin.hpp"
 #include "case/text_file.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -3,7 +3,6 @@
 // muparser does the parsing. Its byte code is then restated as Instructions, because its own
 // evaluator runs neither on a device nor on several threads.
 
-#include <fmt/format.h>
 #include <muParser.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include <regex>
 
 #include "case/units.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

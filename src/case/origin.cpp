@@ -1,9 +1,8 @@
 #include "case/origin.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 #include "voxemi/error.hpp"
 

@@ -1,6 +1,6 @@
-#include <fmt/format.h>
 
 #include "case/readers.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

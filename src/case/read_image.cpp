@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include <limits>
 
 #include "case/readers.hpp"
 #include "image/label_file.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

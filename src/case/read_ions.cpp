@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <regex>
 
 #include "case/readers.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

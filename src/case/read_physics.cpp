@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -6,6 +5,7 @@
 #include <limits>
 
 #include "case/readers.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

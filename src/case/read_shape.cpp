@@ -1,7 +1,7 @@
-#include <fmt/format.h>
 
 #include "case/readers.hpp"
 #include "case/text_file.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,6 +1,5 @@
 #include "case/text_file.hpp"
 
-#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include <string_view>
 
 #include "case/origin.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 #include "voxemi/error.hpp"
 

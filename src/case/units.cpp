@@ -1,7 +1,6 @@
 #include "case/units.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
-
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <bitset>

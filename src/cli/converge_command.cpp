@@ -1,10 +1,10 @@
-#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
 #include "cli/resolution_study.hpp"
 #include "cli/study.hpp"
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,7 +1,5 @@
 #include "cli/image_case.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
 #include <numeric>
 
@@ -10,6 +8,7 @@
 #include "geometry/build_mesh.hpp"
 #include "image/label_file.hpp"
 #include "mesh/measures.hpp"
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

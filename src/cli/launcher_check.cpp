@@ -1,6 +1,5 @@
 #include "cli/launcher_check.hpp"
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <regex>
@@ -8,6 +7,7 @@
 #include "cli/table.hpp"
 #include "platform/communicator.hpp"
 #include "platform/environment.hpp"
+#include "platform/format.hpp"
 #include "platform/system.hpp"
 #include "voxemi/error.hpp"
 

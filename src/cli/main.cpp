@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <csignal>
@@ -10,6 +9,7 @@
 #include "cli/table.hpp"
 #include "platform/device.hpp"
 #include "platform/failure.hpp"
+#include "platform/format.hpp"
 #include "platform/hdf5.hpp"
 #include "platform/memory.hpp"
 #include "platform/system.hpp"

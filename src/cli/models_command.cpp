@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/table.hpp"
 #include "membrane/builtin.hpp"
 #include "membrane/model_names.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,11 +1,10 @@
 #include "cli/observables.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "cli/report.hpp"
+#include "platform/format.hpp"
 #include "solver/small_system.hpp"
 
 namespace voxemi {

@@ -1,11 +1,11 @@
 #include "cli/progress.hpp"
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <csignal>
 
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,9 +1,8 @@
 #include "cli/report.hpp"
 
-#include <fmt/format.h>
-
 #include "cli/progress.hpp"
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "problem/memory_estimate.hpp"
 

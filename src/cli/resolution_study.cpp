@@ -1,13 +1,12 @@
 #include "cli/resolution_study.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "cli/error_estimate.hpp"
 #include "cli/study.hpp"
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,8 +1,8 @@
 #include "cli/commands.hpp"
 
-#include <fmt/format.h>
 #include "cli/report.hpp"
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

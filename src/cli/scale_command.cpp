@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
 #include "cli/study.hpp"
 #include "cli/table.hpp"
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 
 namespace voxemi {

@@ -1,8 +1,7 @@
 #include "exact/manufactured.hpp"
 
-#include <fmt/format.h>
-
 #include "geometry/lattice.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -4,10 +4,9 @@
 //     u_e = A φ / σ_e + A2,    u_k = u_e(ρ) + v_k + A (φ − φ(ρ)) / σ_i
 //     C dv_k/dt = −A / ρ^(D−1) − (v_k − rest) / R,    v_k(0) = v0_k
 
-#include <fmt/format.h>
-
 #include "exact/round_cell.hpp"
 #include "geometry/solid.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

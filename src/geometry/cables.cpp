@@ -1,12 +1,11 @@
 #include "geometry/cables.hpp"
 
-#include <fmt/format.h>
-
 #include <unordered_map>
 
 #include "mesh/conductivity.hpp"
 #include "mesh/halo_plan.hpp"
 #include "mesh/lumped.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

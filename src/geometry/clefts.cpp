@@ -1,13 +1,12 @@
 #include "geometry/clefts.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "mesh/conductivity.hpp"
 #include "mesh/halo_plan.hpp"
 #include "mesh/lumped.hpp"
 #include "mesh/selection.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,13 +1,12 @@
 #include "geometry/cut_cells.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <mutex>
 
 #include "geometry/face_elements.hpp"
 #include "geometry/painter.hpp"
 #include "mesh/conductivity.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,13 +1,12 @@
 #include "geometry/image_cells.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 #include <set>
 
 #include "geometry/image_report.hpp"
 #include "geometry/painter.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

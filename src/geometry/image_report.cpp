@@ -1,8 +1,8 @@
 #include "geometry/image_report.hpp"
 
-#include <fmt/format.h>
-
 #include <set>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 

@@ -1,8 +1,8 @@
 #include "geometry/neuron_parts.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,11 +1,10 @@
 #include "geometry/resolution.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "geometry/image_report.hpp"
 #include "geometry/lattice.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

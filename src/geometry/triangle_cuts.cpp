@@ -1,9 +1,8 @@
 #include "geometry/triangle_cuts.hpp"
 
-#include <fmt/format.h>
-
 #include <numeric>
 
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,9 +1,8 @@
 #include "image/attributes.hpp"
 
-#include <fmt/format.h>
-
 #include "image/axes.hpp"
 #include "image/units.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,8 +1,8 @@
-#include <fmt/format.h>
 
 #include <map>
 
 #include "image/channels.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,8 +1,6 @@
 // Formats that Python reads. converter/convert.py turns an array into an entry of the cache: a line
 // of JSON, and then the samples.
 
-#include <fmt/format.h>
-
 #include <fstream>
 
 #include "build_info.hpp"
@@ -10,6 +8,7 @@
 #include "image/formats.hpp"
 #include "platform/cache.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 #include "platform/process.hpp"
 #include "platform/python.hpp"
 

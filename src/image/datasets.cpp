@@ -1,8 +1,8 @@
-#include <fmt/format.h>
 
 #include <regex>
 
 #include "image/formats.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,6 +1,5 @@
 #include "image/formats.hpp"
 
-#include <fmt/format.h>
 #include <zlib.h>
 
 #include <cstring>
@@ -8,6 +7,7 @@
 #include <fstream>
 #include <regex>
 
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

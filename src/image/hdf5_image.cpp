@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 #include <lzf.h>
 
 #include <algorithm>
@@ -6,6 +5,7 @@
 
 #include "image/attributes.hpp"
 #include "image/formats.hpp"
+#include "platform/format.hpp"
 #include "platform/hdf5.hpp"
 
 namespace voxemi {

@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 
 #include "image/stored_array.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,7 +1,5 @@
 #include "image/label_file.hpp"
 
-#include <fmt/format.h>
-
 #include <filesystem>
 #include <set>
 
@@ -9,6 +7,7 @@
 #include "image/channels.hpp"
 #include "image/formats.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

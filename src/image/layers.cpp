@@ -1,9 +1,9 @@
-#include <fmt/format.h>
 
 #include <map>
 #include <set>
 
 #include "image/channels.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

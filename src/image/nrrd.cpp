@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -9,6 +8,7 @@
 #include "image/axes.hpp"
 #include "image/formats.hpp"
 #include "image/units.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

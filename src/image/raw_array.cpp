@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -7,6 +6,7 @@
 #include <filesystem>
 
 #include "image/formats.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

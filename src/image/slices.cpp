@@ -1,7 +1,5 @@
 // A folder of numbered files, each one slice.
 
-#include <fmt/format.h>
-
 #include <filesystem>
 #include <map>
 #include <regex>
@@ -9,6 +7,7 @@
 
 #include "image/axes.hpp"
 #include "image/formats.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -1,9 +1,8 @@
 #include "image/stored_array.hpp"
 
-#include <fmt/format.h>
-
 #include <charconv>
 
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "platform/resources.hpp"
 

@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 #include <tiffio.h>
 
 #include <cstdio>
@@ -6,6 +5,7 @@
 #include "image/formats.hpp"
 #include "image/tiff_stack.hpp"
 #include "image/units.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,4 +1,3 @@
-#include <fmt/format.h>
 #include <tiff.h>
 
 #include <map>
@@ -6,6 +5,7 @@
 
 #include "image/tiff_stack.hpp"
 #include "image/units.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 

@@ -1,10 +1,10 @@
-#include <fmt/format.h>
 
 #include <pugixml.hpp>
 #include <set>
 
 #include "image/tiff_stack.hpp"
 #include "image/units.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -1,12 +1,11 @@
 // Python's tifffile notes each array's shape on its first page, and the names of its axes if it
 // was told them.
 
-#include <fmt/format.h>
-
 #include <nlohmann/json.hpp>
 
 #include "image/axes.hpp"
 #include "image/tiff_stack.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,6 +1,6 @@
 #include "image/tiff_stack.hpp"
 
-#include <fmt/format.h>
+#include "platform/format.hpp"
 
 namespace voxemi {
 

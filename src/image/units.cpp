@@ -1,9 +1,8 @@
 #include "image/units.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
 
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -1,9 +1,8 @@
 #include "ions/electrodiffusion.hpp"
 
-#include <fmt/format.h>
-
 #include <utility>
 
+#include "platform/format.hpp"
 #include "solver/vector_algebra.hpp"
 #include "voxemi/error.hpp"
 

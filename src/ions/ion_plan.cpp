@@ -1,9 +1,8 @@
 #include "ions/ion_plan.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,8 +1,8 @@
 #include "ions/slivers.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

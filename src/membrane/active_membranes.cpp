@@ -1,10 +1,9 @@
 #include "membrane/active_membranes.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
 
 #include "membrane/model_names.hpp"
+#include "platform/format.hpp"
 #include "platform/loops.hpp"
 #include "voxemi/error.hpp"
 

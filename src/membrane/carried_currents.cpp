@@ -1,7 +1,5 @@
 #include "membrane/carried_currents.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 #include <numeric>
@@ -9,6 +7,7 @@
 
 #include "membrane/host_batch.hpp"
 #include "membrane/model_names.hpp"
+#include "platform/format.hpp"
 #include "solver/small_system.hpp"
 
 namespace voxemi {

@@ -1,7 +1,6 @@
 #include "membrane/host_batch.hpp"
 
-#include <fmt/format.h>
-
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

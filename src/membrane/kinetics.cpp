@@ -1,7 +1,5 @@
 #include "membrane/kinetics.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <climits>
 #include <map>
@@ -14,6 +12,7 @@
 #include "membrane/prepace.hpp"
 #include "mesh/selection.hpp"
 #include "platform/device.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

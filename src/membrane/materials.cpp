@@ -1,11 +1,10 @@
 #include "membrane/materials.hpp"
 
-#include <fmt/format.h>
-
 #include <set>
 
 #include "membrane/model_names.hpp"
 #include "mesh/selection.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,7 +1,6 @@
 #include "membrane/model_file.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
 
 #include <fstream>
 #include <sstream>
@@ -12,6 +11,7 @@
 #include "membrane/model_sources.hpp"
 #include "membrane/model_tools.hpp"
 #include "platform/device.hpp"
+#include "platform/format.hpp"
 #include "platform/process.hpp"
 #include "platform/python.hpp"
 #include "voxemi/error.hpp"

@@ -1,11 +1,10 @@
 #include "membrane/model_names.hpp"
 
-#include <fmt/format.h>
-
 #include <set>
 
 #include "membrane/builtin.hpp"
 #include "membrane/model_file.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,12 +1,11 @@
 #include "membrane/prepace.hpp"
 
-#include <fmt/format.h>
-
 #include <map>
 
 #include "membrane/host_batch.hpp"
 #include "membrane/model_cache.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 #include "voxemi/error.hpp"
 

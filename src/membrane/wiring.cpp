@@ -1,10 +1,9 @@
 #include "membrane/wiring.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "membrane/model_names.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {

@@ -1,10 +1,9 @@
 #include "mesh/partition.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <limits>
 
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,9 +1,8 @@
 #include "mesh/selection.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,7 +1,6 @@
 #include "observe/beat_maps.hpp"
 
-#include <fmt/format.h>
-
+#include "platform/format.hpp"
 #include "platform/loops.hpp"
 
 namespace voxemi {

@@ -1,8 +1,7 @@
 #include "observe/errors.hpp"
 
-#include <fmt/format.h>
-
 #include "mesh/selection.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

@@ -1,8 +1,7 @@
 #include "observe/maps.hpp"
 
-#include <fmt/format.h>
-
 #include "observe/beat.hpp"
+#include "platform/format.hpp"
 #include "platform/loops.hpp"
 
 namespace voxemi {

@@ -1,9 +1,8 @@
 #include "output/checkpoint.hpp"
 
-#include <fmt/format.h>
-
 #include <cstring>
 
+#include "platform/format.hpp"
 #include "platform/scramble.hpp"
 #include "voxemi/error.hpp"
 

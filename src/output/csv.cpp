@@ -1,7 +1,6 @@
 #include "output/csv.hpp"
+#include "platform/format.hpp"
 #include "platform/text.hpp"
-
-#include <fmt/format.h>
 
 #include <cmath>
 

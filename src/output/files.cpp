@@ -1,12 +1,12 @@
 #include "output/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
 #include <cstring>
 
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,7 +1,6 @@
 #include "output/folder_lock.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,6 +10,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

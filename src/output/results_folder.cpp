@@ -1,11 +1,11 @@
 #include "output/results_folder.hpp"
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <fstream>
 #include <regex>
 
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,10 +1,10 @@
 #include "output/xdmf.hpp"
 
-#include <fmt/format.h>
-
 #include <functional>
 #include <pugixml.hpp>
 #include <sstream>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

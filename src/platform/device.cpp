@@ -1,8 +1,7 @@
 #include "platform/device.hpp"
 
-#include <fmt/format.h>
-
 #include "platform/environment.hpp"
+#include "platform/format.hpp"
 #include "platform/views.hpp"
 
 namespace voxemi {

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <cstdint>
 #include <fstream>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 

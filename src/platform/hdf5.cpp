@@ -1,8 +1,8 @@
 #include "platform/hdf5.hpp"
 
-#include <fmt/format.h>
-
 #include <string_view>
+
+#include "platform/format.hpp"
 
 namespace voxemi::hdf5 {
 

@@ -1,6 +1,5 @@
 #include "platform/memory.hpp"
 
-#include <fmt/format.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -13,6 +12,8 @@
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {

@@ -1,13 +1,14 @@
 #include "platform/process.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstring>
 #include <fstream>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 

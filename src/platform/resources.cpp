@@ -1,6 +1,5 @@
 #include "platform/resources.hpp"
 
-#include <fmt/format.h>
 #include <sched.h>
 #include <sys/resource.h>
 
@@ -12,6 +11,7 @@
 #include <thread>
 
 #include "platform/environment.hpp"
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 
 namespace voxemi {

@@ -1,7 +1,5 @@
 #include "voxemi/runtime.hpp"
 
-#include <fmt/format.h>
-
 #include <Kokkos_Core.hpp>
 #include <algorithm>
 #include <array>
@@ -16,6 +14,7 @@
 
 #include "platform/communicator.hpp"
 #include "platform/environment.hpp"
+#include "platform/format.hpp"
 #include "platform/resources.hpp"
 #include "platform/system.hpp"
 

@@ -1,9 +1,9 @@
 #include "problem/boundary_check.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
+
+#include "platform/format.hpp"
 
 namespace voxemi {
 

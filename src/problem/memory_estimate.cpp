@@ -2,13 +2,12 @@
 
 #include <algorithm>
 
-#include <fmt/format.h>
-
 #include "geometry/lattice.hpp"
 #include "membrane/builtin.hpp"
 #include "mesh/grid.hpp"
 #include "platform/box.hpp"
 #include "platform/device.hpp"
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 
 namespace voxemi {

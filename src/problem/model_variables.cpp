@@ -1,8 +1,7 @@
 #include "problem/model_variables.hpp"
 
-#include <fmt/format.h>
-
 #include "membrane/model_names.hpp"
+#include "platform/format.hpp"
 
 namespace voxemi {
 

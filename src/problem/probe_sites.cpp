@@ -1,7 +1,6 @@
 #include "problem/probe_sites.hpp"
+#include "platform/format.hpp"
 #include "solver/small_system.hpp"
-
-#include <fmt/format.h>
 
 #include <limits>
 

@@ -2,14 +2,13 @@
 
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "geometry/build_mesh.hpp"
 #include "geometry/resolution.hpp"
 #include "image/label_file.hpp"
 #include "membrane/model_sources.hpp"
 #include "mesh/conductivity.hpp"
 #include "platform/fingerprint.hpp"
+#include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 #include "problem/boundary_check.hpp"
 #include "problem/memory_estimate.hpp"

@@ -1,10 +1,9 @@
 #include "problem/terminals.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <map>
 
+#include "platform/format.hpp"
 #include "solver/network.hpp"
 #include "voxemi/error.hpp"
 

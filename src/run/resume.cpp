@@ -2,8 +2,7 @@
 
 #include <sstream>
 
-#include <fmt/format.h>
-
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,11 +1,10 @@
 #include "run/run.hpp"
 
-#include <fmt/format.h>
-
 #include "case/text_file.hpp"
 #include "observe/errors.hpp"
 #include "observe/frame_fields.hpp"
 #include "observe/ion_fields.hpp"
+#include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"

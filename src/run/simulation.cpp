@@ -1,11 +1,10 @@
 #include "voxemi/simulation.hpp"
 
-#include <fmt/format.h>
-
 #include <exception>
 
 #include "observe/named_field.hpp"
 #include "observe/probes.hpp"
+#include "platform/format.hpp"
 #include "stepping/stepper.hpp"
 
 namespace voxemi {

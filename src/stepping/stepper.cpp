@@ -1,9 +1,8 @@
 #include "stepping/stepper.hpp"
 
-#include <fmt/format.h>
-
 #include <utility>
 
+#include "platform/format.hpp"
 #include "platform/stopwatch.hpp"
 #include "voxemi/error.hpp"
 

@@ -1,6 +1,5 @@
 // A libFuzzer target for the readers of images and of case files; see scripts/fuzz.
 
-#include <fmt/format.h>
 #include <unistd.h>
 
 #include <filesystem>
@@ -8,6 +7,7 @@
 
 #include "case/case.hpp"
 #include "image/label_file.hpp"
+#include "platform/format.hpp"
 #include "voxemi/error.hpp"
 
 namespace {

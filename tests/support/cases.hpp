@@ -1,13 +1,12 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <random>
 #include <string>
 #include <vector>
 
 #include "case/case.hpp"
 #include "output/summary.hpp"
+#include "platform/format.hpp"
 #include "support/catch.hpp"
 
 namespace voxemi::test {
