@@ -1,11 +1,11 @@
 #include "anatomy/morphology.hpp"
 
-#include <charconv>
 #include <map>
 #include <sstream>
 
 #include "anatomy/triangles.hpp"
 #include "platform/format.hpp"
+#include "platform/read_number.hpp"
 
 namespace voxemi {
 namespace {
@@ -36,10 +36,8 @@ std::vector<Row> read_rows(const std::string& text) {
     std::istringstream words(line);
     std::vector<double> v;
     for (std::string word; v.size() < 7 && words >> word;) {
-      const char* end = word.data() + word.size();
-      const bool is_read =
-          std::from_chars(word.data() + (word[0] == '+' ? 1 : 0), end, v.emplace_back(NAN)).ptr ==
-          end;
+      const std::string digits = word.substr(word[0] == '+' ? 1 : 0);
+      const bool is_read = read_number(digits, v.emplace_back(NAN)) == digits.size();
       const bool is_count = v.size() <= 2 || v.size() == 7;
       if (!is_read || !(std::abs(v.back()) < 1e15) ||
           (is_count && v.back() != std::floor(v.back())))

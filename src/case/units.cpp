@@ -1,5 +1,6 @@
 #include "case/units.hpp"
 #include "platform/format.hpp"
+#include "platform/read_number.hpp"
 #include "platform/text.hpp"
 
 #include <algorithm>
@@ -120,9 +121,9 @@ std::optional<NumberAndRest> split_number(const std::string& raw) {
   const std::size_t first = text.find_first_not_of(" +");
   if (first == std::string::npos || text.size() > 200) return std::nullopt;
   double number = 0;
-  const auto read = std::from_chars(text.data() + first, text.data() + text.size(), number);
-  if (read.ec != std::errc()) return std::nullopt;
-  std::string rest = read.ptr;
+  const std::size_t length = read_number(text.substr(first), number);
+  if (length == 0) return std::nullopt;
+  std::string rest = text.substr(first + length);
   rest.erase(0, rest.find_first_not_of(' '));
   rest.erase(rest.find_last_not_of(' ') + 1);
   return NumberAndRest{number, rest};

@@ -1,9 +1,8 @@
 #include "image/stored_array.hpp"
 
-#include <charconv>
-
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
+#include "platform/read_number.hpp"
 #include "platform/resources.hpp"
 
 namespace voxemi {
@@ -55,8 +54,7 @@ std::size_t checked_buffer(double bytes) {
 
 double leading_number(const std::string& text) {
   double value = NAN;
-  std::from_chars(text.data() + std::min(text.size(), text.find_first_not_of(" \t")),
-                  text.data() + text.size(), value);
+  read_number(text.substr(std::min(text.size(), text.find_first_not_of(" \t"))), value);
   return value;
 }
 

@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 
-#include <fstream>
 #include <sstream>
 
 #include "build_info.hpp"
@@ -12,6 +11,7 @@
 #include "membrane/model_tools.hpp"
 #include "platform/device.hpp"
 #include "platform/format.hpp"
+#include "platform/operating_system.hpp"
 #include "platform/process.hpp"
 #include "platform/python.hpp"
 #include "voxemi/error.hpp"
@@ -20,14 +20,6 @@ namespace voxemi {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The code is tuned for the processor, and a cache may be shared by unlike machines.
-std::string processor_features() {
-  std::ifstream file("/proc/cpuinfo");
-  for (std::string line; std::getline(file, line);)
-    if (line.rfind("flags", 0) == 0 || line.rfind("Features", 0) == 0) return line;
-  return "";
-}
 
 void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
            const fs::path& library) {
@@ -65,6 +57,7 @@ kernel::Model load_model_file(const ModelChoice& choice, const Communicator& com
     const std::vector<ModelSource> sources = read_model_sources(choice);
     Fingerprint key = toolchain_fingerprint();
     for (const ModelSource& source : sources) key.add(source.bytes).add("\n");
+    // The code is tuned for the processor, and a cache may be shared by unlike machines.
     key.add(choice.ending() + "\n" + choice.voltage + "\n" + choice.stimulus)
         .add(model_compiler())
         .add(build_info::model_flags)

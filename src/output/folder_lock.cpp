@@ -11,6 +11,7 @@
 #include <fstream>
 
 #include "platform/format.hpp"
+#include "platform/operating_system.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -110,7 +111,7 @@ void FolderLock::take_over(bool has_system_lock) {
 void FolderLock::sign(long beat) const {
   // A fixed length covers whatever stood there, and syncing shows it to other nodes.
   const std::string text = fmt::format("{:<399}\n", fmt::format("{}\n{}", holder_, beat));
-  if (pwrite(descriptor_, text.data(), text.size(), 0) > 0) fdatasync(descriptor_);
+  if (pwrite(descriptor_, text.data(), text.size(), 0) > 0) sync_contents(descriptor_);
 }
 
 FolderLock::~FolderLock() {

@@ -1,7 +1,6 @@
 #include "platform/memory.hpp"
 
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -14,6 +13,7 @@
 #endif
 
 #include "platform/format.hpp"
+#include "platform/operating_system.hpp"
 
 namespace voxemi {
 namespace {
@@ -38,10 +38,7 @@ double own_memory(const char* entry) {
 }
 
 double peak_memory() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return kilobyte_entry("/proc/self/status", "VmHWM:")
-      .value_or(static_cast<double>(usage.ru_maxrss) * 1024);
+  return kilobyte_entry("/proc/self/status", "VmHWM:").value_or(most_resident_bytes());
 }
 
 void trim_heap() {

@@ -5,10 +5,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <cerrno>
 #include <cstring>
 #include <fstream>
 
 #include "platform/format.hpp"
+#include "platform/operating_system.hpp"
 
 namespace voxemi {
 
@@ -24,7 +27,8 @@ std::optional<std::string> run_program(const std::vector<std::string>& arguments
                                    O_WRONLY | O_CREAT | O_TRUNC, 0666);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
   pid_t child = 0;
-  const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
+  const int error =
+      posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), own_environment());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0)
     return fmt::format("{} cannot be started: {}", arguments[0], std::strerror(error));

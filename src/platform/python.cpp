@@ -4,6 +4,7 @@
 
 #include "build_info.hpp"
 #include "platform/environment.hpp"
+#include "platform/operating_system.hpp"
 
 namespace voxemi {
 namespace {
@@ -15,7 +16,7 @@ std::filesystem::path own_file() {
       dladdr(reinterpret_cast<void*>(&own_file), &info) != 0 &&
       std::filesystem::path(info.dli_fname).filename().string().rfind("libvoxemi", 0) == 0;
   std::error_code ignored;
-  return std::filesystem::canonical(is_library ? info.dli_fname : "/proc/self/exe", ignored);
+  return std::filesystem::canonical(is_library ? info.dli_fname : own_program(), ignored);
 }
 
 }  // namespace

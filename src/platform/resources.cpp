@@ -1,6 +1,5 @@
 #include "platform/resources.hpp"
 
-#include <sched.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -13,6 +12,7 @@
 #include "platform/environment.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
+#include "platform/operating_system.hpp"
 
 namespace voxemi {
 namespace {
@@ -133,11 +133,8 @@ Allowance memory_share(const Communicator& comm) {
 int core_share(int usable, const Communicator& comm) {
   // A core counts for each process that may run on it, in equal parts.
   std::vector<Allowance> cores;
-#ifdef __linux__
-  if (cpu_set_t set; sched_getaffinity(0, sizeof set, &set) == 0 && CPU_COUNT(&set) == usable)
-    for (int core = 0; core < CPU_SETSIZE; ++core)
-      if (CPU_ISSET(core, &set)) cores.push_back({1, "", fmt::format("core {}", core)});
-#endif
+  if (const std::vector<int> allowed = allowed_cores(); static_cast<int>(allowed.size()) == usable)
+    for (const int core : allowed) cores.push_back({1, "", fmt::format("core {}", core)});
   double share = 0;
   for (const Allowance& core : shares_of(cores, comm)) share += core.amount;
 

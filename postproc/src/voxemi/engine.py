@@ -7,6 +7,7 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent.parent.parent
@@ -105,7 +106,8 @@ def command(ranks: int = 1) -> list[str]:
 
 def cores() -> int:
     """Those that this process may use, within its container's quota."""
-    count = len(os.sched_getaffinity(0))
+    # macOS has no affinity masks.
+    count = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     with contextlib.suppress(OSError, ValueError):
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
         count = min(count, max(1, round(quota / period)))
