@@ -52,13 +52,4 @@ void for_shares(const char* label, int size, ShareBody body) {
 
 int parts_for(int size) { return std::min(size, 8 * HostThreads().concurrency()); }
 
-void run_library_on_host(ShareBody call) {
-  if (working_threads() == HostThreads().concurrency()) return call(0, 1);
-#ifdef KOKKOS_ENABLE_OPENMP
-    // Kokkos runs a loop serially if it finds itself inside a parallel region.
-#pragma omp parallel num_threads(1)
-  call(0, 1);
-#endif
-}
-
 }  // namespace voxemi

@@ -42,8 +42,4 @@ void for_tasks(const char* label, int size, const Body& body) {
 /// at work, so neither does the sum's rounding.
 int parts_for(int size);
 
-/// Runs a call of Kokkos or Kokkos Kernels, which would use all threads. While cores are short it
-/// gets one.
-void run_library_on_host(ShareBody call);
-
 }  // namespace voxemi

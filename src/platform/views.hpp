@@ -64,16 +64,13 @@ inline void wait_for_kernels() {
   }
 }
 
-/// Runs a call that launches one kernel by itself, as those of Kokkos Kernels do.
+/// Runs a call that launches one kernel on the device by itself, as those of Kokkos Kernels do.
+/// On the host such a call would take all threads, even while cores are short.
 template <class Call>
 void run_library(const Call& call) {
-  if constexpr (kernels_run_on_host) {
-    run_library_on_host([&](int /*begin*/, int /*end*/) { call(); });
-  } else {
-    ++device_work().launches;
-    const DeviceAccess access;
-    call();
-  }
+  ++device_work().launches;
+  const DeviceAccess access;
+  call();
 }
 
 /// body(begin, end) over the entries of a host array, on all threads if that pays.

@@ -42,6 +42,23 @@ std::vector<double> inverse_column(const DenseMatrix& links, const std::vector<d
   return x;
 }
 
+/// x = matrix b, for a symmetric matrix.
+void multiply(const Array<double>& matrix, const PlainView<double>& b, const PlainView<double>& x) {
+  const int size = count(b);
+  if constexpr (kernels_run_on_host) {
+    // The product is too small to wake the threads for, and Kokkos Kernels would wake them all.
+    double* sums = x.data();
+    std::fill_n(sums, size, 0.0);
+    for (int j = 0; j < size; ++j) {
+      const double *column = matrix.data() + std::ptrdiff_t{j} * size, factor = b.data()[j];
+      for (int i = 0; i < size; ++i) sums[i] += column[i] * factor;
+    }
+  } else {
+    const Kokkos::View<double**, Device> square(matrix.data(), size, size);
+    run_library([&] { KokkosBlas::gemv("N", 1.0, square, b, 0.0, x); });
+  }
+}
+
 }  // namespace
 
 DenseSolver::DenseSolver(const SparseRows& graph) {
@@ -68,9 +85,7 @@ void DenseSolver::solve(const Array<float>& b, const Array<float>& x) const {
   float *in = b.data(), *out = x.data();
   for_each_simd(
       "solver/dense/widen", size, KOKKOS_LAMBDA(int n) { wide_b[n] = in[n + 1]; });
-  const Kokkos::View<double**, Device> inverse(inverse_.data(), size, size);
-  const PlainView<double>&given = wide_b_, &found = wide_x_;
-  if (size > 0) run_library([&] { KokkosBlas::gemv("N", 1.0, inverse, given, 0.0, found); });
+  if (size > 0) multiply(inverse_, wide_b_, wide_x_);
   for_each_simd(
       "solver/dense/narrow", size + 1,
       KOKKOS_LAMBDA(int n) { out[n] = n > 0 ? static_cast<float>(wide_x[n - 1]) : 0; });
