@@ -6,6 +6,7 @@ import os
 import pickle
 import shutil
 import subprocess
+import sys
 import zipfile
 
 import h5py
@@ -389,7 +390,9 @@ def test_a_missing_reader_is_named_with_its_package(here):
     (here.folder / "nibabel.py").write_text("raise ModuleNotFoundError('none', name='nibabel')")
     without = {**os.environ, "PYTHONPATH": str(here.folder)}
     (message,) = check(here, env=without, status=2).stderr.splitlines()
-    assert "apt install python3-nibabel" in message
+    assert "pip install nibabel" in message
+    assert "scripts/build --image-files" in message
+    assert ("apt install python3-nibabel" in message) == (sys.prefix == "/usr")
 
 
 def test_a_run_does_not_resume_after_a_slice_has_changed(here):

@@ -8,22 +8,35 @@ import argparse
 import sys
 from pathlib import Path
 
-import numpy as np
-from mesh_faces import Faces, Refusal, faces_of_mesh
-from mesh_formats import read_mesh, read_surface
-from surface_faces import faces_of_surface
+from missing_package import name_missing
 
 
-def convert(kind: str, file: Path, tags: str) -> Faces:
+def convert(kind: str, file: Path, tags: str, output: Path) -> str | None:
+    """Returns the cause if the file is refused."""
+    # These are imported here so that a missing one is named.
+    import numpy as np
+    from mesh_faces import Refusal, faces_of_mesh
+    from mesh_formats import read_mesh, read_surface
+    from surface_faces import faces_of_surface
+
     try:
         if kind == "surface":
-            return faces_of_surface(*read_surface(file))
-        return faces_of_mesh(read_mesh(file, tags))
-    except ImportError as error:
-        raise Refusal(
-            f"reading it needs the Python package {error.name}; run scripts/build --image-files, "
-            "or install it with pip"
-        ) from error
+            found = faces_of_surface(*read_surface(file))
+        else:
+            found = faces_of_mesh(read_mesh(file, tags))
+    except Refusal as refusal:
+        return str(refusal)
+
+    used, corners = np.unique(found.corners, return_inverse=True)
+    faces = np.zeros((len(found.corners), 5), np.int64)
+    faces[:, : found.dimension] = corners.reshape(-1, found.dimension)
+    faces[:, 3], faces[:, 4] = found.behind, found.ahead
+    points = np.zeros((len(used), 3))
+    points[:, : found.dimension] = found.points[used]
+    with output.open("wb") as stream:
+        stream.write(np.array([found.dimension, len(points), len(faces)], np.int64).tobytes())
+        stream.write(points.tobytes() + faces.tobytes() + "\n".join(found.notes).encode())
+    return None
 
 
 def main() -> None:
@@ -35,20 +48,12 @@ def main() -> None:
     arguments = parser.parse_args()
     sys.path.insert(1, arguments.packages)
     try:
-        found = convert(arguments.kind, arguments.file, arguments.tags)
-    except Refusal as refusal:
-        arguments.refusal.write_text(" ".join(str(refusal).split()), "utf-8")
+        cause = convert(arguments.kind, arguments.file, arguments.tags, arguments.output)
+    except ImportError as error:
+        cause = name_missing(error, arguments.packages, "--image-files")
+    if cause is not None:
+        arguments.refusal.write_text(" ".join(cause.split()), "utf-8")
         sys.exit(1)
-
-    used, corners = np.unique(found.corners, return_inverse=True)
-    faces = np.zeros((len(found.corners), 5), np.int64)
-    faces[:, : found.dimension] = corners.reshape(-1, found.dimension)
-    faces[:, 3], faces[:, 4] = found.behind, found.ahead
-    points = np.zeros((len(used), 3))
-    points[:, : found.dimension] = found.points[used]
-    with arguments.output.open("wb") as output:
-        output.write(np.array([found.dimension, len(points), len(faces)], np.int64).tobytes())
-        output.write(points.tobytes() + faces.tobytes() + "\n".join(found.notes).encode())
 
 
 if __name__ == "__main__":

@@ -10,26 +10,8 @@ import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from missing_package import name_missing
 from stored import Contents, Refusal, Stored
-
-# For each module, the package that has it in Debian, if any, and in pip.
-PACKAGES = {
-    "numpy": ("python3-numpy", "numpy"),
-    "scipy": ("python3-scipy", "scipy"),
-    "nibabel": ("python3-nibabel", "nibabel"),
-    "mrcfile": ("python3-mrcfile", "mrcfile"),
-    "vtkmodules": ("python3-vtk9", "vtk"),
-}
-
-
-def name_missing(error: ImportError) -> str:
-    module = (error.name or "").partition(".")[0]
-    debian, pip = PACKAGES.get(module, ("", module))
-    return (
-        f"reading it needs the Python package {pip} ({error}); run `scripts/build --image-files`, "
-        + (f"or `apt install {debian}`, " if debian else "")
-        + f"or `pip install {pip}` and set VOXEMI_PYTHON to that Python"
-    )
 
 
 def plain(value: Any) -> Any:
@@ -79,11 +61,11 @@ def write_entry(contents: Contents, wanted: str, entry: BinaryIO) -> None:
         entry.write(json.dumps({"datasets": listed, "bytes": 0}).encode() + b"\n")
 
 
-def explain(error: Exception) -> str:
+def explain(error: Exception, packages: str | None) -> str:
     if isinstance(error, Refusal):
         return str(error)
     if isinstance(error, ImportError):
-        return name_missing(error)
+        return name_missing(error, packages, "--image-files")
     if isinstance(error, MemoryError):
         return "it does not fit in memory; check the file, or crop it"
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
@@ -109,7 +91,8 @@ def main() -> None:
         with arguments.entry.open("wb") as entry:
             write_entry(contents, arguments.dataset, entry)
     except Exception as error:  # Readers raise all kinds for a damaged file.
-        arguments.refusal.write_text(" ".join(explain(error).split()), "utf-8", "replace")
+        cause = explain(error, arguments.packages)
+        arguments.refusal.write_text(" ".join(cause.split()), "utf-8", "replace")
         sys.exit(1)
 
 

@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from missing_package import name_missing
+
 
 def import_myokit(folder: str | None) -> None:
     if folder:
@@ -17,10 +19,7 @@ def import_myokit(folder: str | None) -> None:
             import lxml  # noqa: F401
             import myokit  # noqa: F401
         except ImportError as error:
-            sys.exit(
-                f"reading it needs the Python package myokit ({error}); run `scripts/build "
-                "--model-files`, or `pip install myokit` and set VOXEMI_PYTHON to that Python"
-            )
+            sys.exit(name_missing(error, folder, "--model-files"))
 
 
 def main() -> None:
