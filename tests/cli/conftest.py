@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -171,5 +172,7 @@ def german(tmp_path_factory):
     """An environment whose locale has a decimal comma, and is not in UTF-8."""
     folder = tmp_path_factory.mktemp("locales")
     name = "de_DE.ISO-8859-1"
+    if not (shutil.which("localedef") and Path("/usr/share/i18n/locales/de_DE").exists()):
+        pytest.skip("the sources of the C library's locales are not installed")
     subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", folder / name], check=True)
     return {**os.environ, "LOCPATH": str(folder), "LC_ALL": name}
