@@ -1,59 +1,68 @@
 # shellcheck shell=bash
-# Builds the wheel: the Python package, the program for each kind of processor, and their libraries.
+# Builds the wheel for other machines: what `pip wheel` gives, with its libraries and their licences.
 
-WHEEL_TOOLS=(auditwheel==6.4.2 patchelf==0.17.2.2 setuptools==75.1.0 wheel==0.44.0)
+WHEEL_TOOLS=(auditwheel==6.4.2 patchelf==0.17.2.2 wheel==0.45.1 cmake==3.31.6 ninja==1.11.1.4)
 
-# Copies into $2 the licence of each Debian package that the programs in $1 are linked with.
-copy_licences() {
-  local library package
-  mkdir -p "$2"
-  {
-    ldd "$1/voxemi-plain" | awk '$3 ~ /^\// { print $3 }' | while read -r library; do
-      dpkg-query -S "*/$(basename "$(readlink -f "$library")")" | cut -d: -f1
-    done
-    # These are in the programs themselves.
-    printf '%s\n' libhdf5-dev libcli11-dev nlohmann-json3-dev
-  } | sort -u | while read -r package; do
-    [ ! -e "/usr/share/doc/$package/copyright" ] || cp -L "/usr/share/doc/$package/copyright" "$2/$package"
-  done
+# need_muparser PREFIX [cmake options]: a static one, from the distribution's source.
+need_muparser() {
+  local prefix=$1 source=$1.source
+  shift
+  [ ! -e "$prefix/LICENSE" ] || return 0
+  say "building muparser from the distribution's source"
+  rm -rf "$source"
+  download_source muparser "$source"
+  tar -xf "$source"/muparser_*.orig.tar.* -C "$source" --strip-components=1
+  install_with_cmake "$source" "$prefix" -DBUILD_SHARED_LIBS=OFF -DENABLE_SAMPLES=OFF -DENABLE_OPENMP=OFF "$@"
+  cp "$source/LICENSE" "$prefix"
+  rm -rf "$source"
 }
 
-# build_wheel ROOT [CMake options]: leaves it in ROOT/build.
-build_wheel() {
-  local root=$1 work=$1/build/wheel
-  shift
-  need_packages "${BUILD_PACKAGES[@]}" "${WHEEL_PACKAGES[@]}"
-  local tools=$work/tools stage=$work/stage
-  if [ "$(cat "$tools/installed" 2>/dev/null)" != "${WHEEL_TOOLS[*]}" ]; then
-    say "installing with pip into $tools: ${WHEEL_TOOLS[*]}"
-    "$(system_python)" -m venv --clear "$tools"
-    "$tools/bin/python" -m pip install --quiet "${WHEEL_TOOLS[@]}"
-    echo "${WHEEL_TOOLS[*]}" >"$tools/installed"
-  fi
-  need_kokkos_openmp "$root/build/kokkos"
-  cmake -S "$root" --preset wheel --log-level=WARNING "-DKokkos_ROOT=$root/build/kokkos/openmp" "$@" >&2
-  cmake --build "$work" --parallel "$(nproc)" --target voxemi-variants >&2
+# Each of the next two prepares a toolchain in the folder $2 for the checkout $1. It sets `defines`
+# for CMake, the oldest `glibc` that will do, and `notices` for add_licences.py.
 
-  rm -rf "$stage" "$work/unrepaired"
-  cp -r "$root/packaging/wheel" "$stage"
-  cp -r "$root/postproc/src/voxemi" "$root/README.md" "$root/LICENSE" "$stage"
-  sed -i "s/@VERSION@/$(sed -n 's/^CMAKE_PROJECT_VERSION:STATIC=//p' "$work/CMakeCache.txt")/" "$stage/pyproject.toml"
-  local engine=$stage/voxemi_engine
-  mkdir -p "$engine/share/voxemi"
-  install --strip "$work"/bin/voxemi-* "$engine/bin"
-  cp -r "$root/cases" "$engine/share/voxemi"
-  copy_licences "$engine/bin" "$engine/share/voxemi/licences"
-  cp "$root/build/kokkos/source/kokkos/Copyright.txt" "$engine/share/voxemi/licences/kokkos"
-  cp "$root/build/kokkos/source/kokkos-kernels/Copyright.txt" "$engine/share/voxemi/licences/kokkos-kernels"
+use_conda_toolchain() {
+  local environment=$2/conda
+  need_conda_environment "$1/packaging/wheel/environment.yml" "$environment"
+  export CXX=$environment/bin/x86_64-conda-linux-gnu-g++ CC=$environment/bin/x86_64-conda-linux-gnu-gcc
+  export CMAKE_PREFIX_PATH=$environment:$2/muparser
+  need_muparser "$2/muparser"
+  defines+=("HDF5_ROOT=$environment" "CMAKE_EXE_LINKER_FLAGS=-static-libstdc++ -static-libgcc -Wl,--exclude-libs,ALL -Wl,--as-needed"
+    VOXEMI_HEADER_ONLY=ON "CMAKE_IGNORE_PREFIX_PATH=/usr;/usr/local;/")
+  notices+=(--conda "$environment" --built-in cli11 fmt nlohmann_json tomlplusplus libstdcxx --file "muparser=$2/muparser/LICENSE")
+  glibc=2_28
+}
 
-  "$tools/bin/python" -m pip wheel --quiet --no-deps --no-build-isolation -w "$work/unrepaired" "$stage"
-  # Nothing in it depends on Python's version.
-  "$tools/bin/python" -m wheel tags --remove --python-tag py3 --abi-tag none "$work"/unrepaired/*.whl >/dev/null
-  rm -f "$root"/build/voxemi-*.whl
-  # The wheel then needs a C library as new as this system's.
-  local glibc
+use_system_toolchain() {
+  say "the wheel will need this system's C library. On x86-64, with micromamba, mamba or conda on the path, it needs only glibc 2.28"
+  need_packages "${BUILD_PACKAGES[@]}" libhdf5-dev
+  defines+=(HDF5_USE_STATIC_LIBRARIES=ON "CMAKE_EXE_LINKER_FLAGS=-Wl,--as-needed")
+  notices+=(--built-in libhdf5-dev libcli11-dev nlohmann-json3-dev)
   glibc=$(getconf GNU_LIBC_VERSION | sed 's/.* //; s/\./_/')
-  PATH=$tools/bin:$PATH auditwheel repair --plat "manylinux_${glibc}_$(uname -m)" -w "$root/build" \
+}
+
+# build_wheel ROOT [-DCMAKE_OPTION=VALUE]...: leaves it in ROOT/build.
+build_wheel() {
+  local root=$1 work=$1/build/wheel toolchain=system glibc defines=(VOXEMI_MPI=OFF) notices=()
+  shift
+  has_apt || die "a wheel for other machines is built on Debian or Ubuntu; for this machine, use \`pip install .\`"
+  need_packages "${WHEEL_PACKAGES[@]}"
+  need_python_tools "$work/tools" "${WHEEL_TOOLS[@]}"
+  export PATH=$work/tools/bin:$PATH
+  unset CXX CC CXXFLAGS CFLAGS CPPFLAGS LDFLAGS CMAKE_ARGS CMAKE_PREFIX_PATH CONDA_PREFIX Kokkos_ROOT
+  if [ "$(uname -m)" = x86_64 ] && conda_tool >/dev/null; then toolchain=conda; fi
+  "use_${toolchain}_toolchain" "$root" "$work"
+  "$root/scripts/build-kokkos" "$work/kokkos-$toolchain"
+  defines+=("Kokkos_ROOT=$work/kokkos-$toolchain" "${@#-D}")
+
+  say "building the wheel's programs"
+  rm -rf "$work/unrepaired" "$work/repaired"
+  python -m pip wheel --no-deps -w "$work/unrepaired" "--config-settings=build-dir=$work/build-$toolchain" \
+    "${defines[@]/#/--config-settings=cmake.define.}" "$root" >&2
+  LD_LIBRARY_PATH=$work/$toolchain/lib auditwheel repair --plat "manylinux_${glibc}_$(uname -m)" -w "$work/repaired" \
     "$work"/unrepaired/*.whl 2>"$work/repair.log" || die "auditwheel failed: $(tail -n 5 "$work/repair.log")"
+  rm -f "$root"/build/voxemi-*.whl
+  python "$root/packaging/wheel/add_licences.py" "$work"/repaired/*.whl "$root/build" "${notices[@]}" \
+    --file "kokkos=$root/build/kokkos/source/kokkos/LICENSE" \
+    --file "kokkos-kernels=$root/build/kokkos/source/kokkos-kernels/LICENSE"
   say "wrote $(ls "$root"/build/voxemi-*.whl)"
 }

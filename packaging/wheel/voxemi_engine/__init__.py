@@ -14,6 +14,8 @@ BUILDS = {
     "avx512": AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"},
     "avx2": AVX2,
     "plain": set(),
+    # A build for a GPU has only this one.
+    "device": set(),
 }
 
 
@@ -43,7 +45,9 @@ def program() -> Path:
 def tools() -> dict[str, str]:
     """The variables that name the Python and the compiler for users' files, where none is set."""
     found = {"VOXEMI_PYTHON": sys.executable}
-    if compiler := next(filter(None, map(shutil.which, ("c++", "g++", "clang++"))), None):
+    if (FOLDER / "voxemi-device").exists():
+        pass  # The program knows its device's compiler.
+    elif compiler := next(filter(None, map(shutil.which, ("c++", "g++", "clang++"))), None):
         found["VOXEMI_CXX"] = compiler
     elif importlib.util.find_spec("ziglang"):
         found["VOXEMI_CXX"] = str(FOLDER / "zig-c++")
