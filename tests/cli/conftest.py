@@ -66,6 +66,25 @@ step = 0.01
 [output]
 every = 0.02
 """
+# V falls from -70 to -80 mV, with a time constant of 2 ms.
+LEAK_CELLML = """\
+<model name="leak" xmlns="http://www.cellml.org/cellml/1.0#"
+       xmlns:cellml="http://www.cellml.org/cellml/1.0#">
+  <component name="cell">
+    <variable name="time" units="dimensionless"/>
+    <variable name="V" units="dimensionless" initial_value="-70"/>
+    <math xmlns="http://www.w3.org/1998/Math/MathML">
+      <apply><eq/>
+        <apply><diff/><bvar><ci>time</ci></bvar><ci>V</ci></apply>
+        <apply><divide/>
+          <apply><plus/><ci>V</ci><cn cellml:units="dimensionless">80</cn></apply>
+          <cn cellml:units="dimensionless">-2</cn>
+        </apply>
+      </apply>
+    </math>
+  </component>
+</model>
+"""
 
 
 class Workspace:

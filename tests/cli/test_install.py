@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT, set_flags, summary
+from conftest import LEAK_CELLML, PROGRAM, ROOT, set_flags, summary
 
 BUILD = Path(PROGRAM).parents[1]
 # A program must have the sanitizers that its library has.
@@ -15,24 +15,6 @@ BUILD = Path(PROGRAM).parents[1]
 LOCALISED = """\
 #include <iostream>
 static const auto c_locale = std::cout.imbue((std::locale::global(std::locale("")), std::locale()));
-"""
-CELLML = """\
-<model name="leak" xmlns="http://www.cellml.org/cellml/1.0#"
-       xmlns:cellml="http://www.cellml.org/cellml/1.0#">
-  <component name="cell">
-    <variable name="time" units="dimensionless"/>
-    <variable name="V" units="dimensionless" initial_value="-70"/>
-    <math xmlns="http://www.w3.org/1998/Math/MathML">
-      <apply><eq/>
-        <apply><diff/><bvar><ci>time</ci></bvar><ci>V</ci></apply>
-        <apply><divide/>
-          <apply><plus/><ci>V</ci><cn cellml:units="dimensionless">80</cn></apply>
-          <cn cellml:units="dimensionless">-2</cn>
-        </apply>
-      </apply>
-    </math>
-  </component>
-</model>
 """
 
 
@@ -46,9 +28,10 @@ def test_the_installed_program_and_library_work_after_a_move(tmp_path, german):
     prefix = (tmp_path / "first").rename(tmp_path / "moved here")
     case = prefix / "share/voxemi/cases/myocyte.toml"
     for program in ("bin/voxemi", *(p.relative_to(prefix) for p in prefix.glob("lib*/**/*.so"))):
-        assert str(BUILD) not in call("ldd", prefix / program)
+        # A conda environment may lie in the build folder.
+        assert str(BUILD) not in call("ldd", prefix / program).replace(str(BUILD / "conda"), "")
 
-    (tmp_path / "leak.cellml").write_text(CELLML)
+    (tmp_path / "leak.cellml").write_text(LEAK_CELLML)
     model = [f"membrane.model={tmp_path}/leak.cellml", "time.end=10"]
     cache = {**os.environ, "VOXEMI_CACHE": str(tmp_path / "cache")}
     call(prefix / "bin/voxemi", "run", case, *set_flags(model), cwd=tmp_path, env=cache)
