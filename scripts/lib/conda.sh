@@ -15,7 +15,7 @@ create_conda_environment() {
   tool=$(conda_tool) || die "this needs micromamba, mamba or conda on the path; each installs without root"
   mkdir -p "$(dirname "$2")"
   rm -rf "$2"
-  CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$tool" env create --quiet --file "$1" --prefix "$2" >"$2.log" 2>&1
+  CONDA_ALWAYS_YES=true MAMBA_ALWAYS_YES=true "$tool" env create --file "$1" --prefix "$2" >"$2.log" 2>&1
 }
 
 # need_conda_environment FILE PREFIX: makes it anew whenever the file has changed.
