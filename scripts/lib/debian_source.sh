@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Builds a library from the distribution's source package. None of this needs root.
 
-# download_source PACKAGE FOLDER: leaves the package's archives in FOLDER. A private source list and
+# download_source PACKAGE FOLDER: leaves the upstream archive in FOLDER. A private source list and
 # state folder leave the system's apt set-up as it is.
 download_source() {
   local package=$1 folder=$2
@@ -16,7 +16,7 @@ download_source() {
   printf '#clear APT::Update::%s;\n' Pre-Invoke Post-Invoke Post-Invoke-Success >"$folder/apt.conf"
   # A third party's repository may offer no sources, so only the download itself must succeed.
   "${apt[@]}" -c "$folder/apt.conf" update >"$folder/log" 2>&1 || true
-  (cd "$folder" && "${apt[@]}" source --download-only "$package" >>log 2>&1) ||
+  (cd "$folder" && "${apt[@]}" source --download-only --tar-only "$package" >>log 2>&1) ||
     die "apt could not download the source of $package: $(tail -n 3 "$folder/log")"
 }
 
