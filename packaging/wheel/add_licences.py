@@ -21,7 +21,11 @@ def conda_licences(prefix: Path, libraries: set[str], built_in: list[str]) -> di
         package = json.loads(path.read_text())
         owned = {name.removeprefix("lib/") for name in package["files"]} & libraries
         if owned or package["name"] in built_in:
-            found[package["name"]] = Path(package["extracted_package_dir"]) / "info/licenses"
+            folder = Path(package["extracted_package_dir"]) / "info/licenses"
+            if "GCC-exception" in package["license"]:
+                # GCC's libraries carry theirs in the environment.
+                folder = prefix / "share/licenses/libstdc++"
+            found[package["name"]] = folder
             libraries = libraries - owned
     if libraries:
         sys.exit(f"these libraries are not from {prefix}: {', '.join(sorted(libraries))}")
@@ -59,6 +63,8 @@ def main() -> None:
         folder = contents / "voxemi_engine/share/voxemi/licences"
         folder.mkdir()
         for name, source in licences.items():
+            if not source.exists():
+                sys.exit(f"the licence of {name} is not at {source}; remove build/wheel, and retry")
             if source.is_dir():
                 shutil.copytree(source, folder / name)
             else:

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <pugixml.hpp>
-#include <sstream>
 
 #include "platform/format.hpp"
 
@@ -39,6 +38,14 @@ void add_field(pugi::xml_node grid, const Data& data) {
       data);
 }
 
+/// In place of a stream, since in the wheel pugixml and voxemi each have their own C++ library.
+struct TextWriter : pugi::xml_writer {
+  std::string text;
+  void write(const void* data, std::size_t size) override {
+    text.append(static_cast<const char*>(data), size);
+  }
+};
+
 /// A grid for each frame, with the datasets in `group` and whatever `add_mesh` adds.
 std::string time_series(const std::string& name, const std::string& group, const std::string& shape,
                         const FrameList& frames,
@@ -55,9 +62,9 @@ std::string time_series(const std::string& name, const std::string& group, const
       if (dataset.substr(0, dataset.rfind('/') + 1) == group)
         add_field(grid, {fmt::format("{}:/{}", frame_name(n), dataset), shape});
   }
-  std::ostringstream text;
-  document.save(text, " ");
-  return text.str();
+  TextWriter writer;
+  document.save(writer, " ");
+  return writer.text;
 }
 
 }  // namespace

@@ -6,6 +6,7 @@ inputs, so its packages cannot stand in for one that the wheel lacks.
 
 import math
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -16,7 +17,8 @@ import numpy as np
 import pytest
 from conftest import LEAK_CELLML, PROGRAM, ROOT, SHARED, datasets, needs_shared, summary
 
-sys.path.append(str(ROOT / "build/readers"))
+# These are not in PYTHONPATH, which the wheel's Python would inherit.
+sys.path += [str(ROOT / "postproc/src"), str(ROOT / "build/readers")]
 import test_meshes as meshes  # noqa: E402
 from test_image_files import LABELS, SIZE, assert_reads, refusal  # noqa: E402
 
@@ -139,7 +141,7 @@ def test_a_reader_of_an_extra_is_named_and_then_works(here):
     for package, write in FORMATS.items():
         write(here.folder / package, LABELS)
         message = refusal(here, f"file={package}")
-        assert f"{PYTHON} -m pip install {package}" in message
+        assert re.search(f"`{re.escape(str(PYTHON))}[0-9.]* -m pip install {package}`", message)
         assert "scripts/build" not in message
     install_extra("formats")
     for package in FORMATS:

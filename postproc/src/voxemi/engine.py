@@ -117,7 +117,8 @@ def cores() -> int:
 def shipped_case(name: str) -> Path:
     """The file of one of the cases that come with the program, such as "sheet"."""
     prefix = program().resolve().parents[1]
-    for folder in (prefix / "share/voxemi/cases", prefix.parent / "cases"):
+    in_wheel = Path(__file__).parent.parent / "voxemi_engine/share/voxemi/cases"
+    for folder in (prefix / "share/voxemi/cases", prefix.parent / "cases", in_wheel):
         if cases := {path.stem: path for path in folder.glob("*.toml")}:
             if found := cases.get(name.removesuffix(".toml")):
                 return found
