@@ -55,7 +55,7 @@ build_wheel() {
   defines+=("Kokkos_ROOT=$work/kokkos-$toolchain" "${@#-D}")
 
   say "building the wheel's programs"
-  rm -rf "$work/unrepaired" "$work/repaired"
+  rm -rf "$work/unrepaired" "$work/repaired" "$work/build-$toolchain/CMakeCache.txt"
   python -m pip wheel --no-deps -w "$work/unrepaired" "--config-settings=build-dir=$work/build-$toolchain" \
     "${defines[@]/#/--config-settings=cmake.define.}" "$root" >&2
   LD_LIBRARY_PATH=$work/$toolchain/lib auditwheel repair --plat "manylinux_${glibc}_$(uname -m)" -w "$work/repaired" \
