@@ -4,6 +4,9 @@ add_library(voxemi_options INTERFACE)
 target_compile_options(voxemi_options INTERFACE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                        $<$<BOOL:${VOXEMI_WERROR}>:-Werror>)
 
+# Clang warns of each `omp simd` loop that it leaves scalar, as it must where a formula is evaluated.
+target_compile_options(voxemi_options INTERFACE $<$<CXX_COMPILER_ID:Clang,AppleClang,IntelLLVM>:-Wno-pass-failed>)
+
 # Neither flag changes a result; without them, loops with a square root or a choice stay scalar.
 # -ffast-math is not used, since the solver must see NaN.
 target_compile_options(voxemi_options INTERFACE -fno-math-errno -fno-trapping-math)

@@ -10,6 +10,8 @@ namespace voxemi {
 double micrometres_in(const std::string& name) {
   // Letters beyond ASCII come in UTF-8, as Java's escapes, or in Latin-1.
   static const std::vector<std::pair<const char*, std::vector<const char*>>> plain_forms{
+      // Recent versions of tifffile escape the backslash of an escape.
+      {"\\", {"\\u005c"}},
       {"u", {"\u00B5", "\u03BC", "\\u00b5", "\\u03bc", "\\xb5", "\xC2u", "\xB5"}},
       {"a",
        {"\u00C5", "\u00E5", "\u212B", "\u030A", "\\u00c5", "\\u00e5", "\\u212b", "\xC5", "\xE5"}},

@@ -17,7 +17,9 @@ VERSION = subprocess.check_output([PROGRAM, "--version"], text=True)
 HAS_MPI = "MPI none" not in VERSION
 # Open MPI leaks from plug-ins that it has unloaded by then, so no suppression can name them.
 MPIRUN = ["env", "ASAN_OPTIONS=detect_leaks=0", os.environ.get("VOXEMI_MPIRUN", "mpirun")]
-MPIRUN += ["--quiet", "--oversubscribe"] if "Open MPI" in VERSION else []
+MPIRUN += ["--oversubscribe"] if "Open MPI" in VERSION else []
+# Open MPI 4 and 5 then add no words of their own to an error.
+os.environ.update(OMPI_MCA_orte_execute_quiet="1", PRTE_MCA_prte_execute_quiet="1")
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 # Tests run side by side, so a rank that waits must not keep its core.
 os.environ.update(OMPI_MCA_mpi_yield_when_idle="1")
