@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,8 +19,8 @@ HAS_MPI = "MPI none" not in VERSION
 # Open MPI leaks from plug-ins that it has unloaded by then, so no suppression can name them.
 MPIRUN = ["env", "ASAN_OPTIONS=detect_leaks=0", os.environ.get("VOXEMI_MPIRUN", "mpirun")]
 MPIRUN += ["--oversubscribe"] if "Open MPI" in VERSION else []
-# Open MPI 4 and 5 then add no words of their own to an error.
-os.environ.update(OMPI_MCA_orte_execute_quiet="1", PRTE_MCA_prte_execute_quiet="1")
+# All ranks are on this machine, which may have no network for Open MPI 5 to complain of.
+os.environ.update(OMPI_MCA_btl="self,vader")
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 # Tests run side by side, so a rank that waits must not keep its core.
 os.environ.update(OMPI_MCA_mpi_yield_when_idle="1")
@@ -89,6 +90,11 @@ LEAK_CELLML = """\
 """
 
 
+def without_launcher(text):
+    """Open MPI adds its own account of a failure, between two rules."""
+    return re.sub(r"(?ms)^-{74}\n.*?^-{74}\n", "", text)
+
+
 class Workspace:
     """An empty folder in which to run the program."""
 
@@ -116,6 +122,7 @@ class Workspace:
             **options,
         )
         assert result.returncode == status, result.stderr
+        result.stderr = without_launcher(result.stderr)
         return result
 
     def run(self, case, *settings, out="out", flags=(), **options):
