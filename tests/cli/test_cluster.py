@@ -86,7 +86,9 @@ def test_a_lock_of_another_node_holds_only_while_it_shows_life(here):
         here.command("run", case, *RESUME), cwd=here.folder, stderr=subprocess.PIPE, text=True
     )
     while process.poll() is None:
-        lock.write_text(f"process 1 on elsewhere, since 0\n{time.time()}\n")
+        # As a run does it, so that the file is never empty.
+        with lock.open("r+") as file:
+            file.write(f"process 1 on elsewhere, since 0\n{time.time()}\n")
         time.sleep(0.05)
     assert "in use by another run" in process.stderr.read()
     assert "resuming" in here.call("run", case, *RESUME).stderr
@@ -142,8 +144,9 @@ def test_ranks_in_different_folders_are_refused(here, flag, other_case, words):
     here.run("n0/small.toml", out="n0/out")
     before = contents(here.folder)
     run = [PROGRAM, "run", "small.toml", "--out", "out", flag, "--set", "time.end=0.1"]
-    first, others = (["-wdir", here.folder / name, *run] for name in ("n0", "n1"))
-    command = [*MPIRUN, "-n", "1", *first, ":", "-n", "2", *others]
+    # Open MPI 5.0.7 crashes on a command line with a part for each folder.
+    enter = 'cd "$0/n$((${OMPI_COMM_WORLD_RANK:-$PMI_RANK} > 0))" && exec "$@"'
+    command = [*MPIRUN, "-n", "3", "sh", "-c", enter, here.folder, *run]
     result = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
     assert result.returncode == 2
     assert result.stderr.count("voxemi:") == 1
