@@ -35,7 +35,10 @@ IMAGES = {
     "tiff": (images.imagej, []),
     "compressed tiff": (lambda p, labels: images.tiff(p, labels, compression="zlib"), [SIZE]),
     "hdf5": (lambda p, labels: images.hdf5(p, labels, compression="gzip"), ["dataset=my/labels"]),
-    "hdf5 lzf": (lambda p, labels: images.hdf5(p, labels, compression="lzf"), ["dataset=my/labels"]),
+    "hdf5 lzf": (
+        lambda p, labels: images.hdf5(p, labels, compression="lzf"),
+        ["dataset=my/labels"],
+    ),
     "npy": (images.npy, [SIZE]),
     "npz": (lambda p, labels: writers.npz(p, a=labels), [SIZE]),
     "nrrd": (images.nrrd, []),
@@ -121,7 +124,9 @@ def test_a_myokit_model(here):
 
 
 def test_python_runs_a_case_and_reports_it(here):
-    code = "import voxemi; voxemi.run(voxemi.shipped_case('myocyte'), out='out', set={'time.end': 5})"
+    code = (
+        "import voxemi; voxemi.run(voxemi.shipped_case('myocyte'), out='out', set={'time.end': 5})"
+    )
     alone = {name: value for name, value in NO_PROGRAMS.items() if name != "VOXEMI"}
     subprocess.run([PYTHON, "-c", code], cwd=here.folder, env=alone, check=True)
     subprocess.run([PYTHON.with_name("voxemi-post"), "report", "out"], cwd=here.folder, check=True)

@@ -237,7 +237,13 @@ def test_a_flat_metaimage_notes_its_spacing_without_a_unit(here):
 
 @pytest.mark.parametrize(
     ("unit", "size"),
-    [("\\u00C5", 2e-4), ("\\u005Cu00B5m", 2), ("Angstroms", 2e-4), ("Nanometers", 2e-3), ("micro metres", 2)],
+    [
+        ("\\u00C5", 2e-4),
+        ("\\u005Cu00B5m", 2),
+        ("Angstroms", 2e-4),
+        ("Nanometers", 2e-3),
+        ("micro metres", 2),
+    ],
 )
 def test_units_are_known_in_any_spelling(here, unit, size):
     metadata = {"axes": "ZYX", "spacing": 2, "unit": unit}
