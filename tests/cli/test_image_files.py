@@ -246,8 +246,11 @@ def test_a_flat_metaimage_notes_its_spacing_without_a_unit(here):
     ],
 )
 def test_units_are_known_in_any_spelling(here, unit, size):
-    metadata = {"axes": "ZYX", "spacing": 2, "unit": unit}
-    tifffile.imwrite(here.folder / "labels", LABELS, imagej=True, metadata=metadata)
+    # Versions of tifffile escape a unit in different ways, so it goes into the file afterwards.
+    file, blank = here.folder / "labels", "Q" * len(unit)
+    metadata = {"axes": "ZYX", "spacing": 2, "unit": blank}
+    tifffile.imwrite(file, LABELS, imagej=True, metadata=metadata)
+    file.write_bytes(file.read_bytes().replace(blank.encode(), unit.encode()))
     assert f"× {size:g} µm, from" in check(here).stdout
 
 

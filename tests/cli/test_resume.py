@@ -51,6 +51,7 @@ def test_a_stopped_run_resumes_to_the_same_results(here, stop, before, after):
     assert_same_results(unbroken, resumed)
     ours, theirs = summary(unbroken), summary(resumed)
     assert (theirs["status"], theirs["steps"]) == ("finished", 200)
+    assert theirs["probes"]["v"].pop("beats") == ours["probes"]["v"].pop("beats")
     assert theirs["probes"]["v"] == pytest.approx(ours["probes"]["v"])
 
 
