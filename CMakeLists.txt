@@ -30,6 +30,7 @@ if(NOT DEFINED CMAKE_INSTALL_RPATH_USE_LINK_PATH)
   set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 endif()
 
+include(cmake/SystemSysroot.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/ChooseKokkos.cmake)
 include(cmake/CompileOptions.cmake)

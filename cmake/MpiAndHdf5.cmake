@@ -39,7 +39,10 @@ include(CheckSymbolExists)
 set(CMAKE_REQUIRED_LIBRARIES HDF5::HDF5)
 set(CMAKE_REQUIRED_QUIET ON)
 unset(hdf5_is_parallel CACHE)
+# Nothing is linked, so that a library that fails to link does not pass for a serial one.
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 check_symbol_exists(H5_HAVE_PARALLEL H5pubconf.h hdf5_is_parallel)
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
 unset(CMAKE_REQUIRED_LIBRARIES)
 
 if(hdf5_is_parallel AND NOT with_mpi)
