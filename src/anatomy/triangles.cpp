@@ -1,5 +1,5 @@
 // Python reads the file, checks it, and leaves its faces in the cache: see
-// converter/convert_mesh.py.
+// mesh_converter/convert_mesh.py.
 
 #include "anatomy/triangles.hpp"
 

@@ -1,5 +1,5 @@
-// Formats that Python reads. converter/convert.py turns an array into an entry of the cache: a line
-// of JSON, and then the samples.
+// Formats that Python reads. image_converter/convert.py turns an array into an entry of the cache:
+// a line of JSON, and then the samples.
 
 #include <fstream>
 

@@ -15,7 +15,7 @@ std::unique_ptr<StoredArray> open_hdf5(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_npy(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_nrrd(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_slices(const ImageChoice& choice);
-/// Through the module `converter/read_<reader>.py`, whose result is kept in the cache.
+/// Through the module `image_converter/read_<reader>.py`, whose result is kept in the cache.
 std::unique_ptr<StoredArray> open_converted(const ImageChoice& choice, const std::string& reader);
 
 bool is_hdf5(const std::string& file);

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path[:0] = [str(ROOT / "src/membrane/generator"), str(ROOT / "build/myokit")]
+sys.path[:0] = [str(ROOT / "postproc/tools/generator"), str(ROOT / "build/myokit")]
 sys.dont_write_bytecode = True
 
 import graph  # noqa: E402
