@@ -1,6 +1,6 @@
 #include "benchmarks.hpp"
-#include "membrane/host_batch.hpp"
-#include "membrane/model_names.hpp"
+#include "kinetics/host_batch.hpp"
+#include "kinetics/model_names.hpp"
 #include "scalar_models.hpp"
 #include "timing.hpp"
 

@@ -1,8 +1,8 @@
 #include "scalar_models.hpp"
 
-#include "membrane/kernel/describe.hpp"
-#include "membrane/models/grandi_2010.hpp"
-#include "membrane/models/ten_tusscher_2006.hpp"
+#include "kinetics/kernel/describe.hpp"
+#include "kinetics/models/grandi_2010.hpp"
+#include "kinetics/models/ten_tusscher_2006.hpp"
 
 namespace voxemi::benchmark {
 

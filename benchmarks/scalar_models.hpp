@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "membrane/kernel/batch.hpp"
+#include "kinetics/kernel/batch.hpp"
 
 namespace voxemi::benchmark {
 

@@ -9,8 +9,8 @@ set(kokkos_sources
     solver/gathered_vector.cpp solver/gauge.cpp solver/halo.cpp solver/multigrid.cpp
     solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
     solver/warm_start.cpp
-    membrane/active_membranes.cpp membrane/builtin.cpp membrane/interfaces.cpp
-    membrane/ion_exchange.cpp membrane/shared_states.cpp
+    membrane/active_membranes.cpp kinetics/builtin.cpp membrane/interfaces.cpp
+    kinetics/ion_exchange.cpp kinetics/shared_states.cpp
     ions/bulk_sources.cpp ions/concentrations.cpp ions/crossings.cpp ions/diffusion.cpp
     ions/electrodiffusion.cpp ions/openings.cpp
     exact/forcing.cpp

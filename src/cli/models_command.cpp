@@ -1,8 +1,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/table.hpp"
-#include "membrane/builtin.hpp"
-#include "membrane/model_names.hpp"
+#include "kinetics/builtin.hpp"
+#include "kinetics/model_names.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

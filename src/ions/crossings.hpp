@@ -4,8 +4,8 @@
 
 #include "ions/ion_plan.hpp"
 #include "ions/ion_table.hpp"
+#include "kinetics/ion_exchange.hpp"
 #include "membrane/interfaces.hpp"
-#include "membrane/ion_exchange.hpp"
 
 namespace voxemi {
 

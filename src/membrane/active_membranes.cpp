@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "membrane/model_names.hpp"
+#include "kinetics/model_names.hpp"
 #include "platform/format.hpp"
 #include "platform/loops.hpp"
 #include "voxemi/error.hpp"

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "kinetics/ion_exchange.hpp"
+#include "kinetics/shared_states.hpp"
 #include "membrane/interfaces.hpp"
-#include "membrane/ion_exchange.hpp"
-#include "membrane/shared_states.hpp"
 
 namespace voxemi {
 

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "membrane/model_names.hpp"
+#include "kinetics/model_names.hpp"
 #include "mesh/selection.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "membrane/kinetics.hpp"
+#include "kinetics/kinetics.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

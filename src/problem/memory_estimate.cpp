@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "geometry/lattice.hpp"
-#include "membrane/builtin.hpp"
+#include "kinetics/builtin.hpp"
 #include "mesh/grid.hpp"
 #include "platform/box.hpp"
 #include "platform/device.hpp"

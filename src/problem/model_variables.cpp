@@ -1,6 +1,6 @@
 #include "problem/model_variables.hpp"
 
-#include "membrane/model_names.hpp"
+#include "kinetics/model_names.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

@@ -5,7 +5,7 @@
 #include "geometry/build_mesh.hpp"
 #include "geometry/resolution.hpp"
 #include "image/label_file.hpp"
-#include "membrane/model_sources.hpp"
+#include "kinetics/model_sources.hpp"
 #include "mesh/conductivity.hpp"
 #include "platform/fingerprint.hpp"
 #include "platform/format.hpp"

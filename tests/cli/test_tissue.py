@@ -156,5 +156,5 @@ def test_luo_rudy_comes_in_through_its_cellml_file(here):
 @needs_shared
 def test_the_built_in_models_are_what_the_generator_writes(tmp_path):
     subprocess.run([ROOT / "scripts/generate-models", SHARED / "data/models", tmp_path], check=True)
-    for path in ROOT.glob("src/membrane/models/*.hpp"):
+    for path in ROOT.glob("src/kinetics/models/*.hpp"):
         assert (tmp_path / path.name).read_text() == path.read_text()

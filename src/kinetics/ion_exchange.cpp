@@ -1,0 +1,109 @@
+#include "kinetics/ion_exchange.hpp"
+
+#include <set>
+
+#include "platform/loops.hpp"
+
+namespace voxemi {
+
+IonExchange::IonExchange(const Kinetics& kinetics, int elements) {
+  const kernel::Model& model = kinetics.model;
+  std::set<std::int64_t> rows;
+  for (const Wiring::Input& input : kinetics.wiring.inputs)
+    rows.insert(IonsOnMembranes{kinetics.species, elements}.row(IonInput::reversal, input.ion));
+  signal_rows_ = to_device("membrane/ions/signal rows", std::vector(rows.begin(), rows.end()));
+
+  std::vector<kernel::Carried> carried;
+  for (const Wiring::Current& current : kinetics.wiring.currents) {
+    const auto earlier =
+        std::count_if(model.variables, model.variables + current.variable,
+                      [](const kernel::Variable& variable) { return variable.is_current; });
+    carried.push_back({static_cast<int>(earlier), model.rate_rows() + current.ion,
+                       static_cast<float>(current.share)});
+  }
+  carried_ = to_device("membrane/ions/carried", carried);
+
+  std::vector<float> scales;
+  scales.reserve(kinetics.patches.members.size());
+  for (const int member : kinetics.patches.members)
+    scales.push_back(kinetics.current_scales[member]);
+  scales_ = to_device("membrane/ions/scales", scales);
+}
+
+bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
+                       kernel::Batch& batch) const {
+  const kernel::Model& model = group.kinetics().model;
+  const SharedStates::Pieces pieces = group.pieces();
+  const int lanes = batch.blocks * kernel::Batch::lanes;
+  bool changes_constants = false;
+  for (const Wiring::Input& input : group.kinetics().wiring.inputs) {
+    const int parameter = input.variable - model.state_count;
+    changes_constants = changes_constants || parameter >= 0;
+    const BatchRow target(batch.values, batch.value_rows,
+                          parameter < 0
+                              ? 1 + input.variable
+                              : group.layout().constant_row[model.constant_of(parameter)]);
+    // A state moves by its own equation during the step, so it starts half of that short.
+    const bool moves = input.variable < model.state_count - model.gate_count;
+    const BatchRow own_rate(batch.rates, batch.rate_rows,
+                            kernel::Batch::last_rate + (moves ? 1 + input.variable : 0));
+    const double lead = moves ? batch.length / 2 : 0, factor = input.factor;
+    const double* values = ions.inputs + ions.row(input.reads, input.ion);
+    for_each(
+        "membrane/ions/give", lanes,
+        KOKKOS_LAMBDA(int n) {
+          const int piece = n < pieces.size ? n : pieces.size - 1;
+          double area = 0, sum = 0;
+          for (int member = pieces.first[piece]; member < pieces.first[piece + 1]; ++member) {
+            VOXEMI_KEEP_SCALAR;
+            area += pieces.weight[member];
+            sum += pieces.weight[member] * values[pieces.element[member]];
+          }
+          const double mean = factor * sum / area, ahead = lead > 0 ? lead * own_rate(n) : 0;
+          target(n) = std::fabs(ahead) < std::fabs(mean) / 2 ? mean - ahead : mean;
+        },
+        4 + 2 * (std::int64_t{group.members()} / pieces.size));
+  }
+
+  batch.carried = carried_.data();
+  batch.carried_count = count(carried_);
+  const kernel::Batch states = batch;
+  const int first_row = model.rate_rows();
+  for_each(
+      "membrane/ions/clear", lanes, KOKKOS_LAMBDA(int n) {
+        for (int row = first_row; row < states.rate_rows; ++row)
+          states.rates_at(n)[row * kernel::Batch::lanes] = 0;
+      });
+  return changes_constants;
+}
+
+void IonExchange::take(const SharedStates& group, const kernel::Batch& batch,
+                       const double* stimulus, const double* applied,
+                       const IonsOnMembranes& ions) const {
+  const SharedStates::Pieces pieces = group.pieces();
+  const int first_row = group.kinetics().model.rate_rows();
+  const float* scales = scales_.data();
+  for_each(
+      "membrane/ions/take", group.members(),
+      KOKKOS_LAMBDA(int member) {
+        const int e = pieces.element[member];
+        const float* sums = batch.rates_at(pieces.slot[member]) + first_row * kernel::Batch::lanes;
+        const double scale = scales[member] / batch.length;
+        double net = 0, gross = 0;
+        for (int ion = 0; ion < ions.species; ++ion) {
+          net += scale * sums[ion * kernel::Batch::lanes];
+          gross += std::fabs(scale * sums[ion * kernel::Batch::lanes]);
+        }
+        // The integrator's damping makes v's change differ a little from the currents at the
+        // middle.
+        const double excess = gross > 0 ? (stimulus[e] - applied[e] - net) / gross : 0;
+        for (int ion = 0; ion < ions.species; ++ion) {
+          const double outward = scale * sums[ion * kernel::Batch::lanes];
+          ions.inward[std::int64_t{ion} * ions.elements + e] -=
+              outward + excess * std::fabs(outward);
+        }
+      },
+      8 * ions.species);
+}
+
+}  // namespace voxemi

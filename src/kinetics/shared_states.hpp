@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstdint>
+
+#include "kinetics/host_batch.hpp"
+#include "kinetics/kinetics.hpp"
+#include "platform/views.hpp"
+
+namespace voxemi {
+
+/// One variable of a batch, by slot.
+template <class T>
+struct BatchRow {
+  T* first;
+  int block_stride;
+
+  BatchRow(T* values, int rows, int row)
+      : first(values + (values != nullptr ? row * kernel::Batch::lanes : 0)),
+        block_stride(rows * kernel::Batch::lanes) {}
+  KOKKOS_FORCEINLINE_FUNCTION T& operator()(int n) const {
+    return first[std::int64_t{n / kernel::Batch::lanes} * block_stride + n % kernel::Batch::lanes];
+  }
+};
+
+/// Further voltages by element that must vary little over a piece: each is at an offset from
+/// `values`.
+struct Signals {
+  const double* values = nullptr;
+  const std::int64_t* offsets = nullptr;
+  int size = 0;
+};
+
+/// The states of one model on the device.
+///
+/// Each patch is divided into pieces, by halving it as often as it takes for v to vary little over
+/// each. The elements of a piece share one slot of the batch. Two halves become one piece again
+/// when their voltages and states agree, and their states are then averaged by area.
+class SharedStates {
+ public:
+  /// `tolerance` is the case's `patch_tolerance`.
+  SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance);
+
+  /// What kernels read of the pieces. Members are those of Patches.
+  struct Pieces {
+    /// For each member. The weights are areas.
+    const int *element, *slot;
+    const float* weight;
+    /// A slot's members are [first[slot], first[slot + 1]).
+    const int* first;
+    int size;
+  };
+  Pieces pieces() const {
+    return {element_.data(), slot_.data(), weight_.data(), slots_.first.data(), layout_.size};
+  }
+
+  const Kinetics& kinetics() const { return *kinetics_; }
+  int members() const { return count(element_); }
+  const BatchLayout& layout() const { return layout_; }
+  kernel::Batch batch(double time = 0) const;
+
+  /// Divides and joins the pieces for these voltages, which are by element.
+  void follow(const Array<double>& v, const Signals& signals);
+
+  /// Rows are numbered with those of `values` first, and then those of `rates`.
+  void read_row(int row, const Array<double>& by_element) const;
+  /// First divides the pieces over which the new values are not all equal.
+  void write_row(int row, const Array<double>& by_element);
+
+  /// Finds the new pieces, and moves the states to them. With `may_join` false, `spread` is all
+  /// that counts.
+  void regroup(const double* by_element, double spread, bool may_join, const Signals& signals = {});
+
+ private:
+  struct Slots {
+    Array<int> first;
+    Array<double> values;
+    Array<float> rates;
+  };
+  Slots make_slots(int blocks) const;
+
+  const Kinetics* kinetics_;
+  double spread_, likeness_;
+  BatchLayout layout_;
+  Array<int> element_, slot_, patch_start_, constant_row_;
+  Array<float> weight_;
+  Array<double> constants_, floors_;
+  /// For each patch: a bit for each member that begins a piece, now and as planned.
+  Array<std::uint64_t> cuts_, new_cuts_;
+  Array<int> new_first_slot_, scratch_;
+  /// The spare is kept only while it is small.
+  Slots slots_, spare_;
+};
+
+}  // namespace voxemi

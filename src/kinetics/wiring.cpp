@@ -1,0 +1,149 @@
+#include "kinetics/wiring.hpp"
+
+#include <algorithm>
+
+#include "kinetics/model_names.hpp"
+#include "platform/format.hpp"
+#include "platform/text.hpp"
+
+namespace voxemi {
+namespace {
+
+bool is_wired_already(const ModelChoice& choice) {
+  return choice.name == "hodgkin-huxley-ions" || choice.name == "glia";
+}
+
+/// The case's paths, each on top of the model's own.
+std::vector<IonPath> all_paths(const InterfaceLayer& stack, const IonSpec& ions) {
+  const ModelChoice& choice = stack.model.value();
+  std::vector<IonPath> paths(ions.species.size());
+  if (is_wired_already(choice))
+    for (const std::string name : {"Na", "K"}) {
+      const int ion = ions.find(name);
+      if (ion < 0)
+        choice.origin.refuse(fmt::format("{} has a current of {}, which is not in [ions]; add it",
+                                         choice.name, name));
+      paths[ion].currents = {{{"I_" + name, choice.origin}, 1}};
+      paths[ion].inputs[static_cast<int>(IonInput::inside)] = {name + "_i", choice.origin};
+      paths[ion].inputs[static_cast<int>(IonInput::outside)] = {name + "_e", choice.origin};
+    }
+  for (const IonPath& given : stack.ions) {
+    IonPath& path = paths[given.ion.index];
+    if (!given.currents.empty()) path.currents = given.currents;
+    for (int n = 0; n < 3; ++n)
+      if (given.inputs[n]) path.inputs[n] = given.inputs[n];
+  }
+  return paths;
+}
+
+int require_variable(const VariableName& wanted, const kernel::Model& model,
+                     const std::string& model_name) {
+  const std::optional<int> found = find_variable(model, Among::all, wanted.name, wanted.origin);
+  if (!found)
+    wanted.origin.refuse(
+        fmt::format("{} has no variable `{}`; {} `voxemi models NAME` lists them", model_name,
+                    wanted.name, suggest(wanted.name, variable_names(model, Among::all), true)));
+  return *found;
+}
+
+std::string in_its_unit(const kernel::Variable& variable) {
+  return variable.measures == kernel::Measures::nothing ? ""
+                                                        : fmt::format(", in {},", variable.unit);
+}
+
+Wiring::Input make_input(int ion, IonInput reads, const VariableName& name,
+                         const kernel::Model& model, const std::string& model_name) {
+  const int found = require_variable(name, model, model_name);
+  const kernel::Variable& variable = model.variables[found];
+  const bool is_potential = reads == IonInput::reversal;
+  if (variable.measures != kernel::Measures::nothing &&
+      variable.measures !=
+          (is_potential ? kernel::Measures::potential : kernel::Measures::concentration))
+    name.origin.refuse(fmt::format("`{}`{} is not a {}; name one that is, or correct its unit",
+                                   name.name, in_its_unit(variable),
+                                   is_potential ? "potential" : "concentration"));
+  if (found >= model.state_count + model.parameter_count)
+    name.origin.refuse(fmt::format(
+        "`{}` is computed by {}, or has no effect on it; name a state or a parameter that its "
+        "currents depend on",
+        name.name, model_name));
+  return {ion, reads, found, 1 / variable.unit_size};
+}
+
+}  // namespace
+
+double Wiring::Input::initial(const IonSpec& ions, const Vec3& at, double cell) const {
+  return factor * (reads == IonInput::reversal
+                       ? ions.initial_reversal(ion, at, cell)
+                       : ions.species[ion].initial(at, reads == IonInput::inside ? cell : 0));
+}
+
+bool Wiring::reads(int ion, IonInput what) const {
+  return std::any_of(inputs.begin(), inputs.end(),
+                     [&](const Input& input) { return input.ion == ion && input.reads == what; });
+}
+
+Wiring wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
+  Wiring wiring;
+  if (!c.ions) return wiring;
+  const std::string& model_name = stack.model.value().name;
+  const std::vector<IonPath> paths = all_paths(stack, *c.ions);
+  for (int ion = 0; ion < count(paths); ++ion) {
+    for (const auto& [name, share] : paths[ion].currents) {
+      const int found = require_variable(name, model, model_name);
+      if (!model.variables[found].is_current)
+        name.origin.refuse(
+            fmt::format("`{}`{} is not a current; name one that is, or correct its unit", name.name,
+                        in_its_unit(model.variables[found])));
+      wiring.currents.push_back({ion, found, share});
+    }
+    for (int n = 0; n < 3; ++n) {
+      const std::optional<VariableName>& name = paths[ion].inputs[n];
+      if (!name) continue;
+      const Wiring::Input input =
+          make_input(ion, static_cast<IonInput>(n), *name, model, model_name);
+      for (const Wiring::Input& earlier : wiring.inputs)
+        if (earlier.variable == input.variable)
+          name->origin.refuse(
+              fmt::format("`{}` already takes another value from the ions; name each variable once",
+                          name->name));
+      wiring.inputs.push_back(input);
+    }
+  }
+  return wiring;
+}
+
+Assignments implied_parameters(const InterfaceLayer& stack, const Case& c) {
+  if (!c.ions || !is_wired_already(stack.model.value())) return {};
+  return {{"temperature", Formula(c.ions->temperature, c.ions->origin)}};
+}
+
+bool has_state_for(const kernel::Model& model, const Species& species) {
+  return std::any_of(model.states(), model.parameters(), [&](const kernel::Variable& state) {
+    const std::string name = lower_case(state.name);
+    return name.substr(name.rfind('.') + 1).find(lower_case(species.name)) != std::string::npos;
+  });
+}
+
+std::vector<int> constants_of_inputs(const kernel::Model& model, const Wiring& wiring) {
+  // NaN reaches every constant that depends on it, except through a condition.
+  const auto constants_with = [&](double factor) {
+    std::vector<double> parameters(model.parameter_count), constants(model.constant_count);
+    for (int n = 0; n < count(parameters); ++n) parameters[n] = model.parameters()[n].value;
+    for (const Wiring::Input& input : wiring.inputs)
+      if (const int n = input.variable - model.state_count; n >= 0) parameters[n] *= factor;
+    model.prepare(parameters.data(), 1, constants.data());
+    return constants;
+  };
+  const std::vector<double> usual = constants_with(1);
+  const std::vector<std::vector<double>> others{constants_with(NAN), constants_with(1e-3),
+                                                constants_with(1e3)};
+  std::vector<int> changing;
+  for (int n = 0; n < count(usual); ++n)
+    if (std::any_of(others.begin(), others.end(),
+                    [&](const std::vector<double>& other) { return other[n] != usual[n]; }))
+      changing.push_back(n);
+  return changing;
+}
+
+}  // namespace voxemi
