@@ -9,13 +9,13 @@ set(kokkos_sources
     solver/gathered_vector.cpp solver/gauge.cpp solver/halo.cpp solver/multigrid.cpp
     solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
     solver/warm_start.cpp
-    membrane/active_membranes.cpp kinetics/builtin.cpp membrane/interfaces.cpp
+    mechanisms/active_membranes.cpp kinetics/builtin.cpp mechanisms/interfaces.cpp
     kinetics/ion_exchange.cpp kinetics/shared_states.cpp
     ions/bulk_sources.cpp ions/concentrations.cpp ions/crossings.cpp ions/diffusion.cpp
     ions/electrodiffusion.cpp ions/openings.cpp
     exact/forcing.cpp
-    stepping/drives.cpp stepping/membrane_sources.cpp stepping/step_control.cpp
-    stepping/stepper.cpp stepping/stimuli.cpp
+    mechanisms/drives.cpp mechanisms/membrane_sources.cpp stepping/step_control.cpp
+    stepping/stepper.cpp mechanisms/stimuli.cpp
     observe/beat_maps.cpp observe/frame_fields.cpp observe/ion_fields.cpp observe/maps.cpp
     observe/named_field.cpp observe/probes.cpp
     run/resume.cpp run/run.cpp run/simulation.cpp)

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "membrane/materials.hpp"
+#include "mechanisms/materials.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

@@ -4,7 +4,7 @@
 
 #include "ions/diffusion.hpp"
 #include "ions/ion_table.hpp"
-#include "membrane/state.hpp"
+#include "mesh/state.hpp"
 #include "solver/conjugate_gradients.hpp"
 
 namespace voxemi {

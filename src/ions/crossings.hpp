@@ -5,7 +5,7 @@
 #include "ions/ion_plan.hpp"
 #include "ions/ion_table.hpp"
 #include "kinetics/ion_exchange.hpp"
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 
 namespace voxemi {
 

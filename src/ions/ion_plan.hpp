@@ -7,7 +7,7 @@
 
 #include "case/case.hpp"
 #include "ions/slivers.hpp"
-#include "membrane/materials.hpp"
+#include "mechanisms/materials.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

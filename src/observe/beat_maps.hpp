@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 #include "observe/beat.hpp"
 
 namespace voxemi {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "membrane/state.hpp"
+#include "mesh/state.hpp"
 #include "output/mesh_layout.hpp"
 
 namespace voxemi {

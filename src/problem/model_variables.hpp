@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "membrane/materials.hpp"
+#include "mechanisms/materials.hpp"
 #include "problem/probe_sites.hpp"
 
 namespace voxemi {

@@ -6,7 +6,7 @@
 #include "case/case.hpp"
 #include "exact/exact_solution.hpp"
 #include "ions/ion_plan.hpp"
-#include "membrane/materials.hpp"
+#include "mechanisms/materials.hpp"
 #include "mesh/measures.hpp"
 #include "mesh/mesh.hpp"
 #include "problem/probe_sites.hpp"

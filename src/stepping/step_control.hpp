@@ -1,6 +1,6 @@
 #pragma once
 
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 #include "problem/problem.hpp"
 
 namespace voxemi {

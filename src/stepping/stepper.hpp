@@ -6,12 +6,12 @@
 
 #include "exact/forcing.hpp"
 #include "ions/electrodiffusion.hpp"
-#include "membrane/interfaces.hpp"
+#include "mechanisms/drives.hpp"
+#include "mechanisms/interfaces.hpp"
+#include "mechanisms/membrane_sources.hpp"
 #include "output/summary.hpp"
 #include "problem/problem.hpp"
 #include "solver/potential_solver.hpp"
-#include "stepping/drives.hpp"
-#include "stepping/membrane_sources.hpp"
 #include "stepping/step_control.hpp"
 #include "stepping/time_scheme.hpp"
 

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "ions/crossings.hpp"
-#include "membrane/active_membranes.hpp"
-#include "stepping/stimuli.hpp"
+#include "mechanisms/active_membranes.hpp"
+#include "mechanisms/stimuli.hpp"
 
 namespace voxemi {
 

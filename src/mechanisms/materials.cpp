@@ -1,4 +1,4 @@
-#include "membrane/materials.hpp"
+#include "mechanisms/materials.hpp"
 
 #include <set>
 

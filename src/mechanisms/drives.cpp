@@ -1,4 +1,4 @@
-#include "stepping/drives.hpp"
+#include "mechanisms/drives.hpp"
 
 #include "voxemi/error.hpp"
 

@@ -1,4 +1,4 @@
-#include "membrane/active_membranes.hpp"
+#include "mechanisms/active_membranes.hpp"
 
 #include <map>
 

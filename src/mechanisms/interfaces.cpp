@@ -1,4 +1,4 @@
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 
 #include <algorithm>
 

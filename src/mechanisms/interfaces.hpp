@@ -1,8 +1,8 @@
 #pragma once
 
-#include "membrane/materials.hpp"
-#include "membrane/state.hpp"
+#include "mechanisms/materials.hpp"
 #include "mesh/mesh.hpp"
+#include "mesh/state.hpp"
 #include "platform/views.hpp"
 #include "solver/scatter.hpp"
 

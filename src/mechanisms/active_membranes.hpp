@@ -7,7 +7,7 @@
 
 #include "kinetics/ion_exchange.hpp"
 #include "kinetics/shared_states.hpp"
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 
 namespace voxemi {
 

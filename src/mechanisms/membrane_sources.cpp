@@ -1,4 +1,4 @@
-#include "stepping/membrane_sources.hpp"
+#include "mechanisms/membrane_sources.hpp"
 
 #include "platform/loops.hpp"
 

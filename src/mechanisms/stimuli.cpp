@@ -1,4 +1,4 @@
-#include "stepping/stimuli.hpp"
+#include "mechanisms/stimuli.hpp"
 
 #include "mesh/selection.hpp"
 #include "platform/loops.hpp"

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "membrane/interfaces.hpp"
+#include "mechanisms/interfaces.hpp"
 #include "problem/problem.hpp"
 
 namespace voxemi {
