@@ -1,9 +1,9 @@
 
 #include "cli/commands.hpp"
-#include "cli/image_case.hpp"
 #include "cli/table.hpp"
 #include "platform/communicator.hpp"
 #include "platform/format.hpp"
+#include "study/image_case.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

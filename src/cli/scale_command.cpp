@@ -1,10 +1,10 @@
 
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
-#include "cli/study.hpp"
 #include "cli/table.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
+#include "study/study.hpp"
 
 namespace voxemi {
 namespace {

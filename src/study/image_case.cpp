@@ -1,14 +1,14 @@
-#include "cli/image_case.hpp"
+#include "study/image_case.hpp"
 
 #include <map>
 #include <numeric>
 
 #include "cli/table.hpp"
-#include "cli/wave_plan.hpp"
 #include "geometry/build_mesh.hpp"
 #include "image/label_file.hpp"
 #include "mesh/measures.hpp"
 #include "platform/format.hpp"
+#include "study/wave_plan.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,4 +1,4 @@
-#include "cli/error_estimate.hpp"
+#include "study/error_estimate.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "cli/study.hpp"
+#include "study/study.hpp"
 
 #include "output/csv.hpp"
 #include "problem/memory_estimate.hpp"

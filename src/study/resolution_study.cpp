@@ -1,12 +1,12 @@
-#include "cli/resolution_study.hpp"
+#include "study/resolution_study.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "cli/error_estimate.hpp"
-#include "cli/study.hpp"
 #include "cli/table.hpp"
 #include "platform/format.hpp"
+#include "study/error_estimate.hpp"
+#include "study/study.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

@@ -1,4 +1,4 @@
-#include "cli/observables.hpp"
+#include "study/observables.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "cli/observables.hpp"
+#include "study/observables.hpp"
 
 namespace voxemi {
 

@@ -1,4 +1,4 @@
-#include "cli/wave_plan.hpp"
+#include "study/wave_plan.hpp"
 
 #include <map>
 #include <queue>
