@@ -1,6 +1,6 @@
 #include "exact/manufactured.hpp"
 
-#include "geometry/lattice.hpp"
+#include "geometry/lattice/lattice.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 

@@ -5,7 +5,7 @@
 //     C dv_k/dt = −A / ρ^(D−1) − (v_k − rest) / R,    v_k(0) = v0_k
 
 #include "exact/round_cell.hpp"
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

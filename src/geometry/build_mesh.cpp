@@ -5,15 +5,15 @@
 #include <numeric>
 #include <utility>
 
-#include "geometry/cables.hpp"
-#include "geometry/clefts.hpp"
+#include "geometry/clefts/clefts.hpp"
 #include "geometry/cut_cells.hpp"
 #include "geometry/electrodes.hpp"
 #include "geometry/face_elements.hpp"
-#include "geometry/image_cells.hpp"
-#include "geometry/image_report.hpp"
+#include "geometry/image/image_cells.hpp"
+#include "geometry/image/image_report.hpp"
 #include "geometry/insulators.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/lattice/lattice.hpp"
+#include "geometry/neurons/cables.hpp"
 
 namespace voxemi {
 namespace {

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "geometry/face_elements.hpp"
-#include "geometry/painter.hpp"
+#include "geometry/shapes/painter.hpp"
 #include "mesh/conductivity.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"

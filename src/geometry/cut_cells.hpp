@@ -3,10 +3,10 @@
 #include <map>
 #include <vector>
 
-#include "geometry/cleft_seams.hpp"
+#include "geometry/clefts/cleft_seams.hpp"
 #include "geometry/cut_voxel.hpp"
 #include "geometry/electrodes.hpp"
-#include "geometry/triangle_cuts.hpp"
+#include "geometry/surfaces/triangle_cuts.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

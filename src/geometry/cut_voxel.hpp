@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "geometry/outline.hpp"
-#include "geometry/voxel_scene.hpp"
+#include "geometry/shapes/voxel_scene.hpp"
 
 namespace voxemi {
 

@@ -5,8 +5,8 @@
 #include <mutex>
 #include <utility>
 
-#include "geometry/cables.hpp"
-#include "geometry/painter.hpp"
+#include "geometry/neurons/cables.hpp"
+#include "geometry/shapes/painter.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

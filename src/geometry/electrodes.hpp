@@ -3,7 +3,7 @@
 #include <set>
 #include <vector>
 
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

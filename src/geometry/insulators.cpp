@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "geometry/painter.hpp"
+#include "geometry/shapes/painter.hpp"
 
 namespace voxemi {
 namespace {

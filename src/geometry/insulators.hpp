@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

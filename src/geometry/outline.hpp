@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "geometry/voxel_scene.hpp"
+#include "geometry/shapes/voxel_scene.hpp"
 
 namespace voxemi {
 

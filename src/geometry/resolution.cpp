@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "geometry/image_report.hpp"
-#include "geometry/lattice.hpp"
+#include "geometry/image/image_report.hpp"
+#include "geometry/lattice/lattice.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geometry/lattice.hpp"
+#include "geometry/lattice/lattice.hpp"
 #include "kinetics/builtin.hpp"
 #include "mesh/grid.hpp"
 #include "platform/box.hpp"

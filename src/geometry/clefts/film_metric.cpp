@@ -1,4 +1,4 @@
-#include "geometry/film_metric.hpp"
+#include "geometry/clefts/film_metric.hpp"
 
 namespace voxemi {
 

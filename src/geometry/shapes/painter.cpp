@@ -1,8 +1,8 @@
-#include "geometry/painter.hpp"
+#include "geometry/shapes/painter.hpp"
 
 #include <algorithm>
 
-#include "geometry/voxel_scene.hpp"
+#include "geometry/shapes/voxel_scene.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {

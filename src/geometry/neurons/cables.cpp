@@ -1,4 +1,4 @@
-#include "geometry/cables.hpp"
+#include "geometry/neurons/cables.hpp"
 
 #include <unordered_map>
 

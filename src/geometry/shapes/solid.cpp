@@ -1,10 +1,10 @@
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 
 #include <algorithm>
 #include <atomic>
 
-#include "geometry/distance.hpp"
-#include "geometry/neuron_parts.hpp"
+#include "geometry/neurons/neuron_parts.hpp"
+#include "geometry/surfaces/distance.hpp"
 
 namespace voxemi {
 namespace {

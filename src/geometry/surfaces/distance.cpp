@@ -1,4 +1,4 @@
-#include "geometry/distance.hpp"
+#include "geometry/surfaces/distance.hpp"
 
 namespace voxemi {
 namespace {

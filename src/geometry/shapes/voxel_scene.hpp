@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "mesh/grid.hpp"
 
 namespace voxemi {

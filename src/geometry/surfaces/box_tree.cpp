@@ -1,4 +1,4 @@
-#include "geometry/box_tree.hpp"
+#include "geometry/surfaces/box_tree.hpp"
 
 #include <numeric>
 

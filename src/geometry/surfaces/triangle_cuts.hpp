@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "geometry/triangle_pieces.hpp"
+#include "geometry/surfaces/triangle_pieces.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

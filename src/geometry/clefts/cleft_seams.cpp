@@ -1,8 +1,8 @@
-#include "geometry/cleft_seams.hpp"
+#include "geometry/clefts/cleft_seams.hpp"
 
 #include <algorithm>
 
-#include "geometry/film_metric.hpp"
+#include "geometry/clefts/film_metric.hpp"
 #include "mesh/conductivity.hpp"
 #include "mesh/halo_plan.hpp"
 #include "platform/host_loop.hpp"

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "anatomy/morphology.hpp"
-#include "geometry/distance.hpp"
+#include "geometry/surfaces/distance.hpp"
 
 namespace voxemi {
 

@@ -1,4 +1,4 @@
-#include "geometry/image_report.hpp"
+#include "geometry/image/image_report.hpp"
 
 #include <set>
 

@@ -4,7 +4,7 @@
 
 #include "anatomy/triangles.hpp"
 #include "geometry/cut_voxel.hpp"
-#include "geometry/painter.hpp"
+#include "geometry/shapes/painter.hpp"
 
 namespace voxemi {
 

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "anatomy/triangles.hpp"
-#include "geometry/box_tree.hpp"
+#include "geometry/surfaces/box_tree.hpp"
 
 namespace voxemi {
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "geometry/painter.hpp"
+#include "geometry/shapes/painter.hpp"
 
 namespace voxemi {
 

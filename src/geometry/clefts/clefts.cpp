@@ -1,4 +1,4 @@
-#include "geometry/clefts.hpp"
+#include "geometry/clefts/clefts.hpp"
 
 #include <algorithm>
 

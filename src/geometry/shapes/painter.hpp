@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "geometry/solid.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "mesh/grid.hpp"
 #include "mesh/mesh.hpp"
 

@@ -1,4 +1,4 @@
-#include "geometry/voxel_scene.hpp"
+#include "geometry/shapes/voxel_scene.hpp"
 
 #include <algorithm>
 

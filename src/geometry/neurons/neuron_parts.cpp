@@ -1,4 +1,4 @@
-#include "geometry/neuron_parts.hpp"
+#include "geometry/neurons/neuron_parts.hpp"
 
 #include <map>
 

@@ -1,4 +1,4 @@
-#include "geometry/triangle_pieces.hpp"
+#include "geometry/surfaces/triangle_pieces.hpp"
 
 #include <map>
 

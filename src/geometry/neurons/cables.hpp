@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "geometry/electrodes.hpp"
-#include "geometry/neuron_parts.hpp"
+#include "geometry/neurons/neuron_parts.hpp"
 
 namespace voxemi {
 

@@ -1,4 +1,4 @@
-#include "geometry/triangle_cuts.hpp"
+#include "geometry/surfaces/triangle_cuts.hpp"
 
 #include <numeric>
 

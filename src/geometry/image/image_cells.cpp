@@ -1,11 +1,11 @@
-#include "geometry/image_cells.hpp"
+#include "geometry/image/image_cells.hpp"
 
 #include <algorithm>
 #include <map>
 #include <set>
 
-#include "geometry/image_report.hpp"
-#include "geometry/painter.hpp"
+#include "geometry/image/image_report.hpp"
+#include "geometry/shapes/painter.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 

@@ -1,4 +1,4 @@
-#include "geometry/lattice.hpp"
+#include "geometry/lattice/lattice.hpp"
 
 #include <algorithm>
 
