@@ -2,9 +2,9 @@
 
 #include <vector>
 
+#include "mesh/network.hpp"
 #include "platform/buckets.hpp"
 #include "problem/problem.hpp"
-#include "solver/network.hpp"
 
 namespace voxemi::benchmark {
 

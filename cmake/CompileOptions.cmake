@@ -35,16 +35,16 @@ if(Kokkos_DEVICES MATCHES "HIP")
   target_compile_options(voxemi_host_only INTERFACE -xc++)
 endif()
 
-# With CMAKE_UNITY_BUILD, each folder of a target compiles as one file. The headers are then read
+# With CMAKE_UNITY_BUILD, each top folder of a target compiles as one file. The headers are then read
 # once, which shortens the build and clang-tidy.
 function(unite_by_folder)
   foreach(target IN LISTS ARGN)
     set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
     get_target_property(sources ${target} SOURCES)
     foreach(source IN LISTS sources)
-      get_filename_component(folder "${source}" ABSOLUTE)
-      get_filename_component(folder "${folder}" DIRECTORY)
-      get_filename_component(folder "${folder}" NAME)
+      get_filename_component(path "${source}" ABSOLUTE)
+      file(RELATIVE_PATH path "${CMAKE_CURRENT_SOURCE_DIR}" "${path}")
+      string(REGEX MATCH "^[^/]+" folder "${path}")
       set_source_files_properties("${source}" PROPERTIES UNITY_GROUP "${folder}")
     endforeach()
   endforeach()

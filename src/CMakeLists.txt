@@ -1,24 +1,20 @@
-file(GLOB host_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" */*.cpp)
-list(FILTER host_sources EXCLUDE REGEX "^cli/")
+file(GLOB_RECURSE host_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" *.cpp)
+list(FILTER host_sources EXCLUDE REGEX "^(cli|study)/")
 
 # The sources that include Kokkos. In a GPU build only these go through the device's compiler.
-set(kokkos_sources
+file(GLOB kokkos_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
+     mechanisms/*.cpp stepping/*.cpp observe/*.cpp run/*.cpp)
+list(APPEND kokkos_sources
     platform/device.cpp platform/passes.cpp platform/runtime.cpp platform/team.cpp
     solver/algebraic_cycle.cpp solver/conjugate_gradients.cpp solver/dense_solver.cpp
     solver/device_rows.cpp solver/flux_operator.cpp
     solver/gathered_vector.cpp solver/gauge.cpp solver/halo.cpp solver/multigrid.cpp
     solver/potential_solver.cpp solver/remainder.cpp solver/stencil.cpp solver/transfer.cpp
     solver/warm_start.cpp
-    mechanisms/active_membranes.cpp kinetics/builtin.cpp mechanisms/interfaces.cpp
-    kinetics/ion_exchange.cpp kinetics/shared_states.cpp
-    ions/bulk_sources.cpp ions/concentrations.cpp ions/crossings.cpp ions/diffusion.cpp
-    ions/electrodiffusion.cpp ions/openings.cpp
-    exact/forcing.cpp
-    mechanisms/drives.cpp mechanisms/membrane_sources.cpp stepping/step_control.cpp
-    stepping/stepper.cpp mechanisms/stimuli.cpp
-    observe/beat_maps.cpp observe/frame_fields.cpp observe/ion_fields.cpp observe/maps.cpp
-    observe/named_field.cpp observe/probes.cpp
-    run/resume.cpp run/run.cpp run/simulation.cpp)
+    kinetics/builtin.cpp kinetics/ion_exchange.cpp kinetics/shared_states.cpp
+    ions/bulk_sources.cpp ions/concentrations.cpp ions/membrane_fluxes.cpp ions/diffusion.cpp
+    ions/electrodiffusion.cpp ions/boundary_fluxes.cpp
+    exact/forcing.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources} platform/emulated_device.cpp)
 
 if(VOXEMI_HEADER_ONLY)
@@ -61,7 +57,7 @@ if(VOXEMI_LIBRARY)
   target_link_libraries(voxemi_shared PRIVATE voxemi_host voxemi_kernels)
 endif()
 
-file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp study/*.cpp)
 add_library(voxemi_program OBJECT ${program_sources})
 target_link_libraries(voxemi_program PRIVATE voxemi_internals voxemi_host_only CLI11::CLI11 nlohmann_json::nlohmann_json)
 # Nothing in it takes time to run, and it compiles in half the time.

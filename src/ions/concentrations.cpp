@@ -1,7 +1,7 @@
 #include "ions/concentrations.hpp"
 
 #include "ions/link_flows.hpp"
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 #include "solver/vector_algebra.hpp"
 
 namespace voxemi {

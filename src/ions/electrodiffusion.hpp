@@ -2,10 +2,10 @@
 
 #include <vector>
 
+#include "ions/boundary_fluxes.hpp"
 #include "ions/bulk_sources.hpp"
 #include "ions/concentrations.hpp"
-#include "ions/crossings.hpp"
-#include "ions/openings.hpp"
+#include "ions/membrane_fluxes.hpp"
 #include "solver/potential_solver.hpp"
 
 namespace voxemi {

@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "kinetics/columns.hpp"
+#include "kinetics/ion_bindings.hpp"
 #include "kinetics/kernel/batch.hpp"
 #include "kinetics/patches.hpp"
-#include "kinetics/wiring.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

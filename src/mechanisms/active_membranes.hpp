@@ -7,7 +7,7 @@
 
 #include "kinetics/ion_exchange.hpp"
 #include "kinetics/shared_states.hpp"
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 
 namespace voxemi {
 

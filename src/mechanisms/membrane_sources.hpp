@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "ions/crossings.hpp"
+#include "ions/membrane_fluxes.hpp"
 #include "mechanisms/active_membranes.hpp"
 #include "mechanisms/stimuli.hpp"
 

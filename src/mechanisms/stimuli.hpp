@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 #include "problem/problem.hpp"
 
 namespace voxemi {

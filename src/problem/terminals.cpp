@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "mesh/network.hpp"
 #include "platform/format.hpp"
-#include "solver/network.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {

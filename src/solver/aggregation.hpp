@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "mesh/network.hpp"
 #include "solver/blocks.hpp"
-#include "solver/network.hpp"
 
 namespace voxemi {
 

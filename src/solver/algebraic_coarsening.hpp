@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "solver/network.hpp"
+#include "mesh/network.hpp"
 #include "solver/sparse_rows.hpp"
 
 namespace voxemi {

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "mesh/network.hpp"
 #include "platform/views.hpp"
 #include "solver/dense_solver.hpp"
-#include "solver/network.hpp"
 
 namespace voxemi {
 

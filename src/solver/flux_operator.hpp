@@ -2,9 +2,9 @@
 
 #include <vector>
 
+#include "mesh/network.hpp"
 #include "platform/passes.hpp"
 #include "solver/halo.hpp"
-#include "solver/network.hpp"
 #include "solver/remainder.hpp"
 #include "solver/stencil.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "solver/network.hpp"
+#include "mesh/network.hpp"
 
 namespace voxemi {
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "mesh/network.hpp"
 #include "platform/loops.hpp"
-#include "solver/network.hpp"
 
 namespace voxemi {
 

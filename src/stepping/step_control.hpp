@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 #include "problem/problem.hpp"
 
 namespace voxemi {

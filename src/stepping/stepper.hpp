@@ -6,9 +6,9 @@
 
 #include "exact/forcing.hpp"
 #include "ions/electrodiffusion.hpp"
-#include "mechanisms/drives.hpp"
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/electrodes.hpp"
 #include "mechanisms/membrane_sources.hpp"
+#include "mechanisms/passive_elements.hpp"
 #include "output/summary.hpp"
 #include "problem/problem.hpp"
 #include "solver/potential_solver.hpp"

@@ -5,7 +5,7 @@
 #include "ions/ion_plan.hpp"
 #include "ions/ion_table.hpp"
 #include "kinetics/ion_exchange.hpp"
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 
 namespace voxemi {
 

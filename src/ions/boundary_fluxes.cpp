@@ -1,4 +1,4 @@
-#include "ions/openings.hpp"
+#include "ions/boundary_fluxes.hpp"
 
 namespace voxemi {
 namespace {

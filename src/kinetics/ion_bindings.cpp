@@ -1,4 +1,4 @@
-#include "kinetics/wiring.hpp"
+#include "kinetics/ion_bindings.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "mechanisms/drives.hpp"
+#include "mechanisms/electrodes.hpp"
 
 #include "voxemi/error.hpp"
 

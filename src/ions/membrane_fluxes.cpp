@@ -1,4 +1,4 @@
-#include "ions/crossings.hpp"
+#include "ions/membrane_fluxes.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "solver/network.hpp"
+#include "mesh/network.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "mechanisms/interfaces.hpp"
+#include "mechanisms/passive_elements.hpp"
 
 #include <algorithm>
 
