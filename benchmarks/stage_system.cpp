@@ -8,7 +8,7 @@ namespace voxemi::benchmark {
 
 StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size()) {
   const Mesh& mesh = problem.mesh;
-  Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
+  PassiveElements interfaces(mesh, problem.materials, problem.c.conductivity);
   network = stage_network(problem, interfaces, usual_stage(problem)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());
   // hypre does not converge on a singular system, so a floating one is grounded in a corner for

@@ -58,7 +58,7 @@ Triangles read_converted(const std::string& kind, const std::string& file,
   const fs::path path = cache_folder() / (key.text() + ".faces");
   if (auto found = read_cached(path)) return *found;
 
-  const Workshop work;
+  const TemporaryFolder work;
   const CacheLock lock(path);
   if (auto found = read_cached(path)) return *found;
   for (const auto& [name, text] : mesh_converter) work.write(name, text);

@@ -174,7 +174,7 @@ struct CleftLayer {
 };
 
 /// A held potential, or an inward current.
-struct Drive {
+struct BoundaryCondition {
   enum class Kind { potential, current };
   Kind kind = Kind::current;
   std::optional<Formula> value;  // none: the exact solution's
@@ -185,7 +185,7 @@ struct Drive {
 };
 
 /// The box's sides in the order x_min, x_max, y_min and so on; none where no current crosses.
-using Boundary = std::array<std::optional<Drive>, 6>;
+using Boundary = std::array<std::optional<BoundaryCondition>, 6>;
 
 inline std::string side_name(int side) {
   return axis_names[side / 2] + std::string(side % 2 == 0 ? "_min" : "_max");
@@ -194,7 +194,7 @@ inline std::string side_name(int side) {
 /// A held potential on the shape's surface, or a total current into its volume.
 struct Electrode {
   Shape shape;
-  Drive drive;
+  BoundaryCondition condition;
 };
 
 struct Probe {

@@ -23,27 +23,31 @@ void find_species(const Case& c, IonName& ion, bool carries_current) {
         fmt::format("{} has no charge, and cannot carry a current; name another", ion.name));
 }
 
-bool is_zero(const Drive& drive) {
-  return drive.value && drive.value->is_number() && (*drive.value)(FormulaInputs{}) == 0;
+bool is_zero(const BoundaryCondition& condition) {
+  return condition.value && condition.value->is_number() &&
+         (*condition.value)(FormulaInputs{}) == 0;
 }
 
 /// Sides that are merely grounded become sealed ones, unless other current needs them.
 void require_carriers(Case& c) {
-  const auto has_carrier = [](const Drive& drive) { return drive.ion || drive.is_reservoir; };
+  const auto has_carrier = [](const BoundaryCondition& condition) {
+    return condition.ion || condition.is_reservoir;
+  };
   for (const Electrode& electrode : c.electrodes)
-    if (!has_carrier(electrode.drive))
-      electrode.drive.origin.refuse(
+    if (!has_carrier(electrode.condition))
+      electrode.condition.origin.refuse(
           "no ion carries this electrode's current; name one, as in ion = \"Cl\"");
   const bool is_driven =
       !c.electrodes.empty() ||
-      std::any_of(c.boundary.begin(), c.boundary.end(),
-                  [&](const std::optional<Drive>& side) { return side && !is_zero(*side); }) ||
+      std::any_of(
+          c.boundary.begin(), c.boundary.end(),
+          [&](const std::optional<BoundaryCondition>& side) { return side && !is_zero(*side); }) ||
       std::any_of(c.ions->species.begin(), c.ions->species.end(),
                   [](const Species& species) { return species.source && species.valence != 0; });
   std::string note;
-  for (std::optional<Drive>& side : c.boundary) {
+  for (std::optional<BoundaryCondition>& side : c.boundary) {
     if (!side || has_carrier(*side)) continue;
-    const bool is_held = side->kind == Drive::Kind::potential;
+    const bool is_held = side->kind == BoundaryCondition::Kind::potential;
     if (!is_zero(*side) || (is_held && is_driven))
       side->origin.refuse(
           "no ion carries the current through this side; add concentrations = \"held\" under "
@@ -67,10 +71,10 @@ void connect_ions(Case& c) {
                        path.inputs[static_cast<int>(IonInput::reversal)]);
   for (Stimulus& stimulus : c.stimuli)
     if (stimulus.ion) find_species(c, *stimulus.ion, true);
-  for (std::optional<Drive>& side : c.boundary)
+  for (std::optional<BoundaryCondition>& side : c.boundary)
     if (side && side->ion) find_species(c, *side->ion, true);
   for (Electrode& electrode : c.electrodes)
-    if (electrode.drive.ion) find_species(c, *electrode.drive.ion, true);
+    if (electrode.condition.ion) find_species(c, *electrode.condition.ion, true);
   if (!c.ions) return;
 
   require_carriers(c);

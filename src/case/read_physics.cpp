@@ -109,22 +109,24 @@ std::vector<InterfaceLayer> read_layers(const Section& table, const InterfaceRul
   return layers;
 }
 
-Drive read_drive(const Section& table, const Quantity& current, bool has_exact) {
+BoundaryCondition read_condition(const Section& table, const Quantity& current, bool has_exact) {
   const std::string key = table.one_of("potential", "current");
-  Drive drive;
-  drive.kind = key == "potential" ? Drive::Kind::potential : Drive::Kind::current;
-  drive.origin = table.origin(key);
-  drive.ion = read_ion_name(table);
+  BoundaryCondition condition;
+  condition.kind =
+      key == "potential" ? BoundaryCondition::Kind::potential : BoundaryCondition::Kind::current;
+  condition.origin = table.origin(key);
+  condition.ion = read_ion_name(table);
   if (table.is_text(key) && !table.is_text(key, "exact") && lower_case(table.text(key)) == "exact")
-    drive.origin.refuse("letter case matters; write \"exact\"");
+    condition.origin.refuse("letter case matters; write \"exact\"");
   if (!table.is_text(key, "exact")) {
-    drive.value = table.formula(key, key == "potential" ? quantity::potential : current, "xyztk");
+    condition.value =
+        table.formula(key, key == "potential" ? quantity::potential : current, "xyztk");
   } else if (!has_exact) {
-    drive.origin.refuse("\"exact\" needs an [exact] table; add one, or give a formula");
+    condition.origin.refuse("\"exact\" needs an [exact] table; add one, or give a formula");
   } else {
     table.text(key);
   }
-  return drive;
+  return condition;
 }
 
 bool holds_concentrations(const Section& top, const Section& table, bool fallback) {
@@ -135,10 +137,11 @@ bool holds_concentrations(const Section& top, const Section& table, bool fallbac
 }
 
 /// A reservoir with no other condition passes ions, but no current.
-std::optional<Drive> read_side(const Section& top, const std::string& name, bool is_reservoir,
-                               bool has_exact) {
+std::optional<BoundaryCondition> read_side(const Section& top, const std::string& name,
+                                           bool is_reservoir, bool has_exact) {
   const Section boundary = top.table("boundary");
-  Drive drive{Drive::Kind::current, Formula(0), boundary.origin("concentrations")};
+  BoundaryCondition condition{BoundaryCondition::Kind::current, Formula(0),
+                              boundary.origin("concentrations")};
   if (boundary.has(name)) {
     const Section table =
         boundary.table(name).allow({"potential", "current", "ion", "concentrations"});
@@ -146,13 +149,13 @@ std::optional<Drive> read_side(const Section& top, const std::string& name, bool
     if (is_reservoir && table.has("ion"))
       table.origin("ion").refuse("all ions carry a reservoir's current; remove one of the two");
     if (table.keys() != Section::Keys{"concentrations"}) {
-      drive = read_drive(table, quantity::current_density, has_exact);
-      drive.is_reservoir = is_reservoir;
-      return drive;
+      condition = read_condition(table, quantity::current_density, has_exact);
+      condition.is_reservoir = is_reservoir;
+      return condition;
     }
   }
-  drive.is_reservoir = true;
-  return is_reservoir ? std::optional(drive) : std::nullopt;
+  condition.is_reservoir = true;
+  return is_reservoir ? std::optional(condition) : std::nullopt;
 }
 
 }  // namespace
@@ -228,7 +231,7 @@ Boundary read_boundary(const Section& top, const GeometrySpec& geometry, bool ha
                             "z_min", "z_max", "all",   "concentrations"};
   const Section table = top.table("boundary").allow(names);
   const bool is_reservoir = holds_concentrations(top, table, false);
-  const std::optional<Drive> all = read_side(top, "all", is_reservoir, has_exact);
+  const std::optional<BoundaryCondition> all = read_side(top, "all", is_reservoir, has_exact);
   Boundary boundary;
   for (int side = 0; side < 6; ++side) {
     const bool is_floor = names[side] == "z_min" && geometry.thickness() > 0;
@@ -250,7 +253,7 @@ std::vector<Electrode> read_electrodes(const Section& top, const GeometrySpec& g
     const Shape shape = read_lifeless_shape(table, geometry, {"potential", "current", "ion"});
     if (table.is_text("current", "exact"))
       table.origin("current").refuse("only a potential can be \"exact\"; give a formula");
-    electrodes.push_back({shape, read_drive(table, quantity::current, has_exact)});
+    electrodes.push_back({shape, read_condition(table, quantity::current, has_exact)});
   }
   return electrodes;
 }

@@ -32,7 +32,7 @@ std::unique_ptr<ExactSolution> make_exact_solution(const Case& c, const Mesh& me
       (!c.conductivity.regions.empty() || !c.geometry.insulators.empty()))
     refuse_assumption(c, "one conductivity in the bath and one in the cells, and no insulator");
   for (const Electrode& electrode : c.electrodes)
-    if (electrode.drive.value)
+    if (electrode.condition.value)
       refuse_assumption(c, "that every electrode has potential = \"exact\"");
   return std::visit([&](const auto& spec) { return make_solution(spec, c, mesh, materials); },
                     c.exact->solution);

@@ -43,7 +43,7 @@ std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower,
 HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
   std::vector<Solid> held;
   for (const Electrode& electrode : c.electrodes) {
-    solids_.push_back(electrode.drive.kind == Drive::Kind::potential
+    solids_.push_back(electrode.condition.kind == BoundaryCondition::Kind::potential
                           ? make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing,
                                         electrode_region(count(solids_)))
                           : std::vector<Solid>());
@@ -87,7 +87,7 @@ void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const
     (any_contains(solids_[electrode], start + middle * step) ? inside : outside) = middle;
   }
   const double length = std::max(inside, 1e-3) * distance;
-  mesh.contacts.push_back(
+  mesh.electrode_links.push_back(
       {unknown, electrode, area / length, start + (direction * length) * along(axis), axis});
 }
 
@@ -112,7 +112,7 @@ void cover_by_current_electrodes(const Case& c, const LaidCables& cables, Mesh& 
   const Unknowns& unknowns = mesh.unknowns;
   for (int number = 0; number < count(c.electrodes); ++number) {
     const Electrode& electrode = c.electrodes[number];
-    if (electrode.drive.kind != Drive::Kind::current) continue;
+    if (electrode.condition.kind != BoundaryCondition::Kind::current) continue;
     const std::vector<Solid> solid =
         make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing, 1);
     // Sampling within its bounds resolves an electrode of any size.
@@ -142,7 +142,7 @@ void cover_by_current_electrodes(const Case& c, const LaidCables& cables, Mesh& 
       if (const int unknown = cables.unknown_of(-1 - code); unknown >= 0 && unknowns.owns(unknown))
         covered[unknown] += volume;
     for (const auto& [unknown, volume] : covered)
-      mesh.contacts.push_back({unknown, number, volume, mesh.center(unknown), -1});
+      mesh.electrode_links.push_back({unknown, number, volume, mesh.center(unknown), -1});
   }
 }
 

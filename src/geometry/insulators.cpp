@@ -106,7 +106,8 @@ void insulate_by_sampling(const std::vector<Solid>& insulators, bool in_box_too,
                                 shifted(mesh.voxel(face.unknown), side / 2, side % 2), side / 2);
     drop_if(mesh.cut_side_faces[side], [](const SideFace& face) { return face.area == 0; });
   }
-  drop_if(mesh.contacts, [&](const Contact& contact) { return is_gone(contact.unknown); });
+  drop_if(mesh.electrode_links,
+          [&](const ElectrodeLink& contact) { return is_gone(contact.unknown); });
   const int gaps = count(mesh.elements) - mesh.membranes;
   drop_if(mesh.elements, [&](const Element& element) {
     const Vec3 outside = element.center + 1e-3 * grid.finest_spacing() * element.direction();

@@ -164,7 +164,7 @@ std::vector<std::string> check_shapes(const Case& c) {
   for (int n = 0; n < count(c.electrodes); ++n) {
     const Shape& shape = c.electrodes[n].shape;
     std::vector<std::string> unused;
-    if (c.electrodes[n].drive.kind == Drive::Kind::potential)
+    if (c.electrodes[n].condition.kind == BoundaryCondition::Kind::potential)
       check_span(span_of(shape, grid), fmt::format("electrode {}", n + 1), shape.origin, c, grid,
                  unused);
   }

@@ -50,7 +50,7 @@ std::string content_of(const std::string& file, const std::string& reader) {
 }
 
 void convert(const std::string& file, const std::string& reader, const std::string& dataset,
-             const Workshop& work) {
+             const TemporaryFolder& work) {
   for (const auto& [name, text] : converter) work.write(name, text);
   const std::filesystem::path packages =
       python_packages(build_info::installed_readers, build_info::readers_folder);
@@ -77,7 +77,7 @@ CacheEntry entry_for(const std::string& file, const std::string& content, const 
   const std::filesystem::path path = cache_folder() / (key.text() + ".image");
   if (auto entry = read_entry(path)) return *entry;
 
-  const Workshop work;
+  const TemporaryFolder work;
   const CacheLock lock(path);
   if (auto entry = read_entry(path)) return *entry;
   convert(file, reader, dataset, work);

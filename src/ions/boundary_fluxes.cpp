@@ -32,12 +32,12 @@ struct AtUnknown {
 
 }  // namespace
 
-Openings::Openings(const IonSpec& ions, const IonPlan& plan, const IonTable& table)
+BoundaryFluxes::BoundaryFluxes(const IonSpec& ions, const IonPlan& plan, const IonTable& table)
     : table_(table) {
   std::vector<Site> sites;
   std::vector<int> unknowns;
   std::vector<double> reservoirs;
-  for (const Opening& opening : plan.openings) {
+  for (const IonTerminal& opening : plan.openings) {
     sites.push_back({opening.unknown, opening.ion, opening.holds_potential, opening.conductance});
     unknowns.push_back(opening.unknown);
     for (const Species& species : ions.species)
@@ -50,8 +50,8 @@ Openings::Openings(const IonSpec& ions, const IonPlan& plan, const IonTable& tab
   scatter_ = Scatter("ions/openings/scatter", unknowns);
 }
 
-void Openings::add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
-                            const Array<double>& u, const Array<double>& source) const {
+void BoundaryFluxes::add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
+                                  const Array<double>& u, const Array<double>& source) const {
   const IonTable ions = table_;
   const Site* sites = sites_.data();
   const double *drive = driven.data(), *reservoirs = reservoirs_.data(), *potential = u.data();
@@ -77,7 +77,8 @@ void Openings::add_currents(const Array<double>& driven, const Array<float>& set
       "ions/openings/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
 }
 
-void Openings::find_flows(const Array<float>& set_conductivity, const Array<double>& u) const {
+void BoundaryFluxes::find_flows(const Array<float>& set_conductivity,
+                                const Array<double>& u) const {
   const IonTable ions = table_;
   const Site* sites = sites_.data();
   const double *currents = currents_.data(), *reservoirs = reservoirs_.data(),
@@ -105,7 +106,7 @@ void Openings::find_flows(const Array<float>& set_conductivity, const Array<doub
       });
 }
 
-double Openings::add_inflow(int ion, double factor, const Array<float>& inflow) const {
+double BoundaryFluxes::add_inflow(int ion, double factor, const Array<float>& inflow) const {
   const double* flows = inflows_.data() + ion;
   const std::int64_t species = table_.size;
   return scatter_.add(

@@ -7,9 +7,9 @@
 namespace voxemi {
 
 /// The ions at the reservoirs, sides and electrodes, on the device.
-class Openings {
+class BoundaryFluxes {
  public:
-  Openings(const IonSpec& ions, const IonPlan& plan, const IonTable& table);
+  BoundaryFluxes(const IonSpec& ions, const IonPlan& plan, const IonTable& table);
 
   /// Adds their currents to a stage's source. `driven` is each terminal's weight times its drive's
   /// value, and u is the last potential.

@@ -34,7 +34,7 @@ struct SplitSum {
   }
 };
 
-ElementState state_of(const std::string& name, const Array<float>& array) {
+StateVariable state_of(const std::string& name, const Array<float>& array) {
   return {name,
           [array] {
             const std::vector<float> values = to_host(array);
@@ -245,8 +245,8 @@ void Concentrations::fill_ghosts() const {
   for (const Field& field : fields_) links().halo().exchange(field.values);
 }
 
-std::vector<ElementState> Concentrations::state() const {
-  std::vector<ElementState> states{state_of("conductivity", set_conductivity_)};
+std::vector<StateVariable> Concentrations::state() const {
+  std::vector<StateVariable> states{state_of("conductivity", set_conductivity_)};
   for (int ion = 0; ion < count(fields_); ++ion) {
     const std::string& name = ions_.species[ion].name;
     states.push_back(state_of("concentration of " + name, fields_[ion].values));

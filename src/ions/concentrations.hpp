@@ -61,7 +61,7 @@ class Concentrations {
 
   void fill_ghosts() const;
   /// By unknown.
-  std::vector<ElementState> state() const;
+  std::vector<StateVariable> state() const;
 
  private:
   struct Field {

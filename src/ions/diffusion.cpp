@@ -25,7 +25,7 @@ Diffusion::Diffusion(Network network, const Mesh& mesh, const IonPlan& plan,
                      std::vector<double> rates)
     : system_(network), volumes_(to_device("ions/volumes", network.ground)) {
   std::map<int, float> open;
-  for (const Opening& opening : plan.openings) {
+  for (const IonTerminal& opening : plan.openings) {
     if (opening.ion >= 0) continue;
     open[opening.unknown] += opening.conductance;
     network.links.push_back(

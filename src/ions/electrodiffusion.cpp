@@ -49,7 +49,7 @@ Lowest find_lowest(const Concentrations& concentrations, const Mesh& mesh) {
 
 Electrodiffusion::Electrodiffusion(const Case& c, const Mesh& mesh, const Materials& materials,
                                    const IonPlan& plan, const std::vector<double>& stage_lengths,
-                                   Interfaces& interfaces, PotentialSolver& solver)
+                                   PassiveElements& interfaces, PotentialSolver& solver)
     : c_(c),
       ions_(c.ions.value()),
       mesh_(mesh),

@@ -19,18 +19,18 @@ class Electrodiffusion {
  public:
   /// `stage_lengths` are those that most stages will have.
   Electrodiffusion(const Case& c, const Mesh& mesh, const Materials& materials, const IonPlan& plan,
-                   const std::vector<double>& stage_lengths, Interfaces& interfaces,
+                   const std::vector<double>& stage_lengths, PassiveElements& interfaces,
                    PotentialSolver& solver);
 
   const Concentrations& concentrations() const { return concentrations_; }
-  const Crossings& crossings() const { return crossings_; }
+  const MembraneFluxes& crossings() const { return crossings_; }
 
   /// What the kinetics read, `ahead` times the last step on.
   IonsOnMembranes for_kinetics(double ahead);
 
   /// Returns whether the elements' conductances must be set again. `synapses` is by ion.
   bool begin_stage(const IonStage& stage, const Array<Synapse>& synapses);
-  /// Overwrites the source. `driven` is that of Openings. With
+  /// Overwrites the source. `driven` is that of BoundaryFluxes. With
   /// `is_floating`, a source that brings a net current is refused.
   void write_currents(double t, const Array<double>& driven, bool is_floating,
                       const Array<double>& source) const;
@@ -56,8 +56,8 @@ class Electrodiffusion {
   const IonPlan& plan_;
   PotentialSolver& solver_;
   Concentrations concentrations_;
-  Crossings crossings_;
-  Openings openings_;
+  MembraneFluxes crossings_;
+  BoundaryFluxes openings_;
   BulkSources bulk_sources_;
   IonStage stage_;
   /// At first those are the leaks.

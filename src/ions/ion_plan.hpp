@@ -13,7 +13,7 @@
 namespace voxemi {
 
 /// Where a terminal lets ions in or out.
-struct Opening {
+struct IonTerminal {
   int unknown = 0;
   /// The species that carries its current, or -1 for a reservoir.
   int ion = -1;
@@ -47,7 +47,7 @@ struct IonPlan {
   std::vector<float> pores;
   Slivers slivers;
   /// One for each terminal, in their order.
-  std::vector<Opening> openings;
+  std::vector<IonTerminal> openings;
 };
 
 /// A species' concentration at the start, by unknown.

@@ -11,7 +11,7 @@ constexpr double least_concentration = 1e-12;
 std::vector<char> find_buffered(const Materials& materials, int species, std::size_t elements) {
   std::vector<char> flags;
   for (const Kinetics& kinetics : materials.kinetics)
-    for (const int ion : kinetics.wiring.buffered) {
+    for (const int ion : kinetics.bindings.buffered) {
       flags.resize(species * elements);
       for (const int element : kinetics.elements) flags[ion * elements + element] = 1;
     }
@@ -55,8 +55,9 @@ struct Between {
 
 }  // namespace
 
-Crossings::Crossings(const Case& c, const Mesh& mesh, const Materials& materials,
-                     const IonPlan& plan, const IonTable& table, Interfaces& interfaces)
+MembraneFluxes::MembraneFluxes(const Case& c, const Mesh& mesh, const Materials& materials,
+                               const IonPlan& plan, const IonTable& table,
+                               PassiveElements& interfaces)
     : ions_(c.ions.value()),
       table_(table),
       interfaces_(interfaces),
@@ -94,12 +95,12 @@ Crossings::Crossings(const Case& c, const Mesh& mesh, const Materials& materials
   end_stage(nullptr);
 }
 
-void Crossings::expect_synapses() {
+void MembraneFluxes::expect_synapses() {
   if (synapses_.size() == 0) synapses_ = zeros<Synapse>("ions/synapses", elements_);
   interfaces_.use_synapses(synapses_);
 }
 
-void Crossings::look_ahead(double ahead, bool for_kinetics) {
+void MembraneFluxes::look_ahead(double ahead, bool for_kinetics) {
   const bool with_reversals = for_kinetics || synapses_.size() > 0;
   const IonTable ions = table_;
   const Table now(surface_, elements_), change(surface_change_, elements_), out(ahead_, elements_);
@@ -122,7 +123,7 @@ void Crossings::look_ahead(double ahead, bool for_kinetics) {
       16 * ions.size);
 }
 
-void Crossings::set_resistances(const Array<float>& conductivity) const {
+void MembraneFluxes::set_resistances(const Array<float>& conductivity) const {
   const Site* sites = sites_.data();
   const float* sigma = conductivity.data();
   double* resistance = interfaces_.resistance().data();
@@ -133,8 +134,8 @@ void Crossings::set_resistances(const Array<float>& conductivity) const {
       });
 }
 
-void Crossings::begin_stage(const Array<Synapse>& by_ion, const Array<float>& set_conductivity,
-                            const Array<float>& excess) const {
+void MembraneFluxes::begin_stage(const Array<Synapse>& by_ion, const Array<float>& set_conductivity,
+                                 const Array<float>& excess) const {
   const int species = table_.size;
   const Site* sites = sites_.data();
   const float *set = set_conductivity.data(), *over = excess.data();
@@ -161,8 +162,8 @@ void Crossings::begin_stage(const Array<Synapse>& by_ion, const Array<float>& se
       });
 }
 
-void Crossings::add_currents(const Array<float>& excess, const Array<double>& u,
-                             const Array<double>& source) const {
+void MembraneFluxes::add_currents(const Array<float>& excess, const Array<double>& u,
+                                  const Array<double>& source) const {
   if (membranes_ == elements_) return;
   const Site* sites = sites_.data();
   const float* over = excess.data();
@@ -177,8 +178,8 @@ void Crossings::add_currents(const Array<float>& excess, const Array<double>& u,
       source);
 }
 
-void Crossings::find_flows(const IonStage& stage, const CarriedSources& sources,
-                           const Array<double>& u) {
+void MembraneFluxes::find_flows(const IonStage& stage, const CarriedSources& sources,
+                                const Array<double>& u) {
   const IonTable ions = table_;
   const int membranes = membranes_, elements = elements_;
   const Site* sites = sites_.data();
@@ -236,7 +237,7 @@ void Crossings::find_flows(const IonStage& stage, const CarriedSources& sources,
       16 * ions.size);
 }
 
-double Crossings::add_inflow(int ion, double factor, const Array<float>& inflow) const {
+double MembraneFluxes::add_inflow(int ion, double factor, const Array<float>& inflow) const {
   const double* flows = inflows_.data() + std::int64_t{2} * ion * elements_;
   return scatter_.add(
       "ions/inflow", KOKKOS_LAMBDA(int side) { return flows[side]; }, factor, inflow);
@@ -248,7 +249,7 @@ double Crossings::add_inflow(int ion, double factor, const Array<float>& inflow)
 //     σ.
 //
 // They carry the values from the unknowns to the membrane, which keeps the second order.
-void Crossings::end_stage(const IonStage* stage) {
+void MembraneFluxes::end_stage(const IonStage* stage) {
   const IonTable ions = table_;
   const Site* sites = sites_.data();
   const Table now(surface_, elements_), change(surface_change_, elements_),
@@ -293,8 +294,8 @@ void Crossings::end_stage(const IonStage* stage) {
       40 * ions.size);
 }
 
-std::vector<ElementState> Crossings::state() const {
-  std::vector<ElementState> states;
+std::vector<StateVariable> MembraneFluxes::state() const {
+  std::vector<StateVariable> states;
   const auto add = [&](const std::string& name, const Array<double>& values,
                        const Array<double>& changes, int row) {
     states.push_back(state_of(name, values, row, elements_));

@@ -23,10 +23,10 @@ struct CarriedSources {
 /// A species leaves side a of a membrane, and enters side b, with the flux (I_k + α I_C) / (F z).
 /// I_k is the current that it carries, I_C the capacitive one, and α its share of the conductivity
 /// on that side. A junction is a pore that all species cross.
-class Crossings {
+class MembraneFluxes {
  public:
-  Crossings(const Case& c, const Mesh& mesh, const Materials& materials, const IonPlan& plan,
-            const IonTable& table, Interfaces& interfaces);
+  MembraneFluxes(const Case& c, const Mesh& mesh, const Materials& materials, const IonPlan& plan,
+                 const IonTable& table, PassiveElements& interfaces);
 
   /// Makes room for conductances by ion, if there is none yet.
   void expect_synapses();
@@ -58,7 +58,7 @@ class Crossings {
 
   /// For each element and species, the amount that has left side a and not entered side b.
   const Array<double>& stored() const { return stored_; }
-  std::vector<ElementState> state() const;
+  std::vector<StateVariable> state() const;
 
   /// What a kernel needs of one element.
   struct Site {
@@ -70,7 +70,7 @@ class Crossings {
  private:
   const IonSpec& ions_;
   IonTable table_;
-  Interfaces& interfaces_;
+  PassiveElements& interfaces_;
   int elements_, membranes_;
   Array<Site> sites_;
   /// These two have a row for each species, or are empty.

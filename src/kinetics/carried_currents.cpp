@@ -161,7 +161,7 @@ std::vector<int> find_missing(const kernel::Model& model, const MadeUpStates& st
 
 std::vector<float> find_current_scales(const Kinetics& kinetics, const Origin& origin) {
   Shares listed;
-  for (const Wiring::Current& current : kinetics.wiring.currents)
+  for (const IonBindings::Current& current : kinetics.bindings.currents)
     listed[current.variable] += current.share;
   // The rate of v for one unit of current, by the constants that differ between elements.
   std::map<std::vector<double>, double> known;

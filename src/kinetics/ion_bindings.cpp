@@ -51,8 +51,8 @@ std::string in_its_unit(const kernel::Variable& variable) {
                                                         : fmt::format(", in {},", variable.unit);
 }
 
-Wiring::Input make_input(int ion, IonInput reads, const VariableName& name,
-                         const kernel::Model& model, const std::string& model_name) {
+IonBindings::Input make_input(int ion, IonInput reads, const VariableName& name,
+                              const kernel::Model& model, const std::string& model_name) {
   const int found = require_variable(name, model, model_name);
   const kernel::Variable& variable = model.variables[found];
   const bool is_potential = reads == IonInput::reversal;
@@ -72,20 +72,20 @@ Wiring::Input make_input(int ion, IonInput reads, const VariableName& name,
 
 }  // namespace
 
-double Wiring::Input::initial(const IonSpec& ions, const Vec3& at, double cell) const {
+double IonBindings::Input::initial(const IonSpec& ions, const Vec3& at, double cell) const {
   return factor * (reads == IonInput::reversal
                        ? ions.initial_reversal(ion, at, cell)
                        : ions.species[ion].initial(at, reads == IonInput::inside ? cell : 0));
 }
 
-bool Wiring::reads(int ion, IonInput what) const {
+bool IonBindings::reads(int ion, IonInput what) const {
   return std::any_of(inputs.begin(), inputs.end(),
                      [&](const Input& input) { return input.ion == ion && input.reads == what; });
 }
 
-Wiring wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
-  Wiring wiring;
-  if (!c.ions) return wiring;
+IonBindings wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
+  IonBindings bindings;
+  if (!c.ions) return bindings;
   const std::string& model_name = stack.model.value().name;
   const std::vector<IonPath> paths = all_paths(stack, *c.ions);
   for (int ion = 0; ion < count(paths); ++ion) {
@@ -95,22 +95,22 @@ Wiring wire_model(const InterfaceLayer& stack, const kernel::Model& model, const
         name.origin.refuse(
             fmt::format("`{}`{} is not a current; name one that is, or correct its unit", name.name,
                         in_its_unit(model.variables[found])));
-      wiring.currents.push_back({ion, found, share});
+      bindings.currents.push_back({ion, found, share});
     }
     for (int n = 0; n < 3; ++n) {
       const std::optional<VariableName>& name = paths[ion].inputs[n];
       if (!name) continue;
-      const Wiring::Input input =
+      const IonBindings::Input input =
           make_input(ion, static_cast<IonInput>(n), *name, model, model_name);
-      for (const Wiring::Input& earlier : wiring.inputs)
+      for (const IonBindings::Input& earlier : bindings.inputs)
         if (earlier.variable == input.variable)
           name->origin.refuse(
               fmt::format("`{}` already takes another value from the ions; name each variable once",
                           name->name));
-      wiring.inputs.push_back(input);
+      bindings.inputs.push_back(input);
     }
   }
-  return wiring;
+  return bindings;
 }
 
 Assignments implied_parameters(const InterfaceLayer& stack, const Case& c) {
@@ -125,12 +125,12 @@ bool has_state_for(const kernel::Model& model, const Species& species) {
   });
 }
 
-std::vector<int> constants_of_inputs(const kernel::Model& model, const Wiring& wiring) {
+std::vector<int> constants_of_inputs(const kernel::Model& model, const IonBindings& bindings) {
   // NaN reaches every constant that depends on it, except through a condition.
   const auto constants_with = [&](double factor) {
     std::vector<double> parameters(model.parameter_count), constants(model.constant_count);
     for (int n = 0; n < count(parameters); ++n) parameters[n] = model.parameters()[n].value;
-    for (const Wiring::Input& input : wiring.inputs)
+    for (const IonBindings::Input& input : bindings.inputs)
       if (const int n = input.variable - model.state_count; n >= 0) parameters[n] *= factor;
     model.prepare(parameters.data(), 1, constants.data());
     return constants;

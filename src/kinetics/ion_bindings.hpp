@@ -11,7 +11,7 @@
 
 namespace voxemi {
 
-struct Wiring {
+struct IonBindings {
   /// A state or a parameter, by its place in `Model::variables`, which follows an ion.
   struct Input {
     int ion = 0;
@@ -37,7 +37,7 @@ struct Wiring {
 };
 
 /// Empty in a case without ions. Refuses a name that the model lacks, or that has the wrong unit.
-Wiring wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c);
+IonBindings wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c);
 
 /// The parameters that the case sets without being asked: the temperature of a built-in model.
 Assignments implied_parameters(const InterfaceLayer& stack, const Case& c);
@@ -46,6 +46,6 @@ Assignments implied_parameters(const InterfaceLayer& stack, const Case& c);
 bool has_state_for(const kernel::Model& model, const Species& species);
 
 /// The constants that change with the parameters among the inputs.
-std::vector<int> constants_of_inputs(const kernel::Model& model, const Wiring& wiring);
+std::vector<int> constants_of_inputs(const kernel::Model& model, const IonBindings& bindings);
 
 }  // namespace voxemi

@@ -9,12 +9,12 @@ namespace voxemi {
 IonExchange::IonExchange(const Kinetics& kinetics, int elements) {
   const kernel::Model& model = kinetics.model;
   std::set<std::int64_t> rows;
-  for (const Wiring::Input& input : kinetics.wiring.inputs)
+  for (const IonBindings::Input& input : kinetics.bindings.inputs)
     rows.insert(IonsOnMembranes{kinetics.species, elements}.row(IonInput::reversal, input.ion));
   signal_rows_ = to_device("membrane/ions/signal rows", std::vector(rows.begin(), rows.end()));
 
   std::vector<kernel::Carried> carried;
-  for (const Wiring::Current& current : kinetics.wiring.currents) {
+  for (const IonBindings::Current& current : kinetics.bindings.currents) {
     const auto earlier =
         std::count_if(model.variables, model.variables + current.variable,
                       [](const kernel::Variable& variable) { return variable.is_current; });
@@ -33,10 +33,10 @@ IonExchange::IonExchange(const Kinetics& kinetics, int elements) {
 bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
                        kernel::Batch& batch) const {
   const kernel::Model& model = group.kinetics().model;
-  const SharedStates::Pieces pieces = group.pieces();
+  const SharedStates::Subpatches subpatches = group.subpatches();
   const int lanes = batch.blocks * kernel::Batch::lanes;
   bool changes_constants = false;
-  for (const Wiring::Input& input : group.kinetics().wiring.inputs) {
+  for (const IonBindings::Input& input : group.kinetics().bindings.inputs) {
     const int parameter = input.variable - model.state_count;
     changes_constants = changes_constants || parameter >= 0;
     const BatchRow target(batch.values, batch.value_rows,
@@ -52,17 +52,18 @@ bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
     for_each(
         "membrane/ions/give", lanes,
         KOKKOS_LAMBDA(int n) {
-          const int piece = n < pieces.size ? n : pieces.size - 1;
+          const int subpatch = n < subpatches.size ? n : subpatches.size - 1;
           double area = 0, sum = 0;
-          for (int member = pieces.first[piece]; member < pieces.first[piece + 1]; ++member) {
+          for (int member = subpatches.first[subpatch]; member < subpatches.first[subpatch + 1];
+               ++member) {
             VOXEMI_KEEP_SCALAR;
-            area += pieces.weight[member];
-            sum += pieces.weight[member] * values[pieces.element[member]];
+            area += subpatches.weight[member];
+            sum += subpatches.weight[member] * values[subpatches.element[member]];
           }
           const double mean = factor * sum / area, ahead = lead > 0 ? lead * own_rate(n) : 0;
           target(n) = std::fabs(ahead) < std::fabs(mean) / 2 ? mean - ahead : mean;
         },
-        4 + 2 * (std::int64_t{group.members()} / pieces.size));
+        4 + 2 * (std::int64_t{group.members()} / subpatches.size));
   }
 
   batch.carried = carried_.data();
@@ -80,14 +81,15 @@ bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
 void IonExchange::take(const SharedStates& group, const kernel::Batch& batch,
                        const double* stimulus, const double* applied,
                        const IonsOnMembranes& ions) const {
-  const SharedStates::Pieces pieces = group.pieces();
+  const SharedStates::Subpatches subpatches = group.subpatches();
   const int first_row = group.kinetics().model.rate_rows();
   const float* scales = scales_.data();
   for_each(
       "membrane/ions/take", group.members(),
       KOKKOS_LAMBDA(int member) {
-        const int e = pieces.element[member];
-        const float* sums = batch.rates_at(pieces.slot[member]) + first_row * kernel::Batch::lanes;
+        const int e = subpatches.element[member];
+        const float* sums =
+            batch.rates_at(subpatches.slot[member]) + first_row * kernel::Batch::lanes;
         const double scale = scales[member] / batch.length;
         double net = 0, gross = 0;
         for (int ion = 0; ion < ions.species; ++ion) {

@@ -26,7 +26,7 @@ class IonExchange {
   Signals signals(const IonsOnMembranes& ions) const {
     return {ions.inputs, signal_rows_.data(), count(signal_rows_)};
   }
-  /// Sets the inputs to their mean over each piece, and has the batch sum the currents. Returns
+  /// Sets the inputs to their mean over each subpatch, and has the batch sum the currents. Returns
   /// whether its constants must then be prepared again.
   bool give(const SharedStates& group, const IonsOnMembranes& ions, kernel::Batch& batch) const;
   /// Subtracts each species' current from `ions.inward`. They add up to the model's whole current,

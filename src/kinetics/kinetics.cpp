@@ -66,9 +66,9 @@ std::string describe_capacitance(const Kinetics& kinetics, const char* source,
 
 /// Refuses a value for a variable that the ions would overwrite. Returns whether what they give it
 /// at the start may vary.
-bool check_inputs(const Wiring& wiring, const Formulas& given, const IonSpec& ions) {
+bool check_inputs(const IonBindings& bindings, const Formulas& given, const IonSpec& ions) {
   bool varies = false;
-  for (const Wiring::Input& input : wiring.inputs) {
+  for (const IonBindings::Input& input : bindings.inputs) {
     const Species& species = ions.species[input.ion];
     if (const auto found = given.find(input.variable); found != given.end())
       found->second.origin().refuse(fmt::format(
@@ -85,13 +85,13 @@ bool check_inputs(const Wiring& wiring, const Formulas& given, const IonSpec& io
 void find_buffered(Kinetics& kinetics, const IonSpec& ions, const Mesh& mesh,
                    const Origin& origin) {
   constexpr double scarce = 0.1;
-  Wiring& wiring = kinetics.wiring;
+  IonBindings& bindings = kinetics.bindings;
   for (int ion = 0; ion < count(ions.species); ++ion) {
     const Species& species = ions.species[ion];
-    if (wiring.reads(ion, IonInput::inside) || wiring.reads(ion, IonInput::reversal) ||
+    if (bindings.reads(ion, IonInput::inside) || bindings.reads(ion, IonInput::reversal) ||
         !has_state_for(kinetics.model, species) ||
-        std::none_of(wiring.currents.begin(), wiring.currents.end(),
-                     [&](const Wiring::Current& current) { return current.ion == ion; }))
+        std::none_of(bindings.currents.begin(), bindings.currents.end(),
+                     [&](const IonBindings::Current& current) { return current.ion == ion; }))
       continue;
     const auto is_plentiful = [&](int n) {
       const Element& element = mesh.elements[n];
@@ -100,7 +100,7 @@ void find_buffered(Kinetics& kinetics, const IonSpec& ions, const Mesh& mesh,
     if (mesh.comm().any(
             std::any_of(kinetics.elements.begin(), kinetics.elements.end(), is_plentiful)))
       continue;
-    wiring.buffered.push_back(ion);
+    bindings.buffered.push_back(ion);
     kinetics.notes.push_back(origin.describe(
         fmt::format("{} keeps its own {} inside the cells, so that field moves only outside them",
                     kinetics.name, species.name)));
@@ -124,14 +124,14 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
     return evaluate_on(formula, mesh, mesh.elements[elements[n]], c.time.start);
   };
 
-  wiring = wire_model(stack, model, c);
+  bindings = wire_model(stack, model, c);
   Formulas given = states;
   given.insert(parameters.begin(), parameters.end());
-  const bool inputs_vary = c.ions && check_inputs(wiring, given, *c.ions);
+  const bool inputs_vary = c.ions && check_inputs(bindings, given, *c.ions);
   // Fills in the inputs from variable `first` to `last`.
   const auto take_inputs = [&](int n, int first, int last, double* out) {
     const Element& element = mesh.elements[elements[n]];
-    for (const Wiring::Input& input : wiring.inputs)
+    for (const IonBindings::Input& input : bindings.inputs)
       if (c.ions && input.variable >= first && input.variable < last)
         out[input.variable - first] =
             input.initial(*c.ions, element.center, mesh.cell_number(element.a));
@@ -177,7 +177,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
     species = count(c.ions->species);
     current_scales = find_current_scales(*this, origin);
     find_buffered(*this, *c.ions, mesh, origin);
-    constants.let_vary(constants_of_inputs(model, wiring), size);
+    constants.let_vary(constants_of_inputs(model, bindings), size);
   }
 
   std::vector<double> defaults, unused(unknowns);

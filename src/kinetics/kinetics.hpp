@@ -26,7 +26,7 @@ struct Kinetics {
   Columns capacitance_and_rest;
   Patches patches;
   /// These three are empty or 0 in a case without ions. See `find_current_scales`.
-  Wiring wiring;
+  IonBindings bindings;
   std::vector<float> current_scales;
   int species = 0;
   /// Which variables and which capacitance are used. The same on all processes.

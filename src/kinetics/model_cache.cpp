@@ -21,7 +21,7 @@ extern "C" void voxemi_model(voxemi::kernel::Model* model) {
 
 }  // namespace
 
-void write_toolchain(const Workshop& work) {
+void write_toolchain(const TemporaryFolder& work) {
   for (const auto& [name, text] : toolchain) work.write(name, text);
 }
 
@@ -48,7 +48,7 @@ std::vector<double> cached_numbers(const std::string& name) {
 
 void keep_numbers(const std::string& name, const std::vector<double>& values) {
   try {
-    const Workshop work;
+    const TemporaryFolder work;
     std::string bytes = Fingerprint().add_numbers(values).text() + "\n";
     work.write(name, bytes.append(reinterpret_cast<const char*>(values.data()),
                                   values.size() * sizeof(double)));

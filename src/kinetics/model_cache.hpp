@@ -11,7 +11,7 @@
 namespace voxemi {
 
 /// Writes the generator and the kernel's headers, which the program carries within itself.
-void write_toolchain(const Workshop& work);
+void write_toolchain(const TemporaryFolder& work);
 
 /// The start of every model's key, since a new generator or integrator changes every entry.
 Fingerprint toolchain_fingerprint();

@@ -23,7 +23,7 @@ namespace fs = std::filesystem;
 
 void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
            const fs::path& library) {
-  const Workshop work;
+  const TemporaryFolder work;
   write_toolchain(work);
   // The bytes that were fingerprinted, whatever happens to the files meanwhile.
   for (const ModelSource& source : sources)
@@ -71,7 +71,7 @@ kernel::Model load_model_file(const ModelChoice& choice, const Communicator& com
   const fs::path library = cache_folder() / comm.broadcast(name);
   bytes = comm.broadcast(bytes);
   if (!fs::exists(library)) {
-    const Workshop work;
+    const TemporaryFolder work;
     work.write("model.so", bytes);
     fs::rename(work / "model.so", library);
   }

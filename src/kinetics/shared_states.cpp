@@ -11,9 +11,9 @@ using Cuts = std::uint64_t;
 /// The bits below `end`, which is from 1 to 64.
 KOKKOS_FORCEINLINE_FUNCTION Cuts bits_below(int end) { return ~Cuts{0} >> (64 - end); }
 
-/// Chooses the pieces of one patch.
+/// Chooses the subpatches of one patch.
 struct Planner {
-  SharedStates::Pieces pieces;
+  SharedStates::Subpatches subpatches;
   Batch batch;
   const int* patch_start;
   const Cuts* cuts;
@@ -35,10 +35,10 @@ struct Planner {
   }
 
   KOKKOS_INLINE_FUNCTION double spread_of(const double* values, int begin, int end) const {
-    double least = values[pieces.element[begin]], most = least;
+    double least = values[subpatches.element[begin]], most = least;
     for (int n = begin + 1; n < end; ++n) {
       VOXEMI_KEEP_SCALAR;
-      const double value = values[pieces.element[n]];
+      const double value = values[subpatches.element[n]];
       least = value < least ? value : least;
       most = value > most ? value : most;
     }
@@ -63,12 +63,13 @@ struct Planner {
     for (int begin = 0; depth >= 0;) {
       const int end = ends[depth], middle = Patches::middle(begin, end);
       const Cuts inner = old & bits_below(end) & ~bits_below(begin + 1);
-      // Joining at half the spread keeps a piece from being divided and joined in turn.
+      // Joining at half the spread keeps a subpatch from being divided and joined in turn.
       const bool is_piece =
-          inner == 0 ? end - begin == 1 || !(spread_over(first + begin, first + end) > spread)
-                     : may_join && inner == Cuts{1} << middle &&
-                           spread_over(first + begin, first + end) < spread / 2 &&
-                           are_alike(pieces.slot[first + begin], pieces.slot[first + middle]);
+          inner == 0
+              ? end - begin == 1 || !(spread_over(first + begin, first + end) > spread)
+              : may_join && inner == Cuts{1} << middle &&
+                    spread_over(first + begin, first + end) < spread / 2 &&
+                    are_alike(subpatches.slot[first + begin], subpatches.slot[first + middle]);
       if (is_piece) {
         chosen |= Cuts{1} << begin;
         ++taken;
@@ -86,7 +87,7 @@ struct Planner {
 
 /// Fills a new slot from the old one that its members had, or from the two.
 struct Mover {
-  SharedStates::Pieces old;
+  SharedStates::Subpatches old;
   Batch from, to;
   const int* first;
   int size;
@@ -100,8 +101,9 @@ struct Mover {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(int n) const {
-    // The lanes after the last piece repeat it.
-    const int piece = n < size ? n : size - 1, begin = first[piece], end = first[piece + 1];
+    // The lanes after the last subpatch repeat it.
+    const int subpatch = n < size ? n : size - 1, begin = first[subpatch],
+              end = first[subpatch + 1];
     const int lower = old.slot[begin], upper = old.slot[end - 1];
     double all = 0, in_upper = 0;
     for (int member = begin; lower != upper && member < end; ++member) {
@@ -197,7 +199,7 @@ void SharedStates::regroup(const double* by_element, double spread, bool may_joi
                            const Signals& signals) {
   const int patches = count(cuts_);
   if (patches == 0) return;
-  const Pieces old = pieces();
+  const Subpatches old = subpatches();
   const Batch from = batch();
   const int* patch_start = patch_start_.data();
   int* first_slot = new_first_slot_.data();
@@ -241,7 +243,7 @@ void SharedStates::regroup(const double* by_element, double spread, bool may_joi
 }
 
 void SharedStates::read_row(int row, const Array<double>& by_element) const {
-  const Pieces at = pieces();
+  const Subpatches at = subpatches();
   const Batch states = batch();
   double* out = by_element.data();
   for_each(
@@ -256,7 +258,7 @@ void SharedStates::read_row(int row, const Array<double>& by_element) const {
 void SharedStates::write_row(int row, const Array<double>& by_element) {
   const double* in = by_element.data();
   regroup(in, 0, false);
-  const Pieces at = pieces();
+  const Subpatches at = subpatches();
   const Batch states = batch();
   for_each(
       "membrane/write state", states.blocks * Batch::lanes, KOKKOS_LAMBDA(int n) {

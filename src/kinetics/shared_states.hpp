@@ -22,7 +22,7 @@ struct BatchRow {
   }
 };
 
-/// Further voltages by element that must vary little over a piece: each is at an offset from
+/// Further voltages by element that must vary little over a subpatch: each is at an offset from
 /// `values`.
 struct Signals {
   const double* values = nullptr;
@@ -32,16 +32,16 @@ struct Signals {
 
 /// The states of one model on the device.
 ///
-/// Each patch is divided into pieces, by halving it as often as it takes for v to vary little over
-/// each. The elements of a piece share one slot of the batch. Two halves become one piece again
-/// when their voltages and states agree, and their states are then averaged by area.
+/// Each patch is divided into subpatches, by halving it as often as it takes for v to vary little
+/// over each. The elements of a subpatch share one slot of the batch. Two halves become one
+/// subpatch again when their voltages and states agree, and their states are then averaged by area.
 class SharedStates {
  public:
   /// `tolerance` is the case's `patch_tolerance`.
   SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance);
 
-  /// What kernels read of the pieces. Members are those of Patches.
-  struct Pieces {
+  /// What kernels read of the subpatches. Members are those of Patches.
+  struct Subpatches {
     /// For each member. The weights are areas.
     const int *element, *slot;
     const float* weight;
@@ -49,7 +49,7 @@ class SharedStates {
     const int* first;
     int size;
   };
-  Pieces pieces() const {
+  Subpatches subpatches() const {
     return {element_.data(), slot_.data(), weight_.data(), slots_.first.data(), layout_.size};
   }
 
@@ -58,15 +58,15 @@ class SharedStates {
   const BatchLayout& layout() const { return layout_; }
   kernel::Batch batch(double time = 0) const;
 
-  /// Divides and joins the pieces for these voltages, which are by element.
+  /// Divides and joins the subpatches for these voltages, which are by element.
   void follow(const Array<double>& v, const Signals& signals);
 
   /// Rows are numbered with those of `values` first, and then those of `rates`.
   void read_row(int row, const Array<double>& by_element) const;
-  /// First divides the pieces over which the new values are not all equal.
+  /// First divides the subpatches over which the new values are not all equal.
   void write_row(int row, const Array<double>& by_element);
 
-  /// Finds the new pieces, and moves the states to them. With `may_join` false, `spread` is all
+  /// Finds the new subpatches, and moves the states to them. With `may_join` false, `spread` is all
   /// that counts.
   void regroup(const double* by_element, double spread, bool may_join, const Signals& signals = {});
 
@@ -84,7 +84,7 @@ class SharedStates {
   Array<int> element_, slot_, patch_start_, constant_row_;
   Array<float> weight_;
   Array<double> constants_, floors_;
-  /// For each patch: a bit for each member that begins a piece, now and as planned.
+  /// For each patch: a bit for each member that begins a subpatch, now and as planned.
   Array<std::uint64_t> cuts_, new_cuts_;
   Array<int> new_first_slot_, scratch_;
   /// The spare is kept only while it is small.

@@ -62,22 +62,23 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
     group->follow(step.interfaces.v(),
                   exchange != nullptr ? exchange->signals(step.ions) : Signals{});
     const BatchLayout& layout = group->layout();
-    const SharedStates::Pieces pieces = group->pieces();
+    const SharedStates::Subpatches subpatches = group->subpatches();
     Batch batch = group->batch(step.time);
     const BatchRow voltage(batch.values, batch.value_rows, 0);
     const BatchRow drift(batch.rates, batch.rate_rows, Batch::drift),
         stimulus_rate(batch.rates, batch.rate_rows, Batch::stimulus);
-    const std::int64_t cost = 4 + 4 * (std::int64_t{group->members()} / pieces.size);
+    const std::int64_t cost = 4 + 4 * (std::int64_t{group->members()} / subpatches.size);
     for_each(
         "membrane/kinetics/gather", batch.blocks * Batch::lanes,
         KOKKOS_LAMBDA(int n) {
-          const int piece = n < pieces.size ? n : pieces.size - 1;
-          const int first = pieces.element[pieces.first[piece]];
+          const int subpatch = n < subpatches.size ? n : subpatches.size - 1;
+          const int first = subpatches.element[subpatches.first[subpatch]];
           double area = 0, above_first = 0, moved = 0, was_applied = 0, stimulated = 0;
-          for (int member = pieces.first[piece]; member < pieces.first[piece + 1]; ++member) {
+          for (int member = subpatches.first[subpatch]; member < subpatches.first[subpatch + 1];
+               ++member) {
             VOXEMI_KEEP_SCALAR;
-            const int e = pieces.element[member];
-            const double weight = pieces.weight[member];
+            const int e = subpatches.element[member];
+            const double weight = subpatches.weight[member];
             area += weight;
             above_first += weight * (v[e] - v[first]);
             moved += weight * (v[e] - v_before[e]);
@@ -91,8 +92,8 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
                                                               was_applied * per_capacitance)
                                          : 0;
           stimulus_rate(n) = static_cast<float>(stimulated * per_capacitance);
-          // The piece's voltage waits here for the end of the step.
-          if (n == piece) out[first] = voltage(n);
+          // The subpatch's voltage waits here for the end of the step.
+          if (n == subpatch) out[first] = voltage(n);
         },
         cost);
 
@@ -110,15 +111,15 @@ void ActiveMembranes::advance(const KineticsStep& step, const Array<double>& app
     }
 
     for_each(
-        "membrane/kinetics/scatter", pieces.size,
+        "membrane/kinetics/scatter", subpatches.size,
         KOKKOS_LAMBDA(int n) {
-          const int first = pieces.element[pieces.first[n]];
+          const int first = subpatches.element[subpatches.first[n]];
           const double inward =
               materials[material[first]].capacitance *
               ((voltage(n) - out[first]) * per_length - drift(n) - stimulus_rate(n));
-          for (int member = pieces.first[n]; member < pieces.first[n + 1]; ++member) {
+          for (int member = subpatches.first[n]; member < subpatches.first[n + 1]; ++member) {
             VOXEMI_KEEP_SCALAR;
-            const int e = pieces.element[member];
+            const int e = subpatches.element[member];
             out[e] = stimulus[e] + inward;
           }
         },
@@ -132,9 +133,10 @@ void ActiveMembranes::observe(const VariableSite& site, int size, double time,
   const SharedStates& group = *groups_[site.group];
   const kernel::Model& model = group.kinetics().model;
   const Batch batch = group.batch(time);
-  const SharedStates::Pieces pieces = group.pieces();
+  const SharedStates::Subpatches subpatches = group.subpatches();
   const kernel::Observation observation{
-      site.variable, size, pieces.element + site.member, pieces.slot + site.member, v.data(), out};
+      site.variable, size, subpatches.element + site.member, subpatches.slot + site.member,
+      v.data(),      out};
   if (kernels_run_on_host) {
     for_shares("membrane/observe", size, [&](int begin, int end) {
       for (int n = begin; n < end; ++n) model.observe_slot(batch, observation, n);
@@ -160,7 +162,7 @@ std::vector<double> ActiveMembranes::field(const std::string& name, double time,
   return all;
 }
 
-std::vector<ElementState> ActiveMembranes::state() const {
+std::vector<StateVariable> ActiveMembranes::state() const {
   // Rows of one name share a dataset, whatever batch they are in.
   std::map<std::string, std::vector<std::pair<SharedStates*, int>>> by_name;
   for (const auto& group : groups_) {
@@ -178,7 +180,7 @@ std::vector<ElementState> ActiveMembranes::state() const {
         add(fmt::format("rate {}", name), rates + Batch::last_rate + n);
     }
   }
-  std::vector<ElementState> states;
+  std::vector<StateVariable> states;
   for (const auto& entry : by_name) {
     const auto& rows = entry.second;
     const auto get = [rows, this] {
@@ -196,7 +198,7 @@ std::vector<ElementState> ActiveMembranes::state() const {
   return states;
 }
 
-std::int64_t ActiveMembranes::pieces() const {
+std::int64_t ActiveMembranes::subpatches() const {
   std::int64_t all = 0;
   for (const auto& group : groups_) all += group->layout().size;
   return all;

@@ -16,7 +16,7 @@ struct KineticsStep {
   double time, length;
   /// The length of the step before, or 0 if that says nothing about the tissue's current.
   double last_length;
-  const Interfaces& interfaces;
+  const PassiveElements& interfaces;
   /// Inward current densities: the stimulus now, and the mean of all that was applied last step.
   Array<double> stimulus, last_applied;
   /// With no species in a case without ions.
@@ -40,10 +40,10 @@ class ActiveMembranes {
                double* out) const;
   /// A variable for every element: NaN where the model has none of that name.
   std::vector<double> field(const std::string& name, double time, const Array<double>& v) const;
-  std::vector<ElementState> state() const;
+  std::vector<StateVariable> state() const;
 
   /// How many sets of states there are now on this process, and for how many elements.
-  std::int64_t pieces() const;
+  std::int64_t subpatches() const;
   std::int64_t elements() const;
 
   struct Failed {

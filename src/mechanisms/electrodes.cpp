@@ -4,11 +4,11 @@
 
 namespace voxemi {
 
-Drives::Drives(const Problem& problem) : problem_(problem) {
+Electrodes::Electrodes(const Problem& problem) : problem_(problem) {
   std::vector<Site> sites;
   std::vector<int> unknowns;
   for (const TerminalGroup& group : problem.terminals.groups) {
-    const std::optional<Formula>& formula = group.drive.value;
+    const std::optional<Formula>& formula = group.condition.value;
     // A grounded side adds no current.
     if (!problem.c.ions && formula && formula->is_number() && (*formula)(FormulaInputs{}) == 0)
       continue;
@@ -29,7 +29,7 @@ Drives::Drives(const Problem& problem) : problem_(problem) {
   scatter_ = Scatter("stepping/drives/scatter", unknowns);
 }
 
-const Array<double>& Drives::currents_at(double t) const {
+const Array<double>& Electrodes::currents_at(double t) const {
   for (const Group& group : groups_) {
     const Site* sites = sites_.data() + group.first;
     double* currents = currents_.data() + group.first;
@@ -61,7 +61,7 @@ const Array<double>& Drives::currents_at(double t) const {
   return currents_;
 }
 
-void Drives::add_currents(double t, const Array<double>& source) const {
+void Electrodes::add_currents(double t, const Array<double>& source) const {
   const double* currents = currents_at(t).data();
   scatter_.add(
       "stepping/drives/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);

@@ -8,9 +8,9 @@
 namespace voxemi {
 
 /// The terminals on the device.
-class Drives {
+class Electrodes {
  public:
-  explicit Drives(const Problem& problem);
+  explicit Electrodes(const Problem& problem);
 
   /// Each terminal's weight times its drive's value at time t. Refuses a net current with no
   /// ground. Without ions, those of grounded sides are left out.

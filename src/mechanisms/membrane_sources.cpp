@@ -34,7 +34,7 @@ MembraneSources::MembraneSources(const Problem& problem)
       applied_by_ion_(zeros<double>("stepping/applied by ion", by_ion_.now.size())) {}
 
 void MembraneSources::advance(double time, double length, double last_length,
-                              const Interfaces& interfaces, IonsOnMembranes ions) {
+                              const PassiveElements& interfaces, IonsOnMembranes ions) {
   const Array<double>& stimulus = stimuli_.currents_at(time + length / 2);
   begin_means(stimulus, all_);
   begin_means(stimuli_.currents_by_ion(), by_ion_);
@@ -47,8 +47,8 @@ void MembraneSources::apply(double lead, const Array<double>& applied) const {
   extrapolate_means(by_ion_, lead, applied_by_ion_);
 }
 
-std::vector<ElementState> MembraneSources::state() const {
-  std::vector<ElementState> states = active_.state();
+std::vector<StateVariable> MembraneSources::state() const {
+  std::vector<StateVariable> states = active_.state();
   states.push_back(state_of("mean source", all_.now));
   const std::optional<IonSpec>& ions = problem_.c.ions;
   for (int ion = 0; ions && ion < count(ions->species); ++ion)

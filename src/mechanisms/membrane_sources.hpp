@@ -14,7 +14,7 @@ class MembraneSources {
   explicit MembraneSources(const Problem& problem);
 
   /// Finds their mean over a step. `last_length` and `ions` are those of KineticsStep.
-  void advance(double time, double length, double last_length, const Interfaces& interfaces,
+  void advance(double time, double length, double last_length, const PassiveElements& interfaces,
                IonsOnMembranes ions);
   /// applied = mean + lead × (mean − the last step's mean), and the same for each ion.
   void apply(double lead, const Array<double>& applied) const;
@@ -24,7 +24,7 @@ class MembraneSources {
   Stimuli& stimuli() { return stimuli_; }
   /// Takes them from the problem again.
   void renew_stimuli() { stimuli_ = Stimuli(problem_); }
-  std::vector<ElementState> state() const;
+  std::vector<StateVariable> state() const;
 
   /// A mean over this step, and that over the last.
   struct Means {

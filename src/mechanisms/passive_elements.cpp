@@ -69,8 +69,8 @@ KOKKOS_INLINE_FUNCTION Series series_inside_voxel(const Stage& stage, const Mate
 
 }  // namespace
 
-Interfaces::Interfaces(const Mesh& mesh, const Materials& materials,
-                       const Conductivity& conductivity)
+PassiveElements::PassiveElements(const Mesh& mesh, const Materials& materials,
+                                 const Conductivity& conductivity)
     : materials_(to_device("membrane/materials", materials.table)),
       a_(member_array("membrane/a", mesh, &Element::a)),
       b_(member_array("membrane/b", mesh, &Element::b)),
@@ -100,7 +100,7 @@ Interfaces::Interfaces(const Mesh& mesh, const Materials& materials,
   memory_ = zeros<float>("membrane/memory", a_.size());
 }
 
-void Interfaces::set_stage(const Stage& stage) {
+void PassiveElements::set_stage(const Stage& stage) {
   stage_ = stage;
   const Material* materials = materials_.data();
   const int* material = material_.data();
@@ -123,7 +123,7 @@ void Interfaces::set_stage(const Stage& stage) {
       });
 }
 
-void Interfaces::begin_stage(double reach, bool new_step, const Array<double>& source) {
+void PassiveElements::begin_stage(double reach, bool new_step, const Array<double>& source) {
   const Stage stage = stage_;
   const Material* materials = materials_.data();
   const int* material = material_.data();
@@ -162,7 +162,7 @@ void Interfaces::begin_stage(double reach, bool new_step, const Array<double>& s
       source);
 }
 
-void Interfaces::end_stage(const Array<double>& u) {
+void PassiveElements::end_stage(const Array<double>& u) {
   const int *a = a_.data(), *b = b_.data();
   const double *potential = u.data(), *area = area_.data(), *linked = linked_.data(),
                *battery = battery_.data();
@@ -179,7 +179,7 @@ void Interfaces::end_stage(const Array<double>& u) {
       });
 }
 
-void Interfaces::leak_explicitly(double step) {
+void PassiveElements::leak_explicitly(double step) {
   copy_array(v_start_, v_);
   const Material* materials = materials_.data();
   const int* material = material_.data();

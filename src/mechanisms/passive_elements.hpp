@@ -8,14 +8,14 @@
 
 namespace voxemi {
 
-inline ElementState state_of(const std::string& name, const Array<double>& array) {
+inline StateVariable state_of(const std::string& name, const Array<double>& array) {
   return {name, [array] { return to_host(array); },
           [array](const std::vector<double>& values) { copy_to_device(array, values); }};
 }
 
 /// One row of an array with several.
-inline ElementState state_of(const std::string& name, const Array<double>& array, int row,
-                             std::size_t length) {
+inline StateVariable state_of(const std::string& name, const Array<double>& array, int row,
+                              std::size_t length) {
   const auto first = static_cast<std::ptrdiff_t>(row * length);
   return {name,
           [=] {
@@ -45,9 +45,9 @@ struct Synapse {
 
 /// The membranes and gap junctions on the device. Over a stage each element acts as a conductance
 /// with a battery: area × I = conductance × (u_a − u_b − battery).
-class Interfaces {
+class PassiveElements {
  public:
-  Interfaces(const Mesh& mesh, const Materials& materials, const Conductivity& conductivity);
+  PassiveElements(const Mesh& mesh, const Materials& materials, const Conductivity& conductivity);
 
   const Array<double>& v() const { return v_; }
   const Array<double>& v_at_step_start() const { return v_start_; }
@@ -67,7 +67,7 @@ class Interfaces {
   /// Takes effect with the next `set_stage`. Empty means none.
   void use_synapses(const Array<Synapse>& synapses) { synapses_ = synapses; }
 
-  std::vector<ElementState> state() const {
+  std::vector<StateVariable> state() const {
     return {state_of("v", v_), state_of("v at step start", v_start_),
             state_of("drop at step start", drop_start_), state_of("current", current_),
             state_of("drop", drop_)};

@@ -11,9 +11,9 @@ void renumber_all(const Renumber& renumber, Mesh& mesh) {
   const auto both = [&](auto& joint) { renumber(joint.a), renumber(joint.b); };
   std::for_each(mesh.elements.begin(), mesh.elements.end(), both);
   std::for_each(mesh.apertures.begin(), mesh.apertures.end(), both);
-  std::for_each(mesh.conduits.begin(), mesh.conduits.end(), both);
+  std::for_each(mesh.lumped_links.begin(), mesh.lumped_links.end(), both);
   for (Cleft& cleft : mesh.clefts) both(cleft.contact), renumber(cleft.unknown);
-  for (Contact& contact : mesh.contacts) renumber(contact.unknown);
+  for (ElectrodeLink& contact : mesh.electrode_links) renumber(contact.unknown);
   for (std::vector<SideFace>& faces : mesh.cut_side_faces)
     for (SideFace& face : faces) renumber(face.unknown);
 }

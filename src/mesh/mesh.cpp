@@ -63,7 +63,7 @@ std::vector<Tag> Mesh::tags() const {
     mark(elements[n].a, is_gap(n) ? Tag::gap : Tag::membrane);
     if (is_gap(n)) mark(elements[n].b, Tag::gap);
   }
-  for (const Contact& contact : contacts)
+  for (const ElectrodeLink& contact : electrode_links)
     if (contact.axis < 0) mark(contact.unknown, Tag::electrode);
   return tags;
 }

@@ -81,7 +81,7 @@ struct SideFace {
 };
 
 /// A link that is no part of a voxel's bulk, such as one along a cleft or a cable.
-struct Conduit {
+struct LumpedLink {
   int a = 0, b = 0;
   /// That it mostly runs along.
   int axis = 0;
@@ -97,7 +97,7 @@ struct Cleft {
 };
 
 /// Where an unknown meets an electrode.
-struct Contact {
+struct ElectrodeLink {
   int unknown = 0, electrode = 0;
   /// To a held potential, the link's area over its length; for a current, the volume covered.
   double size = 0;
@@ -117,10 +117,10 @@ struct Mesh {
   /// face.
   std::vector<float> fraction;
   std::vector<Aperture> apertures;
-  std::vector<Conduit> conduits;
+  std::vector<LumpedLink> lumped_links;
   /// Those of cut voxels and clefts, by side.
   std::array<std::vector<SideFace>, 6> cut_side_faces;
-  std::vector<Contact> contacts;
+  std::vector<ElectrodeLink> electrode_links;
   /// Membranes first, then junctions; each in the order of their keys.
   std::vector<Element> elements;
   int membranes = 0;

@@ -104,8 +104,8 @@ float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int s
                             face.area / distance);
 }
 
-float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
-                          const Contact& contact) {
+float electrode_conductance(const Mesh& mesh, const Conductivity& conductivity,
+                            const ElectrodeLink& contact) {
   return static_cast<float>(
       conductivity_across(conductivity, mesh, contact.unknown, along(contact.axis)) * contact.size);
 }
@@ -143,7 +143,7 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
          all_bulk(open.area *
                   paths.conductance(open.a, open.b, open.axis, mesh.voxel(open.a)[open.axis])),
          open.axis});
-  for (const Conduit& conduit : mesh.conduits)
+  for (const LumpedLink& conduit : mesh.lumped_links)
     add({conduit.a, conduit.b, all_bulk(conduit.conductance), conduit.axis});
   if (!factors.empty()) scale_links(factors, network);
 
@@ -152,13 +152,13 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
     const int slot = add({unknown, held, all_bulk(factor * conductance), axis});
     if (!factors.empty()) result.held_links.push_back({slot, unknown, conductance});
   };
-  for (const Contact& contact : mesh.contacts)
+  for (const ElectrodeLink& contact : mesh.electrode_links)
     if (contact.axis >= 0)
-      hold(contact.unknown, Box::ground, contact_conductance(mesh, conductivity, contact),
+      hold(contact.unknown, Box::ground, electrode_conductance(mesh, conductivity, contact),
            contact.axis);
 
   for (int side = 0; side < 2 * network.dimension(); ++side) {
-    if (!boundary[side] || boundary[side]->kind != Drive::Kind::potential) continue;
+    if (!boundary[side] || boundary[side]->kind != BoundaryCondition::Kind::potential) continue;
 
     for (const SideFace& face : mesh.side_faces(side))
       hold(face.unknown, mesh.unknowns.beyond(face.unknown, side),

@@ -90,8 +90,8 @@ float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int s
                        const SideFace& face);
 
 /// The conductance to an electrode that holds a potential.
-float contact_conductance(const Mesh& mesh, const Conductivity& conductivity,
-                          const Contact& contact);
+float electrode_conductance(const Mesh& mesh, const Conductivity& conductivity,
+                            const ElectrodeLink& contact);
 
 /// With `factors`, which are by unknown, each bulk link is multiplied by the mean of those at its
 /// ends. Where the links are stored does not depend on any of the values.

@@ -8,7 +8,7 @@ namespace voxemi {
 
 /// One named part of the state that a checkpoint holds: a value for each element of the mesh, or
 /// for each unknown.
-struct ElementState {
+struct StateVariable {
   std::string name;
   std::function<std::vector<double>()> get;
   std::function<void(const std::vector<double>&)> set;

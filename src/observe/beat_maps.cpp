@@ -21,8 +21,8 @@ void set_members(const Array<Record>& array, Value Record::*member,
 }
 
 template <class Value>
-ElementState finder_state(const std::string& name, const Array<BeatFinder>& finders,
-                          Value BeatFinder::*member, std::size_t elements) {
+StateVariable finder_state(const std::string& name, const Array<BeatFinder>& finders,
+                           Value BeatFinder::*member, std::size_t elements) {
   return {name,
           [=] {
             std::vector<double> values;
@@ -54,7 +54,7 @@ void BeatMaps::make_room(int beats) {
   layer_table_ = to_device("observe/beats/layers", table);
 }
 
-void BeatMaps::extend(const Interfaces& interfaces, double t, double step, double threshold) {
+void BeatMaps::extend(const PassiveElements& interfaces, double t, double step, double threshold) {
   const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
   BeatFinder* finders = finders_.data();
   const Layer* layers = layer_table_.data();
@@ -81,10 +81,10 @@ std::vector<double> BeatMaps::measure(int n, double Beat::*member) const {
   return values;
 }
 
-std::vector<ElementState> BeatMaps::state(int beats) {
+std::vector<StateVariable> BeatMaps::state(int beats) {
   make_room(beats);
   const std::size_t elements = mesh_.elements.size();
-  std::vector<ElementState> states{
+  std::vector<StateVariable> states{
       finder_state("beats", finders_, &BeatFinder::count, elements),
       finder_state("trough", finders_, &BeatFinder::trough, elements),
       finder_state("baseline", finders_, &BeatFinder::baseline, elements)};

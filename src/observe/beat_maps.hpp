@@ -14,7 +14,7 @@ class BeatMaps {
   BeatMaps(const Mesh& mesh, const Array<double>& v);
 
   /// Call it after each step.
-  void extend(const Interfaces& interfaces, double t, double step, double threshold);
+  void extend(const PassiveElements& interfaces, double t, double step, double threshold);
 
   /// The most beats that any element has had. Collective.
   int most_beats() const;
@@ -22,7 +22,7 @@ class BeatMaps {
   std::vector<double> measure(int n, double Beat::*member) const;
 
   /// The state for so many beats, which must be the same on all processes.
-  std::vector<ElementState> state(int beats);
+  std::vector<StateVariable> state(int beats);
   /// Goes on from a checkpoint that recorded the first beat alone.
   void start_after(const std::vector<FirstBeat>& first);
 

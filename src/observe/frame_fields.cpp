@@ -19,8 +19,8 @@ void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
   if (electrodes == 0) return;
   std::vector<double> sums(electrodes), weights(electrodes);
   for (const TerminalGroup& group : problem.terminals.groups) {
-    if (group.electrode < 0 || group.drive.kind != Drive::Kind::potential) continue;
-    const std::optional<Formula>& formula = group.drive.value;
+    if (group.electrode < 0 || group.condition.kind != BoundaryCondition::Kind::potential) continue;
+    const std::optional<Formula>& formula = group.condition.value;
     const Vec3 amplitudes = formula ? Vec3{} : problem.exact->amplitudes(group.region, t);
     for (const Terminal& at : group.terminals) {
       sums[group.electrode] += formula

@@ -35,7 +35,7 @@ Maps::Maps(const Problem& problem, const Stepper& stepper)
 }
 
 void Maps::extend(const Stepper& stepper, double step) {
-  const Interfaces& interfaces = stepper.interfaces();
+  const PassiveElements& interfaces = stepper.interfaces();
   const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
   const Material* materials = interfaces.materials().data();
   const int* material = interfaces.material_index().data();
@@ -114,7 +114,7 @@ std::vector<std::string> Maps::idle_stimuli() const {
   return notes;
 }
 
-std::vector<ElementState> Maps::first_beat_state() const {
+std::vector<StateVariable> Maps::first_beat_state() const {
   return {state_of("peak", peak_), state_of("activation", activation_), state_of("apd90", apd90_),
           state_of("last upstroke", last_upstroke_)};
 }

@@ -32,7 +32,7 @@ class Maps {
                                    const Stepper& stepper);
 
  private:
-  std::vector<ElementState> first_beat_state() const;
+  std::vector<StateVariable> first_beat_state() const;
 
   const Problem& problem_;
   Array<double> peak_, activation_, apd90_, last_upstroke_;

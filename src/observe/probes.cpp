@@ -18,7 +18,7 @@ const double* field_of(const Probe& probe, const Stepper& stepper) {
     return stepper.ions()->crossings().concentration(
         probe.reads == Probe::Reads::inside ? IonInput::inside : IonInput::outside, probe.ion);
   if (probe.reads_potential()) return stepper.potential().data();
-  const Interfaces& interfaces = stepper.interfaces();
+  const PassiveElements& interfaces = stepper.interfaces();
   return (probe.reads == Probe::Reads::current ? interfaces.current() : interfaces.v()).data();
 }
 

@@ -78,8 +78,8 @@ void CheckpointWriter::text(const std::string& name, const std::string& value) {
         true);
 }
 
-void CheckpointWriter::save(const std::vector<ElementState>& states, const MeshLayout& layout) {
-  for (const ElementState& state : states) {
+void CheckpointWriter::save(const std::vector<StateVariable>& states, const MeshLayout& layout) {
+  for (const StateVariable& state : states) {
     const std::vector<double> values = state.get();
     for (const Surface surface : {Surface::membrane, Surface::gap})
       write(name_of(surface) + "/" + state.name, layout.element_slab(surface),
@@ -89,10 +89,10 @@ void CheckpointWriter::save(const std::vector<ElementState>& states, const MeshL
   }
 }
 
-void CheckpointWriter::save_bulk(const std::vector<ElementState>& states, const Mesh& mesh) {
+void CheckpointWriter::save_bulk(const std::vector<StateVariable>& states, const Mesh& mesh) {
   if (states.empty()) return;
   const BulkOrder bulk(mesh);
-  for (const ElementState& state : states) {
+  for (const StateVariable& state : states) {
     std::vector<double> owned(bulk.unknowns.size());
     {
       const std::vector<double> values = state.get();
@@ -177,9 +177,9 @@ std::string CheckpointReader::text(const std::string& name) const {
   return {characters.begin(), characters.end()};
 }
 
-void CheckpointReader::restore(const std::vector<ElementState>& states,
+void CheckpointReader::restore(const std::vector<StateVariable>& states,
                                const MeshLayout& layout) const {
-  for (const ElementState& state : states) {
+  for (const StateVariable& state : states) {
     if (state.is_hint && !has("membrane/" + state.name)) continue;
     std::vector<double> values;
     for (const Surface surface : {Surface::membrane, Surface::gap}) {
@@ -192,11 +192,11 @@ void CheckpointReader::restore(const std::vector<ElementState>& states,
   }
 }
 
-void CheckpointReader::restore_bulk(const std::vector<ElementState>& states,
+void CheckpointReader::restore_bulk(const std::vector<StateVariable>& states,
                                     const Mesh& mesh) const {
   if (states.empty()) return;
   const BulkOrder bulk(mesh);
-  for (const ElementState& state : states) {
+  for (const StateVariable& state : states) {
     const std::vector<double> owned =
         bulk.order.from_rows(read<double>("bulk/" + state.name, &bulk.order));
     std::vector<double> values(mesh.unknowns.size());

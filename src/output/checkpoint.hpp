@@ -19,9 +19,9 @@ class CheckpointWriter {
   /// Values that all processes have alike.
   void numbers(const std::string& name, const std::vector<double>& values);
   void text(const std::string& name, const std::string& value);
-  void save(const std::vector<ElementState>& states, const MeshLayout& layout);
+  void save(const std::vector<StateVariable>& states, const MeshLayout& layout);
   /// The same for states that are by unknown.
-  void save_bulk(const std::vector<ElementState>& states, const Mesh& mesh);
+  void save_bulk(const std::vector<StateVariable>& states, const Mesh& mesh);
 
   void finish() { file_.finish(true); }
 
@@ -45,9 +45,9 @@ class CheckpointReader {
   /// The same, where their count is known.
   std::vector<double> numbers(const std::string& name, std::size_t size) const;
   std::string text(const std::string& name) const;
-  void restore(const std::vector<ElementState>& states, const MeshLayout& layout) const;
+  void restore(const std::vector<StateVariable>& states, const MeshLayout& layout) const;
   /// It leaves the ghosts at zero.
-  void restore_bulk(const std::vector<ElementState>& states, const Mesh& mesh) const;
+  void restore_bulk(const std::vector<StateVariable>& states, const Mesh& mesh) const;
 
  private:
   [[noreturn]] void report_damage(const std::string& cause) const;

@@ -17,7 +17,7 @@ std::filesystem::path cache_folder() {
       "VOXEMI_CACHE", setting("XDG_CACHE_HOME", setting("HOME", ".") + "/.cache") + "/voxemi"));
 }
 
-Workshop::Workshop() {
+TemporaryFolder::TemporaryFolder() {
   std::error_code ignored;
   std::filesystem::create_directories(cache_folder(), ignored);
   std::string name = cache_folder() / "work-XXXXXX";
@@ -28,12 +28,12 @@ Workshop::Workshop() {
   folder_ = name;
 }
 
-Workshop::~Workshop() {
+TemporaryFolder::~TemporaryFolder() {
   std::error_code ignored;
   std::filesystem::remove_all(folder_, ignored);
 }
 
-void Workshop::write(const std::string& name, const std::string& bytes) const {
+void TemporaryFolder::write(const std::string& name, const std::string& bytes) const {
   std::error_code ignored;
   std::filesystem::create_directories((folder_ / name).parent_path(), ignored);
   if (!(std::ofstream(folder_ / name, std::ios::binary) << bytes << std::flush))

@@ -10,12 +10,12 @@ namespace voxemi {
 std::filesystem::path cache_folder();
 
 /// A private folder in the cache, so that a file appears there whole or not at all.
-class Workshop {
+class TemporaryFolder {
  public:
-  Workshop();
-  ~Workshop();
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
+  TemporaryFolder();
+  ~TemporaryFolder();
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
 
   std::filesystem::path operator/(const std::string& name) const { return folder_ / name; }
   void write(const std::string& name, const std::string& bytes) const;

@@ -9,10 +9,10 @@ namespace voxemi {
 
 namespace {
 
-/// Whether a drive gives what the exact solution needs on some faces of a side.
+/// Whether a condition gives what the exact solution needs on some faces of a side.
 bool fits(const TerminalGroup& group, const std::vector<SideFace>& faces,
           const ExactSolution& exact, const Case& c, const Mesh& mesh) {
-  if (!group.drive.value) return true;
+  if (!group.condition.value) return true;
   const Vec3 inward =
       along(group.side / 2, -outward(group.side) * mesh.grid.spacing[group.side / 2] / 2);
   double gap = 0, scale = 0;
@@ -25,7 +25,7 @@ bool fits(const TerminalGroup& group, const std::vector<SideFace>& faces,
       const auto wanted = [&](const Vec3& at) {
         return dot(amplitudes[region], group.exact_shapes(exact, c.conductivity, at));
       };
-      gap = std::max(gap, std::abs((*group.drive.value)(face.center, t) - wanted(face.center)));
+      gap = std::max(gap, std::abs((*group.condition.value)(face.center, t) - wanted(face.center)));
       scale =
           std::max({scale, std::abs(wanted(face.center)), std::abs(wanted(face.center + inward))});
     }
@@ -36,7 +36,7 @@ bool fits(const TerminalGroup& group, const std::vector<SideFace>& faces,
 }  // namespace
 
 void check_boundary_fits(const ExactSolution& exact, const Case& c, const Mesh& mesh) {
-  const Drive sealed{Drive::Kind::current, Formula(0), {}};
+  const BoundaryCondition sealed{BoundaryCondition::Kind::current, Formula(0), {}};
   for (int side = 0; side < 2 * mesh.grid.dimension; ++side) {
     if (!fits({sealed, side}, mesh.side_faces(side, false), exact, c, mesh))
       refuse_assumption(c,

@@ -10,14 +10,15 @@
 namespace voxemi {
 namespace {
 
-TerminalGroup side_group(const Case& c, const Mesh& mesh, int side, const Drive& drive) {
-  TerminalGroup group{drive, side, -1, 0, {}};
+TerminalGroup side_group(const Case& c, const Mesh& mesh, int side,
+                         const BoundaryCondition& condition) {
+  TerminalGroup group{condition, side, -1, 0, {}};
   for (const SideFace& face : mesh.side_faces(side)) {
-    const bool held = drive.kind == Drive::Kind::potential;
+    const bool held = condition.kind == BoundaryCondition::Kind::potential;
     group.terminals.push_back(
         {face.unknown, held ? side_conductance(mesh, c.conductivity, side, face) : face.area,
          face.center});
-    if (drive.value) (*drive.value)(face.center, c.time.start);
+    if (condition.value) (*condition.value)(face.center, c.time.start);
   }
   return group;
 }
@@ -25,25 +26,26 @@ TerminalGroup side_group(const Case& c, const Mesh& mesh, int side, const Drive&
 /// One group, or for the exact solution's potential one for each region that the electrode touches.
 std::vector<TerminalGroup> electrode_groups(const Case& c, const Mesh& mesh, int number) {
   const Electrode& electrode = c.electrodes[number];
-  const Drive& drive = electrode.drive;
-  std::map<int, TerminalGroup> by_region{{0, {drive, -1, number, 0, {}}}};
+  const BoundaryCondition& condition = electrode.condition;
+  std::map<int, TerminalGroup> by_region{{0, {condition, -1, number, 0, {}}}};
   double total = 0;
-  for (const Contact& contact : mesh.contacts)
+  for (const ElectrodeLink& contact : mesh.electrode_links)
     if (contact.electrode == number) total += contact.size;
   total = mesh.comm().sum(total);
   if (total == 0)
     electrode.shape.origin.refuse(
         "this electrode touches nothing: it is outside the box, or inside another; move it, or "
         "remove it");
-  for (const Contact& contact : mesh.contacts) {
+  for (const ElectrodeLink& contact : mesh.electrode_links) {
     if (contact.electrode != number) continue;
-    const int region = drive.value ? 0 : mesh.region[contact.unknown];
-    const double weight = drive.kind == Drive::Kind::potential
-                              ? contact_conductance(mesh, c.conductivity, contact)
+    const int region = condition.value ? 0 : mesh.region[contact.unknown];
+    const double weight = condition.kind == BoundaryCondition::Kind::potential
+                              ? electrode_conductance(mesh, c.conductivity, contact)
                               : c.units.current_factor() * contact.size / total;
-    by_region.try_emplace(region, TerminalGroup{drive, -1, number, region, {}})
+    by_region.try_emplace(region, TerminalGroup{condition, -1, number, region, {}})
         .first->second.terminals.push_back({contact.unknown, weight, contact.point});
-    if (drive.value) (*drive.value)(contact.point, c.time.start, mesh.cell_number(contact.unknown));
+    if (condition.value)
+      (*condition.value)(contact.point, c.time.start, mesh.cell_number(contact.unknown));
   }
   std::vector<TerminalGroup> groups;
   groups.reserve(by_region.size());
@@ -58,11 +60,12 @@ std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Termina
   double net = 0, doubt = 0;
   for (const TerminalGroup& group : all.groups) {
     const Vec3 amplitudes =
-        group.drive.value || exact == nullptr ? Vec3{} : exact->amplitudes(0, t);
+        group.condition.value || exact == nullptr ? Vec3{} : exact->amplitudes(0, t);
     for (const Terminal& terminal : group.terminals) {
       const auto value = [&](const Vec3& at) {
-        return group.drive.value ? (*group.drive.value)(at, t, mesh.cell_number(terminal.unknown))
-                                 : dot(amplitudes, group.exact_shapes(*exact, c.conductivity, at));
+        return group.condition.value
+                   ? (*group.condition.value)(at, t, mesh.cell_number(terminal.unknown))
+                   : dot(amplitudes, group.exact_shapes(*exact, c.conductivity, at));
       };
       const double middle = value(terminal.point);
       double bend = 0;
@@ -108,32 +111,33 @@ double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
 
 Vec3 TerminalGroup::exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
                                  const Vec3& point) const {
-  if (drive.kind == Drive::Kind::potential) return exact.shapes(point);
+  if (condition.kind == BoundaryCondition::Kind::potential) return exact.shapes(point);
   return outward(side) * conductivity.extracellular * exact.slopes(point, side / 2);
 }
 
 bool Terminals::vary() const {
   return std::any_of(groups.begin(), groups.end(), [](const TerminalGroup& group) {
-    return !group.drive.value || group.drive.value->varies_in_time();
+    return !group.condition.value || group.condition.value->varies_in_time();
   });
 }
 
 std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t) {
-  return terminals.groups.front().drive.origin.describe(fmt::format(
+  return terminals.groups.front().condition.origin.describe(fmt::format(
       "a net current of {:.4g}{} enters at t = {:g}, with no ground to leave by; balance the "
       "currents, or hold a potential, as in [boundary] x_max = {{ potential = 0 }}",
       net / c.units.current_factor(), c.units.suffix("nA"), t));
 }
 
-std::vector<Opening> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals) {
-  std::vector<Opening> openings;
+std::vector<IonTerminal> find_openings(const Case& c, const Mesh& mesh,
+                                       const Terminals& terminals) {
+  std::vector<IonTerminal> openings;
   for (const TerminalGroup& group : terminals.groups) {
-    const bool holds = group.drive.kind == Drive::Kind::potential;
+    const bool holds = group.condition.kind == BoundaryCondition::Kind::potential;
     const std::vector<SideFace> faces =
         group.side >= 0 ? mesh.side_faces(group.side) : std::vector<SideFace>();
     for (int n = 0; n < count(group.terminals); ++n) {
       const Terminal& terminal = group.terminals[n];
-      openings.push_back({terminal.unknown, group.drive.ion ? group.drive.ion->index : -1,
+      openings.push_back({terminal.unknown, group.condition.ion ? group.condition.ion->index : -1,
                           std::max(group.side, 0) / 2, holds,
                           group.side >= 0
                               ? side_conductance(mesh, c.conductivity, group.side, faces[n])
@@ -147,17 +151,18 @@ std::vector<Opening> find_openings(const Case& c, const Mesh& mesh, const Termin
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact) {
   Terminals all;
   for (int side = 0; side < 6; ++side) {
-    const std::optional<Drive>& drive = c.boundary[side];
-    if (!drive) continue;
-    TerminalGroup group = side_group(c, mesh, side, *drive);
+    const std::optional<BoundaryCondition>& condition = c.boundary[side];
+    if (!condition) continue;
+    TerminalGroup group = side_group(c, mesh, side, *condition);
     if (!mesh.comm().any(!group.terminals.empty())) continue;
-    all.floating = all.floating && drive->kind == Drive::Kind::current;
+    all.floating = all.floating && condition->kind == BoundaryCondition::Kind::current;
     all.groups.push_back(std::move(group));
   }
   for (int number = 0; number < count(c.electrodes); ++number) {
     for (TerminalGroup& group : electrode_groups(c, mesh, number))
       all.groups.push_back(std::move(group));
-    all.floating = all.floating && c.electrodes[number].drive.kind == Drive::Kind::current;
+    all.floating =
+        all.floating && c.electrodes[number].condition.kind == BoundaryCondition::Kind::current;
   }
   // A manufactured solution balances its boundary currents with sources in the volume.
   const bool has_sources = c.exact && std::holds_alternative<ManufacturedSpec>(c.exact->solution);

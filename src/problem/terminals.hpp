@@ -11,23 +11,23 @@
 
 namespace voxemi {
 
-/// An unknown that receives weight × the drive's value at a point.
+/// An unknown that receives weight × the condition's value at a point.
 struct Terminal {
   int unknown = 0;
   double weight = 0;
   Vec3 point;
 };
 
-/// The terminals that share a drive.
+/// The terminals that share a condition.
 struct TerminalGroup {
-  Drive drive;
+  BoundaryCondition condition;
   /// The side of the box that they are on, or else -1 and their electrode.
   int side = -1, electrode = -1;
-  /// For a drive from the exact solution, the region that they are in.
+  /// For a condition from the exact solution, the region that they are in.
   int region = 0;
   std::vector<Terminal> terminals;
 
-  /// For a drive from the exact solution, what multiplies its amplitudes at a point.
+  /// For a condition from the exact solution, what multiplies its amplitudes at a point.
   Vec3 exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
                     const Vec3& point) const;
 };
@@ -39,14 +39,14 @@ struct Terminals {
   /// When floating: the net current that is put down to quadrature.
   double tolerated_net_current = 0;
 
-  /// Whether any drive changes with time.
+  /// Whether any condition changes with time.
   bool vary() const;
 };
 
 /// Refuses a net current with nowhere to go, and a formula that is not finite at the start.
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact);
 
-std::vector<Opening> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals);
+std::vector<IonTerminal> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals);
 
 /// The message for a net current, in the units of the equations, at time t.
 std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t);

@@ -17,8 +17,8 @@ StepControl::StepControl(const Problem& problem)
     : problem_(problem),
       slope_(zeros<double>("stepping/step control/slope", problem.mesh.elements.size())) {}
 
-double StepControl::next_step(double t, double length, double allowed, const Interfaces& interfaces,
-                              double ions_bend) const {
+double StepControl::next_step(double t, double length, double allowed,
+                              const PassiveElements& interfaces, double ions_bend) const {
   const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
   double* slope = slope_.data();
   const double v_bend = problem_.comm().max<double>(largest_over(

@@ -12,10 +12,10 @@ class StepControl {
   explicit StepControl(const Problem& problem);
 
   /// After a step of `length` that ended at t and could have been `allowed` long.
-  double next_step(double t, double length, double allowed, const Interfaces& interfaces,
+  double next_step(double t, double length, double allowed, const PassiveElements& interfaces,
                    double ions_bend) const;
 
-  ElementState state() const { return state_of("slope", slope_); }
+  StateVariable state() const { return state_of("slope", slope_); }
 
  private:
   const Problem& problem_;

@@ -34,7 +34,7 @@ std::vector<double> resting_potentials(const Problem& problem) {
   return potentials;
 }
 
-MeshNetwork present_network(const Problem& problem, const Interfaces& interfaces) {
+MeshNetwork present_network(const Problem& problem, const PassiveElements& interfaces) {
   const Case& c = problem.c;
   return build_network(
       problem.mesh, c.conductivity, c.boundary, to_host(interfaces.conductance()),
@@ -57,7 +57,7 @@ Stage usual_stage(const Problem& problem) {
   return {scheme.stages.back().share * step, !scheme.explicit_membrane};
 }
 
-MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage) {
+MeshNetwork stage_network(const Problem& problem, PassiveElements& interfaces, const Stage& stage) {
   interfaces.set_stage(stage);
   return present_network(problem, interfaces);
 }
@@ -150,7 +150,7 @@ void Stepper::take(const Schedule::Step& step) {
     const Timed timed(effort_.membrane_seconds);
     sources_->advance(time_, h, scheme.explicit_membrane ? 0 : last_step_, interfaces_,
                       ions_ ? ions_->for_kinetics(ahead_by(h / 2)) : IonsOnMembranes{});
-    effort_.shared_states += sources_->active().pieces();
+    effort_.shared_states += sources_->active().subpatches();
     effort_.own_states += sources_->active().elements();
   }
   bool starts_step = true;
@@ -183,18 +183,18 @@ void Stepper::take(const Schedule::Step& step) {
   last_step_ = h;
 }
 
-std::vector<ElementState> Stepper::state() const {
-  std::vector<ElementState> states = sources_ ? sources_->state() : std::vector<ElementState>();
+std::vector<StateVariable> Stepper::state() const {
+  std::vector<StateVariable> states = sources_ ? sources_->state() : std::vector<StateVariable>();
   if (control_) states.push_back(control_->state());
-  for (ElementState& state : interfaces_.state()) states.push_back(std::move(state));
+  for (StateVariable& state : interfaces_.state()) states.push_back(std::move(state));
   if (ions_)
-    for (ElementState& state : ions_->crossings().state()) states.push_back(std::move(state));
+    for (StateVariable& state : ions_->crossings().state()) states.push_back(std::move(state));
   return states;
 }
 
-std::vector<ElementState> Stepper::bulk_state() const {
+std::vector<StateVariable> Stepper::bulk_state() const {
   if (!ions_) return {};
-  std::vector<ElementState> states = ions_->concentrations().state();
+  std::vector<StateVariable> states = ions_->concentrations().state();
   states.push_back(state_of("u", solver_.potential()));
   return states;
 }

@@ -35,7 +35,7 @@ class Stepper {
 
   double time() const { return time_; }
   const Array<double>& potential() const { return solver_.potential(); }
-  const Interfaces& interfaces() const { return interfaces_; }
+  const PassiveElements& interfaces() const { return interfaces_; }
   /// Null for a case with no stimulus and no active model.
   const MembraneSources* sources() const { return sources_ ? &*sources_ : nullptr; }
   /// Null for a case without ions.
@@ -51,9 +51,9 @@ class Stepper {
   void release_work() { solver_.release_work(); }
 
   /// All that the next step depends on, by element. Without ions the potentials follow from it.
-  std::vector<ElementState> state() const;
+  std::vector<StateVariable> state() const;
   /// What ions add to that, by unknown.
-  std::vector<ElementState> bulk_state() const;
+  std::vector<StateVariable> bulk_state() const;
   /// The last step, and the length that the next may have.
   std::vector<double> pace() const { return {last_step_, next_step_}; }
   /// Call it after setting the state.
@@ -63,7 +63,7 @@ class Stepper {
   void find_initial_potentials();
   void use_stage(const Stage& stage, bool links_changed = false);
   void set_applied_current(double t, double lead);
-  /// Fills the solver's source for a stage that ends at t. `new_step` is that of Interfaces.
+  /// Fills the solver's source for a stage that ends at t. `new_step` is that of PassiveElements.
   void prepare_stage(double t, const StageRule& rule, bool new_step);
   void solve_stage(double t);
   void take(const Schedule::Step& step);
@@ -79,12 +79,12 @@ class Stepper {
   Stage stage_;
   /// Whether a conductance may have jumped since the last step, off the schedule.
   bool was_disturbed_ = false;
-  Interfaces interfaces_;
+  PassiveElements interfaces_;
   PotentialSolver solver_;
   /// By the length of the stage that each was built for. A solve takes the nearest.
   std::map<double, Multigrid> multigrids_;
   std::optional<StepControl> control_;
-  Drives drives_;
+  Electrodes drives_;
   std::optional<Forcing> forcing_;
   std::optional<MembraneSources> sources_;
   std::optional<Electrodiffusion> ions_;
@@ -95,6 +95,6 @@ class Stepper {
 Stage usual_stage(const Problem& problem);
 
 /// The linear system of a stage. `interfaces` is left set to it.
-MeshNetwork stage_network(const Problem& problem, Interfaces& interfaces, const Stage& stage);
+MeshNetwork stage_network(const Problem& problem, PassiveElements& interfaces, const Stage& stage);
 
 }  // namespace voxemi

@@ -11,7 +11,7 @@ TEST_CASE("settings take TOML values, bare words and units") {
   CHECK(c.time.scheme == Scheme::godunov);
   CHECK(c.time.step == 0.005);
   CHECK(c.probes[1].name == "far");
-  CHECK(c.boundary[0].value().kind == Drive::Kind::current);
+  CHECK(c.boundary[0].value().kind == BoundaryCondition::Kind::current);
 }
 
 TEST_CASE("setting the step replaces the number of steps") {

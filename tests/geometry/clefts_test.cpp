@@ -87,7 +87,7 @@ double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3&
   std::filesystem::remove(file);
 
   double power = 0;
-  for (const Conduit& link : mesh.conduits) {
+  for (const LumpedLink& link : mesh.lumped_links) {
     const Vec3 middle = 0.5 * (mesh.center(link.a) + mesh.center(link.b));
     double window = 1;
     for (int axis = 0; axis < dimension; ++axis)

@@ -34,7 +34,7 @@ Matrix assemble_plainly(const Problem& problem, double stage) {
         row[grid.number(at)] += g;
         row[grid.number(next)] -= g;
       } else if (region(at) == 0 && c.boundary[side] &&
-                 c.boundary[side]->kind == Drive::Kind::potential) {
+                 c.boundary[side]->kind == BoundaryCondition::Kind::potential) {
         row[grid.number(at)] += area / near;
       }
     }
@@ -85,7 +85,7 @@ TEST_CASE("on random lattices the operator is the plain matrix, symmetric and po
   const unsigned seed = GENERATE(range(1U, 41U));
   CAPTURE(seed);
   const Problem problem(random_lattice(seed));
-  Interfaces interfaces(problem.mesh, problem.materials, problem.c.conductivity);
+  PassiveElements interfaces(problem.mesh, problem.materials, problem.c.conductivity);
   // Built for one stage and then changed to another, as a run does.
   const MeshNetwork network = stage_network(problem, interfaces, {0.5, true});
   FluxOperator a(network.network, network.element_slots);
@@ -113,7 +113,7 @@ TEST_CASE("on random lattices the multigrid cycle is symmetric and positive defi
   const unsigned seed = GENERATE(range(1U, 21U));
   CAPTURE(seed);
   const Problem problem(random_lattice(seed));
-  Interfaces interfaces(problem.mesh, problem.materials, problem.c.conductivity);
+  PassiveElements interfaces(problem.mesh, problem.materials, problem.c.conductivity);
   const Network network = stage_network(problem, interfaces, {0.01, true}).network;
   const FluxOperator a(network);
   const Multigrid multigrid(network);

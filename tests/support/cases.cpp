@@ -48,7 +48,7 @@ std::vector<double> final_potentials(const Case& c) {
 int iterations_from_zero(const Case& c) {
   const Problem problem(c);
   const Mesh& mesh = problem.mesh;
-  Interfaces interfaces(mesh, problem.materials, problem.c.conductivity);
+  PassiveElements interfaces(mesh, problem.materials, problem.c.conductivity);
   const Network network = stage_network(problem, interfaces, usual_stage(problem)).network;
   const std::vector<float> conductance = to_host(interfaces.conductance());
   const FluxOperator a(network);

@@ -104,7 +104,7 @@ std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByK
         mesh.cut_side_faces[side].push_back(
             {unknown, width * metric.length * metric.shrinkage / slant, middle, conductance});
       } else if (const int electrode = electrode_beside(border, mesh); electrode >= 0) {
-        mesh.contacts.push_back(
+        mesh.electrode_links.push_back(
             {unknown, electrode,
              conductance / conductivity_across(conductivity, mesh, unknown, along(0)), middle, 0});
       } else {
@@ -211,12 +211,12 @@ int axis_between(const Index3& a, const Index3& b, const Grid& grid) {
                                       grid.spacing.begin());
 }
 
-std::vector<Conduit> merge_parallel(std::vector<Conduit> conduits) {
-  std::stable_sort(conduits.begin(), conduits.end(), [](const Conduit& p, const Conduit& q) {
+std::vector<LumpedLink> merge_parallel(std::vector<LumpedLink> conduits) {
+  std::stable_sort(conduits.begin(), conduits.end(), [](const LumpedLink& p, const LumpedLink& q) {
     return std::tie(p.a, p.b) < std::tie(q.a, q.b);
   });
-  std::vector<Conduit> merged;
-  for (const Conduit& conduit : conduits) {
+  std::vector<LumpedLink> merged;
+  for (const LumpedLink& conduit : conduits) {
     if (!merged.empty() && merged.back().a == conduit.a && merged.back().b == conduit.b) {
       merged.back().conductance += conduit.conductance;
     } else {
@@ -256,8 +256,8 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
     return std::tie(p.bucket, p.key) < std::tie(q.bucket, q.key);
   });
 
-  mesh.conduits = merge_parallel(
-      collect_on_host<Conduit>(count(borders), [&](int n, std::vector<Conduit>& conduits) {
+  mesh.lumped_links = merge_parallel(
+      collect_on_host<LumpedLink>(count(borders), [&](int n, std::vector<LumpedLink>& conduits) {
         const Border& own = borders[n];
         if (own.is_membrane) return;
         const Border *first = &own, *last = &own;

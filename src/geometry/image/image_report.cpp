@@ -71,7 +71,7 @@ std::vector<std::string> describe_return_paths(const Case& c, const Pieces& piec
   // Sides that hold a potential join the pieces that reach the box, which are then called -1. A
   // cleft is a piece that both its cells face.
   const bool is_held = std::any_of(c.boundary.begin(), c.boundary.end(), [](const auto& drive) {
-    return drive && drive->kind == Drive::Kind::potential;
+    return drive && drive->kind == BoundaryCondition::Kind::potential;
   });
   std::set<std::pair<int, int>> faced, coupled;
   std::vector<std::int64_t> has_path(mesh.cell_numbers.size());

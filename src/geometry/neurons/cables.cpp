@@ -150,7 +150,7 @@ LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, Mesh& mesh) {
     // A hundredth of a voxel of cable parts a node from the electrode that it lies in.
     if (const int electrode = held.holding(at);
         electrode >= 0 && unknown >= 0 && mesh.unknowns.owns(unknown))
-      mesh.contacts.push_back(
+      mesh.electrode_links.push_back(
           {unknown, electrode,
            100 * pi * sleeve.radius * sleeve.radius / mesh.grid.finest_spacing(), at, 0});
   }
@@ -196,7 +196,7 @@ void LaidCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
                direction = norm(span) > 0 ? unit(span) : along(0);
     const double sigma = 2 / (1 / conductivity_across(conductivity, mesh, a, direction) +
                               1 / conductivity_across(conductivity, mesh, b, direction));
-    mesh.conduits.push_back(
+    mesh.lumped_links.push_back(
         {a, b, longest_axis(span, mesh.grid.spacing), static_cast<float>(sigma * link.size)});
   }
 }
