@@ -85,8 +85,7 @@ std::string describe_problem(const Problem& problem) {
                 {"far bath", fmt::format("to {} and {}, in the grid's outer layers",
                                          c.describe_point(grid.point({})),
                                          c.describe_point(grid.point(to_vec(grid.size))))});
-  for (const std::string& neuron : problem.mesh.neurons)
-    rows.insert(rows.end() - 2, {"neuron", neuron});
+  for (const std::string& neuron : problem.neurons) rows.insert(rows.end() - 2, {"neuron", neuron});
   if (problem.mesh.has_clefts)
     rows.insert(rows.end() - 2, {"cleft area", fmt::format("{:g}{} in {} elements", m.cleft_area,
                                                            area, m.cleft_elements)});

@@ -110,8 +110,9 @@ void order_elements(const std::vector<Element>& on_faces, Mesh& mesh) {
 
 }  // namespace
 
-Mesh build_mesh(const Case& c, const Communicator& comm) {
-  Mesh mesh;
+BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
+  BuiltMesh built;
+  Mesh& mesh = built.mesh;
   mesh.grid = make_grid(c.geometry);
   const int grain = c.solver.patch_tolerance > 0 ? patch_side(mesh.grid.size) : 1;
   mesh.unknowns = Unknowns(mesh.grid.dimension, make_partition(mesh.grid.size, comm, grain));
@@ -126,10 +127,10 @@ Mesh build_mesh(const Case& c, const Communicator& comm) {
   std::optional<ImageCells> image;
   std::shared_ptr<CutVoxels> cuts;
   if (c.geometry.image) {
-    image.emplace(c.geometry, mesh);
+    image.emplace(c.geometry, mesh, built.notes);
   } else {
     cuts = cut_cells(c.geometry, insulators, mesh);
-    mesh.region_in_cut_voxel = [cuts](int voxel, const Vec3& point) {
+    built.locator.region_in_cut_voxel = [cuts](int voxel, const Vec3& point) {
       return cuts->region_at(voxel, point);
     };
   }
@@ -141,18 +142,20 @@ Mesh build_mesh(const Case& c, const Communicator& comm) {
   if (image) image->smooth(faces, mesh);
   order_elements(std::exchange(faces, {}), mesh);
   insulate_by_sampling(insulators, c.geometry.image || c.geometry.mesh, mesh);
-  if (mesh.has_clefts) add_clefts(c, cut_edges, mesh);
-  const auto cables = std::make_shared<const LaidCables>(c, held, mesh);
-  cover_by_current_electrodes(c, *cables, mesh);
-  mesh.cable_at = [cables](const Vec3& point) {
+  if (mesh.has_clefts) add_clefts(c, cut_edges, mesh, built.notes);
+  const auto cables = std::make_shared<const LaidCables>(c, held, built);
+  cover_by_current_electrodes(c, *cables, built.locator, mesh);
+  built.locator.cable_at = [cables](const Vec3& point) {
     const int node = cables->node_at(point);
     return node < 0 ? -1 : cables->unknown_of(node);
   };
   if (image && c.geometry.image)
     for (const auto& notes : {c.geometry.image->notes, describe_pieces(image->pieces(), mesh),
                               describe_return_paths(c, image->pieces(), mesh)})
-      mesh.notes.insert(mesh.notes.end(), notes.begin(), notes.end());
-  return mesh;
+      built.notes.insert(built.notes.end(), notes.begin(), notes.end());
+  mesh.has_neurites = !built.neurons.empty();
+  mesh.is_anisotropic = mesh.grid.has_far() || mesh.has_neurites;
+  return built;
 }
 
 }  // namespace voxemi

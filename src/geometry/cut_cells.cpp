@@ -12,8 +12,6 @@
 namespace voxemi {
 namespace {
 
-constexpr int keys_per_part = Element::keys_per_voxel / 4;
-
 /// A face of a cut voxel. A voxel beyond the grid counts as one of `no_region`.
 struct CutFace {
   Index3 at;  // the voxel below, in the box
@@ -23,7 +21,7 @@ struct CutFace {
 
 void add_element(Element element, const Patch& patch, int number, Mesh& mesh, EdgesByKey& edges) {
   element.area = patch.area;
-  element.key += std::min(number, keys_per_part - 1);
+  element.key = ElementKey::after(element.key, number);
   if (!patch.edges.empty()) edges[element.key] = patch.edges;
   element.first_corner = count(mesh.outline_points);
   element.corners = static_cast<std::int16_t>(patch.outline.size());
@@ -67,7 +65,7 @@ void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& cond
     element.center =
         is_smooth ? patch.primitive->project(middle) : middle + patch.distance * patch.normal;
     element.orient(is_smooth ? patch.primitive->slope(element.center) : patch.normal, patch.normal);
-    element.key = mesh.grid.number(cut.at) * Element::keys_per_voxel + 3 * keys_per_part;
+    element.key = ElementKey::inside(mesh.grid.number(cut.at));
     element.axis = -1;
     add_element(element, patch, n, mesh, edges);
   }

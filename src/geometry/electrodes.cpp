@@ -15,7 +15,8 @@ namespace {
 /// The volume that a solid covers of each unknown of a voxel, from samples within [lower, upper].
 /// Node n of a cable stands in it as −1 − n.
 std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower, Vec3 upper,
-                                   int voxel, const LaidCables& cables, const Mesh& mesh) {
+                                   int voxel, const LaidCables& cables, const PointLocator& locator,
+                                   const Mesh& mesh) {
   constexpr int samples = 6;
   const int dimension = mesh.grid.dimension;
   const Vec3 corner = to_vec(mesh.voxel(voxel));
@@ -31,7 +32,7 @@ std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower,
     const Vec3 point =
         lower + (1.0 / samples) * times(to_vec(n) + Vec3{0.5, 0.5, 0.5}, upper - lower);
     if (!any_contains(solids, point)) return;
-    const int unknown = mesh.unknown_at(voxel, point),
+    const int unknown = locator.unknown_at(mesh, voxel, point),
               node = mesh.region[unknown] <= 0 ? cables.node_at(point) : -1;
     if (node >= 0 || mesh.region[unknown] >= 0) covered[node >= 0 ? -1 - node : unknown] += volume;
   });
@@ -108,7 +109,8 @@ int HeldElectrodes::holding(const Vec3& point) const {
   return -1;
 }
 
-void cover_by_current_electrodes(const Case& c, const LaidCables& cables, Mesh& mesh) {
+void cover_by_current_electrodes(const Case& c, const LaidCables& cables,
+                                 const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   for (int number = 0; number < count(c.electrodes); ++number) {
     const Electrode& electrode = c.electrodes[number];
@@ -130,7 +132,7 @@ void cover_by_current_electrodes(const Case& c, const LaidCables& cables, Mesh& 
                 const std::map<int, double> parts =
                     near.empty() && !mesh.is_cut(voxel) && mesh.region[voxel] >= 0
                         ? std::map<int, double>{{voxel, mesh.volume(voxel)}}
-                        : sample_voxel(solid, box.first, box.second, voxel, cables, mesh);
+                        : sample_voxel(solid, box.first, box.second, voxel, cables, locator, mesh);
                 const std::lock_guard lock(mutex);
                 for (const auto& [part, volume] : parts) covered[part] += volume;
               });

@@ -3,8 +3,8 @@
 #include <set>
 #include <vector>
 
+#include "geometry/built_mesh.hpp"
 #include "geometry/shapes/solid.hpp"
-#include "mesh/mesh.hpp"
 
 namespace voxemi {
 
@@ -34,6 +34,7 @@ class HeldElectrodes {
 };
 
 /// Adds a contact for each unknown that a current electrode covers some of.
-void cover_by_current_electrodes(const Case& c, const LaidCables& cables, Mesh& mesh);
+void cover_by_current_electrodes(const Case& c, const LaidCables& cables,
+                                 const PointLocator& locator, Mesh& mesh);
 
 }  // namespace voxemi

@@ -17,7 +17,7 @@ Element face_element(const Mesh& mesh, const Conductivity& conductivity, const I
                        half / conductivity_across(conductivity, mesh, above, along(axis));
   element.center = grid.center(voxel) + along(axis, half);
   element.normal[axis] = element.a == below ? 1 : -1;
-  element.key = (4 * grid.number(voxel) + axis) * (Element::keys_per_voxel / 4);
+  element.key = ElementKey::on_face(grid.number(voxel), axis);
   element.axis = static_cast<std::int8_t>(axis);
   element.owned = mesh.unknowns.owns(at);
   return element;

@@ -11,12 +11,6 @@ int Mesh::unknown_in(int voxel, int wanted_region) const {
   return -1;
 }
 
-int Mesh::unknown_at(int voxel, const Vec3& point) const {
-  return is_cut(voxel) && region_in_cut_voxel
-             ? std::max(voxel, unknown_in(voxel, region_in_cut_voxel(voxel, point)))
-             : voxel;
-}
-
 std::vector<Vec3> Mesh::outline(const Element& element) const {
   const auto first = outline_points.begin() + element.first_corner;
   if (element.corners > 0) return {first, first + element.corners};

@@ -4,10 +4,10 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
 #include <vector>
 
 #include "case/case.hpp"
+#include "mesh/element_key.hpp"
 #include "mesh/grid.hpp"
 #include "mesh/unknowns.hpp"
 
@@ -28,14 +28,11 @@ enum class Tag : std::int8_t { extracellular, intracellular, membrane, gap, elec
 /// membrane, and the lower-numbered cell of a junction. With I the current density from a to b,
 /// u_a − u_b = v + resistance × I.
 struct Element {
-  /// Keys for each voxel: a quarter each for its three upper faces and its inside.
-  static constexpr int keys_per_voxel = 1 << 20;
-
   int a = 0, b = 0;
   double area = 0, resistance = 0;
   /// Where v stands: the point of the surface next to the unknowns.
   Vec3 center;
-  /// Orders the elements in the same way on any number of processes.
+  /// See ElementKey.
   std::int64_t key = 0;
   /// Of unit length, from a to b.
   std::array<float, 3> normal{};
@@ -126,20 +123,17 @@ struct Mesh {
   int membranes = 0;
   /// Whether the case asks for clefts, so that the results have a place for them.
   bool has_clefts = false;
+  /// Whether some cell has cables, and its membrane the parts of a neuron. The same on all ranks.
+  bool has_neurites = false;
+  /// Whether the direction of the strongest links changes from place to place, whatever the
+  /// conductivity: it does along cables, and in the long voxels of a far bath.
+  bool is_anisotropic = false;
   /// Those that this process owns, in the order of their keys.
   std::vector<Cleft> clefts;
   /// For each extra unknown, its volume if it is lumped, and else 0; empty if none is. A lumped
   /// unknown is that of a cleft or a cable, and takes no room in its voxel.
   std::vector<float> lumped_volume;
   std::vector<Vec3> outline_points;
-  /// What the user should know about the geometry.
-  std::vector<std::string> notes;
-  /// For each neuron, which of its parts are bodies and which are cables.
-  std::vector<std::string> neurons;
-  /// The region at a point of a cut voxel. Only the set-up may use it.
-  std::function<int(int voxel, const Vec3& point)> region_in_cut_voxel;
-  /// The same for the unknown of the cable that a point is inside, or -1.
-  std::function<int(const Vec3& point)> cable_at;
 
   const Communicator& comm() const { return unknowns.comm(); }
   int cells() const { return count(cell_numbers) - 1; }
@@ -175,7 +169,7 @@ struct Mesh {
   Vec3 center(int unknown) const { return grid.center(voxel(unknown)); }
   /// The voxel of the grid that an element lies in, or on an upper face of. Its process owns it.
   Index3 home(const Element& element) const {
-    return grid.voxel_numbered(element.key / Element::keys_per_voxel);
+    return grid.voxel_numbered(ElementKey::voxel_of(element.key));
   }
   /// The number of an unknown's cell, as formulas see it.
   double cell_number(int unknown) const {
@@ -184,8 +178,6 @@ struct Mesh {
 
   /// The unknown of a region in a voxel, or -1. It is never a lumped one.
   int unknown_in(int voxel, int wanted_region) const;
-  /// The unknown that a point of a voxel belongs to.
-  int unknown_at(int voxel, const Vec3& point) const;
 
   /// An element's corners in order: a polygon in 3D, and a segment in 2D.
   std::vector<Vec3> outline(const Element& element) const;

@@ -119,7 +119,7 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
   MeshNetwork result{Network(mesh.unknowns, widths), {}};
   Network& network = result.network;
   network.is_anisotropic =
-      mesh.grid.has_far() || !mesh.neurons.empty() ||
+      mesh.is_anisotropic ||
       std::any_of(conductivity.regions.begin(), conductivity.regions.end(),
                   [](const ConductivityRegion& region) { return region.values.size() > 1; });
   const BulkPaths paths(mesh, conductivity);

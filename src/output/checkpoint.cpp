@@ -33,7 +33,7 @@ struct BulkOrder {
   ElementOrder order;
 
   explicit BulkOrder(const Mesh& mesh)
-      : order(mesh.comm(), list(mesh, unknowns), mesh.grid.voxels() * Element::keys_per_voxel) {}
+      : order(mesh.comm(), list(mesh, unknowns), mesh.grid.voxels() * ElementKey::per_voxel) {}
 
  private:
   static std::vector<std::int64_t> list(const Mesh& mesh, std::vector<int>& found) {
@@ -45,7 +45,7 @@ struct BulkOrder {
     const int end = extra + all.box.owned_extras;
     for_each_index({}, all.box_size(), [&](const Index3& at) {
       found.push_back(all.index(at));
-      keys.push_back(mesh.grid.number(all.global(at)) * Element::keys_per_voxel);
+      keys.push_back(mesh.grid.number(all.global(at)) * ElementKey::per_voxel);
       for (; extra < end && all.voxel_of(extra) == all.index(at); ++extra) {
         found.push_back(extra);
         keys.push_back(keys.back() + 1);

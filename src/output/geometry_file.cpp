@@ -65,7 +65,7 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
       points += element.corners > 0 ? element.corners : 2 * (mesh.grid.dimension - 1);
   points = mesh.comm().sum(points);
   const std::int64_t elements = layout.order(surface).all_rows();
-  return {elements, points, points + 2 * elements, mesh.has_clefts, !mesh.neurons.empty()};
+  return {elements, points, points + 2 * elements, mesh.has_clefts, mesh.has_neurites};
 }
 
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
@@ -115,7 +115,7 @@ void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout
     layout.write_elements<int>(file, Surface::membrane, "stimulus", "1",
                                [&](int n) { return numbers[n]; });
   }
-  if (!mesh.neurons.empty())
+  if (mesh.has_neurites)
     layout.write_elements<std::int64_t>(file, Surface::membrane, "part", "1",
                                         [&](int n) { return std::int64_t{elements[n].part}; });
   if (mesh.has_clefts) {

@@ -10,7 +10,7 @@ MeshLayout::MeshLayout(const Mesh& mesh)
 ElementOrder MeshLayout::make_order(Surface surface) const {
   std::vector<std::int64_t> keys;
   for (int n = first(surface); n < end(surface); ++n) keys.push_back(mesh_.element(surface, n).key);
-  return {mesh_.comm(), keys, mesh_.grid.voxels() * Element::keys_per_voxel};
+  return {mesh_.comm(), keys, mesh_.grid.voxels() * ElementKey::per_voxel};
 }
 
 Slab MeshLayout::voxel_slab() const {

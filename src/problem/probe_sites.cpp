@@ -38,12 +38,14 @@ struct Neighbour {
   Vec3 offset;
 };
 
-std::vector<Neighbour> neighbours_in_region(const Probe& probe, const Mesh& mesh) {
+std::vector<Neighbour> neighbours_in_region(const Probe& probe, const Mesh& mesh,
+                                            const PointLocator& locator) {
   const Vec3& point = probe.at;
   const Unknowns& unknowns = mesh.unknowns;
   const Index3 home = unknowns.local(mesh.grid.voxel_at(point));
   const auto region = unknowns.comm().max<std::int64_t>(
-      unknowns.owns(home) ? mesh.region[mesh.unknown_at(unknowns.index(home), point)] : no_region);
+      unknowns.owns(home) ? mesh.region[locator.unknown_at(mesh, unknowns.index(home), point)]
+                          : no_region);
   const bool is_insulated =
       unknowns.comm().any(unknowns.owns(home) && mesh.region[unknowns.index(home)] == insulated);
   if (region < 0)
@@ -96,9 +98,9 @@ ProbeSite fit_plane(const std::vector<Neighbour>& neighbours, const Communicator
 }
 
 /// Trilinear where the voxels around the point are all in its region, and a fit elsewhere.
-ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
+ProbeSite interpolate(const Probe& probe, const Mesh& mesh, const PointLocator& locator) {
   const Communicator& comm = mesh.comm();
-  const std::vector<Neighbour> neighbours = neighbours_in_region(probe, mesh);
+  const std::vector<Neighbour> neighbours = neighbours_in_region(probe, mesh, locator);
   ProbeSite site;
   double total = 0;
   for (const Neighbour& near : neighbours)
@@ -110,8 +112,8 @@ ProbeSite interpolate(const Probe& probe, const Mesh& mesh) {
 }
 
 /// The cable or cleft that a probe's point is inside, if it is this process's.
-ProbeSite lumped_at(const Probe& probe, const Mesh& mesh) {
-  const int cable = mesh.cable_at(probe.at);
+ProbeSite lumped_at(const Probe& probe, const Mesh& mesh, const PointLocator& locator) {
+  const int cable = locator.cable_at(probe.at);
   const bool is_mine = cable >= 0 && mesh.is_lumped(cable) && mesh.unknowns.owns(cable);
   if (mesh.comm().any(is_mine)) return is_mine ? ProbeSite{{cable, 1}} : ProbeSite();
   if (!mesh.comm().any(!mesh.clefts.empty())) return {};
@@ -130,10 +132,12 @@ ProbeSite lumped_at(const Probe& probe, const Mesh& mesh) {
 
 }  // namespace
 
-ProbeSite locate_probe(const Probe& probe, const Mesh& mesh) {
+ProbeSite locate_probe(const Probe& probe, const Mesh& mesh, const PointLocator& locator) {
   if (probe.ion >= 0 && probe.reads == Probe::Reads::u)
-    if (ProbeSite site = lumped_at(probe, mesh); mesh.comm().any(!site.empty())) return site;
-  return probe.reads == Probe::Reads::u ? interpolate(probe, mesh) : nearest_element(probe, mesh);
+    if (ProbeSite site = lumped_at(probe, mesh, locator); mesh.comm().any(!site.empty()))
+      return site;
+  return probe.reads == Probe::Reads::u ? interpolate(probe, mesh, locator)
+                                        : nearest_element(probe, mesh);
 }
 
 Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh) {

@@ -66,11 +66,13 @@ Problem::Problem(Case description, const Communicator& communicator)
   note(c.notes);
   require_memory(c, communicator);
   note(check_shapes(c));
-  mesh = build_mesh(c, communicator);
+  BuiltMesh built = build_mesh(c, communicator);
+  mesh = std::move(built.mesh);
+  neurons = built.neurons;
   measures = measure(mesh);
   require_memory(c, communicator, measures.membrane_elements + measures.gap_elements);
   check_conductivity_regions(c.conductivity, mesh);
-  note(mesh.notes);
+  note(built.notes);
   note(check_cells(c, mesh, measures));
   materials = assign_materials(c, mesh);
   note(materials.notes);
@@ -90,14 +92,12 @@ Problem::Problem(Case description, const Communicator& communicator)
   terminals = find_terminals(c, mesh, exact.get());
   if (c.ions) ions.openings = find_openings(c, mesh, terminals);
   for (const Probe& probe : c.probes) {
-    probe_sites.push_back(locate_probe(probe, mesh));
+    probe_sites.push_back(locate_probe(probe, mesh, built.locator));
     probe_units.push_back(probe_unit(probe, c, materials));
     probe_variables.push_back(probe.reads == Probe::Reads::variable
                                   ? locate_variable(probe, probe_sites.back(), materials, mesh)
                                   : std::nullopt);
   }
-  mesh.region_in_cut_voxel = nullptr;
-  mesh.cable_at = nullptr;
   for (const std::string& file : c.input_files())
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of_input(c, file) : ""));

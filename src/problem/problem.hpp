@@ -30,6 +30,8 @@ struct Problem {
   Case c;
   Schedule schedule;
   Mesh mesh;
+  /// As in BuiltMesh.
+  std::vector<std::string> neurons;
   Measures measures;
   Materials materials;
   /// Empty in a case without ions.

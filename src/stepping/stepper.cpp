@@ -225,8 +225,7 @@ void Stepper::find_initial_potentials() {
     // An element inside a voxel holds v through a made-up resistance, whose drop at the last
     // current is then taken off again.
     const int corrections =
-        problem_.comm().any(!problem_.mesh.fraction.empty() || !problem_.mesh.neurons.empty()) ? 3
-                                                                                               : 0;
+        problem_.comm().any(!problem_.mesh.fraction.empty() || problem_.mesh.has_neurites) ? 3 : 0;
     for (int n = 0; n < corrections; ++n) {
       prepare();
       solve_stage(time_);

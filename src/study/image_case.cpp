@@ -108,7 +108,7 @@ class ImageCase {
   std::string text() {
     choose_voxel_size();
     const std::string tissue = grid_and_geometry() + physics();
-    const WavePlan plan = plan_wave(build_mesh(parse(tissue), Communicator()));
+    const WavePlan plan = plan_wave(build_mesh(parse(tissue), Communicator()).mesh);
     return fmt::format(
         "title = {}\n\n{}{}",
         toml_string("A wave through " + Path(arguments_.image.file).filename().string()), tissue,
@@ -184,7 +184,8 @@ class ImageCase {
         build_mesh(parse(geometry_head() + physics(),
                          {"geometry.voxel_size=" + list(voxel_),
                           "grid.spacing=" + list(affordable_spacing(image_, voxel_))}),
-                   Communicator()));
+                   Communicator())
+            .mesh);
     if (is_known) return;
     voxel_ = two_digits(usual_cell_diameter / diameter_) * voxel_;
     diameter_ = usual_cell_diameter;

@@ -83,7 +83,7 @@ double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3&
                              field[0], field[1], field[2]),
                  "honeycomb.toml");
   const std::vector<double> u = final_potentials(c);
-  const Mesh mesh = build_mesh(c, Communicator());
+  const Mesh mesh = build_mesh(c, Communicator()).mesh;
   std::filesystem::remove(file);
 
   double power = 0;

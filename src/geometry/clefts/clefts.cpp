@@ -32,14 +32,15 @@ std::vector<Film> evaluate_films(const Case& c, const Mesh& mesh) {
   return films;
 }
 
-void note_odd_widths(const Case& c, const std::vector<Film>& films, Mesh& mesh) {
+void note_odd_widths(const Case& c, const std::vector<Film>& films, const Mesh& mesh,
+                     std::vector<std::string>& notes) {
   double widest = 0;
   for (const Film& film : films) widest = std::max(widest, film.width);
   widest = mesh.comm().max(widest);
   if (widest == 0)
-    mesh.notes.emplace_back("[cleft] has no effect, since no cells touch where it has a width");
+    notes.emplace_back("[cleft] has no effect, since no cells touch where it has a width");
   if (widest > largest(mesh.grid.spacing, mesh.grid.dimension))
-    mesh.notes.push_back(fmt::format(
+    notes.push_back(fmt::format(
         "a cleft is {:g}{} wide, which is more than a voxel, and still takes no room; if that "
         "was meant in nanometres, write it as in width = \"20 nm\"",
         widest, c.units.suffix("µm")));
@@ -60,7 +61,7 @@ Element cleft_membrane(const Cleft& cleft, bool of_b, const Conductivity& conduc
   membrane.a = cell;
   membrane.b = cleft.unknown;
   if (of_b) {
-    membrane.key ^= Element::keys_per_voxel / 8;
+    membrane.key = ElementKey::across_cleft(contact.key);
     for (float& component : membrane.normal) component = 0 - component;
   }
   const Vec3 offset = contact.center - mesh.center(cell);
@@ -84,9 +85,10 @@ Element cleft_membrane(const Cleft& cleft, bool of_b, const Conductivity& conduc
 
 }  // namespace
 
-void add_clefts(const Case& c, const EdgesByKey& cut_edges, Mesh& mesh) {
+void add_clefts(const Case& c, const EdgesByKey& cut_edges, Mesh& mesh,
+                std::vector<std::string>& notes) {
   const std::vector<Film> films = evaluate_films(c, mesh);
-  note_odd_widths(c, films, mesh);
+  note_odd_widths(c, films, mesh, notes);
   const int first = mesh.first(Surface::gap);
 
   std::vector<CleftName> names;

@@ -91,7 +91,7 @@ void split_mask(const LabelImage& image, Pieces& pieces, Mesh& mesh) {
 
 }  // namespace
 
-ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh)
+ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh, std::vector<std::string>& notes)
     : geometry_(geometry), image_(geometry.image.value()), block_({}, {}) {
   // The blur must span the largest steps of the staircase, whether the image's or the grid's.
   const double coarsest = std::max(largest(image_.voxel_size, blurred_axes()),
@@ -105,7 +105,7 @@ ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh)
         pitch_[axis] * std::min(most_reach, static_cast<int>(std::ceil(3 * width_[axis] / sample)));
   }
   block_ = read_block(mesh);
-  number_cells(mesh);
+  number_cells(mesh, notes);
   fill_far_bath(mesh);
   pieces_ = find_pieces(mesh);
   if (image_.split) split_mask(image_, pieces_, mesh);
@@ -146,7 +146,7 @@ LabelBlock ImageCells::read_block(const Mesh& mesh) const {
   }
 }
 
-void ImageCells::number_cells(Mesh& mesh) const {
+void ImageCells::number_cells(Mesh& mesh, std::vector<std::string>& notes) const {
   const Communicator& comm = mesh.comm();
   const std::vector<std::int64_t> in_image = check_labels(block_, image_, comm);
   const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
@@ -170,7 +170,7 @@ void ImageCells::number_cells(Mesh& mesh) const {
     geometry_.spacing_origin.refuse(
         "every cell falls between the grid's voxels; use a smaller spacing, or remove it");
   if (!lost.empty())
-    mesh.notes.push_back(
+    notes.push_back(
         fmt::format("{} too small for the grid and left out; remove grid.spacing to keep all",
                     name_cells(lost)));
 

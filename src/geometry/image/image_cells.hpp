@@ -14,7 +14,7 @@ namespace voxemi {
 class ImageCells {
  public:
   /// Numbers the cells, and sets the region of each voxel.
-  ImageCells(const GeometrySpec& geometry, Mesh& mesh);
+  ImageCells(const GeometrySpec& geometry, Mesh& mesh, std::vector<std::string>& notes);
 
   /// Scales each face by the component of the smoothed surface's normal across it, which takes
   /// the staircase out of its area. No face is added or lost.
@@ -31,7 +31,7 @@ class ImageCells {
   /// Beyond the image this is the bath where there is a margin, and else the nearest voxel's.
   std::int64_t label_at(Index3 at) const;
   LabelBlock read_block(const Mesh& mesh) const;
-  void number_cells(Mesh& mesh) const;
+  void number_cells(Mesh& mesh, std::vector<std::string>& notes) const;
   /// The gradient of a blurred image that is 1 in label a, −1 in label b and 0 elsewhere.
   Vec3 blurred_slope(const Vec3& point, std::int64_t a, std::int64_t b) const;
 

@@ -85,9 +85,7 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
     element.resistance = path / std::sqrt(sigma[(axis + 1) % 3] * sigma[(axis + 2) % 3]);
     element.center = at + sleeve.radius * normal;
     element.orient(normal, normal);
-    // The last sixteenth of a voxel's keys is free of cut elements and their clefts.
-    element.key = (grid.number(home) + 1) * Element::keys_per_voxel - Element::keys_per_voxel / 16 +
-                  ordinal++;
+    element.key = ElementKey::on_cable(grid.number(home), ordinal++);
     element.axis = -1;
     element.corners = 4;
     element.part = static_cast<std::int16_t>(sleeve.part);
@@ -116,14 +114,15 @@ void name_parts_of_body(const Morphology& neuron, int region, Mesh& mesh) {
 
 }  // namespace
 
-LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, Mesh& mesh) {
+LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& built) {
+  Mesh& mesh = built.mesh;
   for (int cell = 1; cell <= count(c.geometry.shapes); ++cell)
     for (const Shape* shape : c.geometry.shapes[cell - 1].leaves()) {
       if (!shape->morphology) continue;
       cables_.add(*shape->morphology, mesh.grid.spacing, cell);
       name_parts_of_body(*shape->morphology, cell, mesh);
-      mesh.neurons.push_back(fmt::format("cell {} has {}", cell,
-                                         describe_parts(*shape->morphology, mesh.grid.spacing)));
+      built.neurons.push_back(fmt::format("cell {} has {}", cell,
+                                          describe_parts(*shape->morphology, mesh.grid.spacing)));
     }
   if (cables_.nodes.empty()) return;
 
@@ -138,9 +137,9 @@ LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, Mesh& mesh) {
     }
     voxels_.push_back(is_inside ? voxel : Index3{-9, -9, -9});
   }
-  add_unknowns(mesh);
+  add_unknowns(built.locator, mesh);
   add_links(c.conductivity, mesh);
-  add_membranes(c.conductivity, mesh);
+  add_membranes(c.conductivity, built);
 
   std::vector<Limb> limbs;
   for (const Cables::Sleeve& sleeve : cables_.sleeves) {
@@ -163,7 +162,7 @@ int LaidCables::node_at(const Vec3& point) const {
   return distance <= 0 && voxels_[node][0] >= 0 ? node : -1;
 }
 
-void LaidCables::add_unknowns(Mesh& mesh) {
+void LaidCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   unknowns_.assign(cables_.nodes.size(), -1);
   std::vector<int> own, in_body;
@@ -171,8 +170,8 @@ void LaidCables::add_unknowns(Mesh& mesh) {
   for (int n = 0; n < count(cables_.nodes); ++n) {
     const Cables::Node& node = cables_.nodes[n];
     if (!unknowns.sees(unknowns.local(voxels_[n]))) continue;
-    if (mesh.region[mesh.unknown_at(unknowns.index(unknowns.local(voxels_[n])), node.at)] ==
-        node.region) {
+    if (mesh.region[locator.unknown_at(mesh, unknowns.index(unknowns.local(voxels_[n])),
+                                       node.at)] == node.region) {
       in_body.push_back(n);
     } else {
       own.push_back(n);
@@ -201,7 +200,8 @@ void LaidCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
   }
 }
 
-void LaidCables::add_membranes(const Conductivity& conductivity, Mesh& mesh) const {
+void LaidCables::add_membranes(const Conductivity& conductivity, BuiltMesh& built) const {
+  Mesh& mesh = built.mesh;
   const Unknowns& unknowns = mesh.unknowns;
   std::vector<Strip> strips;
   std::unordered_map<int, int> ordinals;
@@ -213,12 +213,12 @@ void LaidCables::add_membranes(const Conductivity& conductivity, Mesh& mesh) con
     const Vec3& at = cables_.nodes[sleeve.node].at;
     // In an insulator, such as myelin, a cable has no membrane. Nor has it in another cell.
     const int around =
-        mesh.is_cut(voxel) ? mesh.region_in_cut_voxel(voxel, at) : mesh.region[voxel];
+        mesh.is_cut(voxel) ? built.locator.region_in_cut_voxel(voxel, at) : mesh.region[voxel];
     if (around == 0) add_strips(sleeve, at, conductivity, mesh, ordinals[voxel], strips);
     if (around > 0) buried += sleeve.area;
   }
   if (buried = mesh.comm().sum(buried); buried > 0)
-    mesh.notes.push_back(fmt::format(
+    built.notes.push_back(fmt::format(
         "{:.3g} µm² of cable runs through other cells, and has no membrane there", buried));
 
   for (const Strip& strip : from_neighbours(strips, unknowns))

@@ -12,7 +12,7 @@ namespace voxemi {
 class LaidCables {
  public:
   /// Also gives the membranes of the neurons' bodies their parts. Collective.
-  LaidCables(const Case& c, const HeldElectrodes& held, Mesh& mesh);
+  LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& built);
 
   /// The node whose cable a point is in, or -1.
   int node_at(const Vec3& point) const;
@@ -20,9 +20,9 @@ class LaidCables {
   int unknown_of(int node) const { return unknowns_[node]; }
 
  private:
-  void add_unknowns(Mesh& mesh);
+  void add_unknowns(const PointLocator& locator, Mesh& mesh);
   void add_links(const Conductivity& conductivity, Mesh& mesh) const;
-  void add_membranes(const Conductivity& conductivity, Mesh& mesh) const;
+  void add_membranes(const Conductivity& conductivity, BuiltMesh& built) const;
 
   Cables cables_;
   std::vector<Index3> voxels_;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+namespace voxemi {
+
+/// The layout of an element's key, which orders elements alike on any number of ranks.
+///
+/// A voxel has 2²⁰ keys: a quarter for each of its three upper faces, and a quarter for its inside.
+/// In each quarter, the upper half is for the second membrane of a cleft. Cables take the last
+/// sixteenth of the voxel, which no cut element reaches.
+struct ElementKey {
+  static constexpr std::int64_t per_voxel = 1 << 20, per_quarter = per_voxel / 4;
+
+  /// The first key on the upper face of a voxel. Voxels are numbered as by `Grid::number`.
+  static std::int64_t on_face(std::int64_t voxel, int axis) {
+    return voxel * per_voxel + axis * per_quarter;
+  }
+  static std::int64_t inside(std::int64_t voxel) { return on_face(voxel, 3); }
+  static std::int64_t on_cable(std::int64_t voxel, int ordinal) {
+    return (voxel + 1) * per_voxel - per_voxel / 16 + ordinal;
+  }
+  /// The key so many places after the first of a quarter.
+  static std::int64_t after(std::int64_t first, int ordinal) {
+    return first + std::min<std::int64_t>(ordinal, per_quarter - 1);
+  }
+  /// The key of the membrane that faces this one across a cleft.
+  static std::int64_t across_cleft(std::int64_t key) { return key ^ (per_quarter / 2); }
+  static std::int64_t voxel_of(std::int64_t key) { return key / per_voxel; }
+};
+
+}  // namespace voxemi
