@@ -13,8 +13,7 @@ list(APPEND kokkos_sources
     solver/warm_start.cpp
     kinetics/builtin.cpp kinetics/ion_exchange.cpp kinetics/shared_states.cpp
     ions/bulk_sources.cpp ions/concentrations.cpp ions/membrane_fluxes.cpp ions/diffusion.cpp
-    ions/electrodiffusion.cpp ions/boundary_fluxes.cpp
-    exact/forcing.cpp)
+    ions/electrodiffusion.cpp ions/boundary_fluxes.cpp)
 list(REMOVE_ITEM host_sources ${kokkos_sources} platform/emulated_device.cpp)
 
 if(VOXEMI_HEADER_ONLY)

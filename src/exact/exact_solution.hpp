@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

@@ -4,7 +4,7 @@
 
 #include "ions/diffusion.hpp"
 #include "ions/ion_table.hpp"
-#include "mesh/state.hpp"
+#include "mesh/field.hpp"
 #include "solver/conjugate_gradients.hpp"
 
 namespace voxemi {

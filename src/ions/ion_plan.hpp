@@ -7,7 +7,7 @@
 
 #include "case/case.hpp"
 #include "ions/slivers.hpp"
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

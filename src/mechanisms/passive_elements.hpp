@@ -1,8 +1,8 @@
 #pragma once
 
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
+#include "mesh/field.hpp"
 #include "mesh/mesh.hpp"
-#include "mesh/state.hpp"
 #include "platform/views.hpp"
 #include "solver/scatter.hpp"
 

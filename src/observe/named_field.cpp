@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <optional>
 
-#include "observe/frame_fields.hpp"
-#include "problem/model_variables.hpp"
+#include "observe/field_values.hpp"
+#include "problem/fields.hpp"
 
 namespace voxemi {
 namespace {

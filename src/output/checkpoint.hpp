@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "mesh/state.hpp"
+#include "mesh/field.hpp"
 #include "output/mesh_layout.hpp"
 
 namespace voxemi {

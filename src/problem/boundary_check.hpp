@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/terminals.hpp"
+#include "mechanisms/terminals.hpp"
 
 namespace voxemi {
 

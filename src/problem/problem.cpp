@@ -11,8 +11,8 @@
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 #include "problem/boundary_check.hpp"
+#include "problem/fields.hpp"
 #include "problem/memory_estimate.hpp"
-#include "problem/model_variables.hpp"
 #include "problem/stimulus_check.hpp"
 
 namespace voxemi {

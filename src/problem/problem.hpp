@@ -6,13 +6,13 @@
 #include "case/case.hpp"
 #include "exact/exact_solution.hpp"
 #include "ions/ion_plan.hpp"
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
+#include "mechanisms/terminals.hpp"
 #include "mesh/measures.hpp"
 #include "mesh/mesh.hpp"
 #include "problem/probe_sites.hpp"
 #include "problem/schedule.hpp"
 #include "problem/stimulus_check.hpp"
-#include "problem/terminals.hpp"
 
 namespace voxemi {
 

@@ -2,7 +2,7 @@
 
 #include "case/text_file.hpp"
 #include "observe/errors.hpp"
-#include "observe/frame_fields.hpp"
+#include "observe/field_values.hpp"
 #include "observe/ion_fields.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"

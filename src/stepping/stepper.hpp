@@ -4,9 +4,9 @@
 #include <map>
 #include <optional>
 
-#include "exact/forcing.hpp"
 #include "ions/electrodiffusion.hpp"
 #include "mechanisms/electrodes.hpp"
+#include "mechanisms/forcing.hpp"
 #include "mechanisms/membrane_sources.hpp"
 #include "mechanisms/passive_elements.hpp"
 #include "output/summary.hpp"

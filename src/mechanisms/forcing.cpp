@@ -1,4 +1,4 @@
-#include "exact/forcing.hpp"
+#include "mechanisms/forcing.hpp"
 
 #include "platform/loops.hpp"
 

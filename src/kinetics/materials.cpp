@@ -1,4 +1,4 @@
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
 
 #include <set>
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "mechanisms/materials.hpp"
+#include "kinetics/materials.hpp"
 #include "problem/probe_sites.hpp"
 
 namespace voxemi {

@@ -1,4 +1,4 @@
-#include "observe/frame_fields.hpp"
+#include "observe/field_values.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "problem/model_variables.hpp"
+#include "problem/fields.hpp"
 
 #include "kinetics/model_names.hpp"
 #include "platform/format.hpp"

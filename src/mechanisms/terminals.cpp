@@ -1,4 +1,4 @@
-#include "problem/terminals.hpp"
+#include "mechanisms/terminals.hpp"
 
 #include <algorithm>
 #include <map>
