@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "geometry/clefts/cleft_seams.hpp"
+#include "geometry/clefts/cleft_links.hpp"
 #include "geometry/cut_voxel.hpp"
 #include "geometry/electrodes.hpp"
 #include "geometry/surfaces/triangle_cuts.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/clefts/cleft_seams.hpp"
+#include "geometry/clefts/cleft_links.hpp"
 
 namespace voxemi {
 

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "image/label_file.hpp"
+#include "mesh/components.hpp"
 #include "mesh/mesh.hpp"
-#include "mesh/pieces.hpp"
 
 namespace voxemi {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "mesh/pieces.hpp"
+#include "mesh/components.hpp"
 
 namespace voxemi {
 

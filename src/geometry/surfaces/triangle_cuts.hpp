@@ -6,7 +6,7 @@
 
 #include <map>
 
-#include "geometry/surfaces/triangle_pieces.hpp"
+#include "geometry/surfaces/triangle_fragments.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {

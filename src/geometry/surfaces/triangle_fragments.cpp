@@ -1,4 +1,4 @@
-#include "geometry/surfaces/triangle_pieces.hpp"
+#include "geometry/surfaces/triangle_fragments.hpp"
 
 #include <map>
 

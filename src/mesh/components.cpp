@@ -1,4 +1,4 @@
-#include "mesh/pieces.hpp"
+#include "mesh/components.hpp"
 
 #include <algorithm>
 #include <numeric>

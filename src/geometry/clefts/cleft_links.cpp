@@ -1,4 +1,4 @@
-#include "geometry/clefts/cleft_seams.hpp"
+#include "geometry/clefts/cleft_links.hpp"
 
 #include <algorithm>
 
