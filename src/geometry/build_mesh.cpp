@@ -91,7 +91,6 @@ std::shared_ptr<CutVoxels> cut_cells(const GeometrySpec& geometry,
 
 /// Joins the elements of cut voxels, which the mesh has, with those on whole faces.
 void order_elements(const std::vector<Element>& on_faces, Mesh& mesh) {
-  const auto by_key = [](const Element& p, const Element& q) { return p.key < q.key; };
   std::sort(mesh.elements.begin(), mesh.elements.end(), by_key);
   std::vector<Element> all;
   all.reserve(on_faces.size() + mesh.elements.size());

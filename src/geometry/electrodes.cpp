@@ -7,7 +7,7 @@
 
 #include "geometry/neurons/cables.hpp"
 #include "geometry/shapes/painter.hpp"
-#include "platform/host_loop.hpp"
+#include "mesh/containers.hpp"
 
 namespace voxemi {
 namespace {
@@ -52,35 +52,30 @@ HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
   }
   if (held.empty()) return;
 
+  const Unknowns& unknowns = mesh.unknowns;
   std::mutex mutex;
-  paint_solids(mesh.grid, visible_range(mesh.grid, mesh.unknowns), held,
-               [&](const VoxelRange& range, const auto& near, int region) {
-                 const auto holds_center = [&](const Solid* solid) {
-                   return solid->contains(mesh.grid.center(range.lower));
-                 };
-                 if (const auto first = std::find_if(near.begin(), near.end(), holds_center);
-                     first != near.end())
-                   region = (*first)->region;
-                 if (region == 0) return;
-                 const std::lock_guard lock(mutex);
-                 for_each_index(mesh.unknowns.local(range.lower), mesh.unknowns.local(range.upper),
-                                [&](const Index3& at) {
-                                  const int before =
-                                      std::exchange(mesh.region[mesh.unknowns.index(at)], region);
-                                  if (mesh.unknowns.owns(at))
-                                    overlaps_.emplace(electrode_region(region), before);
-                                });
-               });
-  const auto all = mesh.comm().gather(std::vector(overlaps_.begin(), overlaps_.end()));
-  overlaps_.insert(all.begin(), all.end());
+  const auto mark = [&](const VoxelRange& range, const auto& near, int region) {
+    const auto first = std::find_if(near.begin(), near.end(), [&](const Solid* solid) {
+      return solid->contains(mesh.grid.center(range.lower));
+    });
+    if (first != near.end()) region = (*first)->region;
+    if (region == 0) return;
+    const std::lock_guard lock(mutex);
+    for_each_index(unknowns.local(range.lower), unknowns.local(range.upper), [&](const Index3& at) {
+      const int before = std::exchange(mesh.region[unknowns.index(at)], region);
+      if (unknowns.owns(at)) overlaps_.emplace(electrode_region(region), before);
+    });
+  };
+  paint_solids(mesh.grid, visible_range(mesh.grid, unknowns), held, mark);
+  overlaps_ = union_over_ranks(overlaps_, mesh.comm());
 }
 
 void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const {
   const int axis = side / 2, direction = outward(side);
-  const int electrode = electrode_region(mesh.region[mesh.unknowns.beyond(unknown, side)]);
+  const int beyond = mesh.unknowns.beyond(unknown, side);
+  const int electrode = electrode_region(mesh.region[beyond]);
   if (overlaps_.count({electrode, mesh.region[unknown]}) == 0) return;
-  const double distance =
-      norm(mesh.center(mesh.unknowns.beyond(unknown, side)) - mesh.center(unknown));
+  const double distance = norm(mesh.center(beyond) - mesh.center(unknown));
   const Vec3 start = mesh.center(unknown), step = along(axis, direction * distance);
   double outside = 0, inside = 1;
   for (int n = 0; n < 40; ++n) {

@@ -27,22 +27,19 @@ std::vector<Element> find_face_elements(const Mesh& mesh, const Conductivity& co
   const Grid& grid = mesh.grid;
   const Unknowns& unknowns = mesh.unknowns;
   const Box& box = unknowns.box;
-  const auto add = [&](const Index3& at, int axis, std::vector<Element>& found) {
-    const int below = unknowns.index(at), above = below + box.stride(axis);
-    if ((unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) && !mesh.is_cut(below) &&
-        !mesh.is_cut(above))
-      found.push_back(face_element(mesh, conductivity, at, axis, below, above));
-  };
 
   // A face belongs to the voxel below it, so the rows start in the lower ghost layer.
   const int ghost_z = grid.dimension == 3 ? 1 : 0;
   return collect_on_host<Element>((box.ny + 1) * (box.nz + ghost_z), [&](int row, auto& found) {
     const int j = row % (box.ny + 1) - 1, k = row / (box.ny + 1) - ghost_z;
     for (int i = -1; i < box.nx; ++i) {
-      const int* here = &mesh.region[box.index(i, j, k)];
+      const Index3 at{i, j, k};
+      const int below = unknowns.index(at), here = mesh.region[below];
       for (int axis = 0; axis < grid.dimension; ++axis) {
-        const int beyond = here[box.stride(axis)];
-        if (*here != beyond && *here >= 0 && beyond >= 0) add({i, j, k}, axis, found);
+        const int above = below + box.stride(axis), beyond = mesh.region[above];
+        if (here != beyond && here >= 0 && beyond >= 0 && !mesh.is_cut(below) &&
+            !mesh.is_cut(above) && (unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))))
+          found.push_back(face_element(mesh, conductivity, at, axis, below, above));
       }
     }
   });

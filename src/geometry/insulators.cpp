@@ -36,7 +36,7 @@ std::vector<int> paint_insulators(const std::vector<Solid>& insulators, bool in_
         if (near.empty() && region == 0) return;
         const std::lock_guard lock(mutex);
         for_each_index(range.lower, range.upper, [&](const Index3& at) {
-          const int voxel = unknowns.index(unknowns.local(at));
+          const int voxel = unknowns.index_of_global(at);
           if ((!in_box_too && mesh.grid.is_in_box(at)) || !unknowns.sees(unknowns.local(at)) ||
               mesh.unknown_in(voxel, 0) < 0)
             return;

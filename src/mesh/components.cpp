@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
-#include <set>
 
+#include "mesh/containers.hpp"
 #include "mesh/halo_plan.hpp"
 #include "platform/unions.hpp"
 
@@ -60,8 +60,7 @@ Pieces find_pieces(const Mesh& mesh) {
     });
   const std::vector<Pieces::Piece> parts = comm.gather(pieces.all);
   Unions unions(count(parts));
-  for (const auto& [a, b] : comm.gather(std::vector(meetings.begin(), meetings.end())))
-    unions.join(a, b);
+  for (const auto& [a, b] : union_over_ranks(meetings, comm)) unions.join(a, b);
 
   std::vector<int> order(parts.size()), number(parts.size(), -1);
   std::iota(order.begin(), order.end(), 0);

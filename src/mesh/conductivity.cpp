@@ -72,7 +72,7 @@ void check_conductivity_regions(const Conductivity& conductivity, const Mesh& me
   for (const ConductivityRegion& region : conductivity.regions) {
     const Selection& selection = region.selection;
     for (const std::int64_t cell : selection.cells.value_or(std::vector<std::int64_t>()))
-      if (!std::binary_search(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), cell))
+      if (mesh.region_numbered(cell) < 0)
         selection.origin.refuse(
             fmt::format("`cells` names cell {}, which does not exist; the bath is 0, and the cells "
                         "have numbers up to {}",

@@ -8,12 +8,7 @@ namespace {
 std::size_t append_layer(const Unknowns& unknowns, const Index3& direction, bool ghosts,
                          std::vector<int>& list) {
   const std::size_t before = list.size();
-  Index3 lower{}, upper = unknowns.box_size();
-  for (int axis = 0; axis < 3; ++axis) {
-    if (direction[axis] == 0) continue;
-    lower[axis] = (direction[axis] < 0 ? 0 : upper[axis] - 1) + (ghosts ? direction[axis] : 0);
-    upper[axis] = lower[axis] + 1;
-  }
+  const auto [lower, upper] = unknowns.layer(direction, ghosts);
   for_each_index(lower, upper, [&](const Index3& at) { list.push_back(unknowns.index(at)); });
   const int first_ghost = unknowns.box.voxel_entries + unknowns.box.owned_extras;
   const int last = ghosts ? unknowns.size() : first_ghost;

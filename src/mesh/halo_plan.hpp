@@ -37,18 +37,13 @@ template <class Item>
 std::vector<Item> from_neighbours(const std::vector<Item>& items, const Unknowns& unknowns) {
   const Communicator& comm = unknowns.comm();
   if (comm.size() == 1) return {};
-  const Index3 size = unknowns.box_size();
   std::vector<Item> outgoing;
   std::vector<int> counts(comm.size());
   // The ranks rise in this order of the directions.
   for_each_index({-1, -1, -1}, {2, 2, 2}, [&](const Index3& direction) {
     const int rank = unknowns.partition.neighbour(direction);
     if (rank < 0 || rank == comm.rank()) return;
-    Index3 lower{}, upper = size;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (direction[axis] < 0) upper[axis] = 1;
-      if (direction[axis] > 0) lower[axis] = size[axis] - 1;
-    }
+    const auto [lower, upper] = unknowns.layer(direction, false);
     for (const Item& item : items)
       if (is_within(unknowns.local(item.voxel), lower, upper)) {
         outgoing.push_back(item);

@@ -4,28 +4,13 @@
 #include <tuple>
 
 namespace voxemi {
-namespace {
-
-template <class Renumber>
-void renumber_all(const Renumber& renumber, Mesh& mesh) {
-  const auto both = [&](auto& joint) { renumber(joint.a), renumber(joint.b); };
-  std::for_each(mesh.elements.begin(), mesh.elements.end(), both);
-  std::for_each(mesh.apertures.begin(), mesh.apertures.end(), both);
-  std::for_each(mesh.lumped_links.begin(), mesh.lumped_links.end(), both);
-  for (Cleft& cleft : mesh.clefts) both(cleft.contact), renumber(cleft.unknown);
-  for (ElectrodeLink& contact : mesh.electrode_links) renumber(contact.unknown);
-  for (std::vector<SideFace>& faces : mesh.cut_side_faces)
-    for (SideFace& face : faces) renumber(face.unknown);
-}
-
-}  // namespace
 
 std::vector<int> insert_lumped(const std::vector<Lumped>& lumped, Mesh& mesh) {
   Unknowns& unknowns = mesh.unknowns;
   const int first = unknowns.box.voxel_entries, earlier = count(unknowns.extra_voxel);
   mesh.lumped_volume.resize(earlier);
   for (const Lumped& one : lumped) {
-    unknowns.extra_voxel.push_back(unknowns.index(unknowns.local(one.voxel)));
+    unknowns.extra_voxel.push_back(unknowns.index_of_global(one.voxel));
     mesh.region.push_back(one.region);
     mesh.lumped_volume.push_back(std::max(one.volume, 1e-30F));
     if (!mesh.fraction.empty()) mesh.fraction.push_back(0);
@@ -53,8 +38,17 @@ std::vector<int> insert_lumped(const std::vector<Lumped>& lumped, Mesh& mesh) {
   reorder(mesh.region);
   reorder(mesh.fraction);
   reorder(mesh.lumped_volume);
-  renumber_all([&](int& unknown) { unknown = unknown >= first ? moved[unknown - first] : unknown; },
-               mesh);
+  const auto renumber = [&](int& unknown) {
+    unknown = unknown >= first ? moved[unknown - first] : unknown;
+  };
+  for (Element& element : mesh.elements) renumber(element.a), renumber(element.b);
+  for (Aperture& aperture : mesh.apertures) renumber(aperture.a), renumber(aperture.b);
+  for (LumpedLink& link : mesh.lumped_links) renumber(link.a), renumber(link.b);
+  for (Cleft& cleft : mesh.clefts)
+    renumber(cleft.contact.a), renumber(cleft.contact.b), renumber(cleft.unknown);
+  for (ElectrodeLink& link : mesh.electrode_links) renumber(link.unknown);
+  for (std::vector<SideFace>& faces : mesh.cut_side_faces)
+    for (SideFace& face : faces) renumber(face.unknown);
   return {moved.begin() + earlier, moved.end()};
 }
 
@@ -62,8 +56,7 @@ void insert_membranes(const std::vector<Element>& membranes, Mesh& mesh) {
   mesh.elements.reserve(mesh.elements.size() + membranes.size());
   mesh.elements.insert(mesh.elements.begin() + mesh.membranes, membranes.begin(), membranes.end());
   mesh.membranes += count(membranes);
-  std::sort(mesh.elements.begin(), mesh.elements.begin() + mesh.membranes,
-            [](const Element& p, const Element& q) { return p.key < q.key; });
+  std::sort(mesh.elements.begin(), mesh.elements.begin() + mesh.membranes, by_key);
   mesh.elements.shrink_to_fit();
 }
 

@@ -3,15 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
+#include "mesh/containers.hpp"
+
 namespace voxemi {
-namespace {
-
-void sort_and_drop_repeats(std::vector<std::pair<int, int>>& pairs) {
-  std::sort(pairs.begin(), pairs.end());
-  pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());
-}
-
-}  // namespace
 
 int Measures::junction_of(const Mesh& mesh, const Element& element) const {
   const std::pair pair{mesh.region[element.a], mesh.region[element.b]};
@@ -21,6 +15,7 @@ int Measures::junction_of(const Mesh& mesh, const Element& element) const {
 
 Measures measure(const Mesh& mesh) {
   Measures m;
+  std::set<std::pair<int, int>> junctions;
   m.volume.resize(mesh.cell_numbers.size());
   m.cell_membrane_area.resize(mesh.cell_numbers.size());
   m.cell_surface_area.resize(mesh.cell_numbers.size());
@@ -39,7 +34,7 @@ Measures measure(const Mesh& mesh) {
     if (mesh.is_gap(n)) {
       ++m.gap_elements;
       m.gap_area += element.area;
-      m.junctions.emplace_back(mesh.region[element.a], mesh.region[element.b]);
+      junctions.emplace(mesh.region[element.a], mesh.region[element.b]);
     } else {
       ++m.membrane_elements;
       m.cell_membrane_area[mesh.region[element.a]] += element.area;
@@ -48,7 +43,7 @@ Measures measure(const Mesh& mesh) {
   for (const Cleft& cleft : mesh.clefts) {
     ++m.cleft_elements;
     m.cleft_area += cleft.contact.area;
-    m.junctions.emplace_back(mesh.region[cleft.contact.a], mesh.region[cleft.contact.b]);
+    junctions.emplace(mesh.region[cleft.contact.a], mesh.region[cleft.contact.b]);
   }
 
   const Communicator& comm = mesh.comm();
@@ -61,9 +56,8 @@ Measures measure(const Mesh& mesh) {
   m.cell_surface_area = comm.sum(m.cell_surface_area);
   m.cell_membrane_area = comm.sum(m.cell_membrane_area);
   m.membrane_area = std::accumulate(m.cell_membrane_area.begin(), m.cell_membrane_area.end(), 0.0);
-  sort_and_drop_repeats(m.junctions);
-  m.junctions = comm.gather(m.junctions);
-  sort_and_drop_repeats(m.junctions);
+  junctions = union_over_ranks(junctions, comm);
+  m.junctions.assign(junctions.begin(), junctions.end());
   return m;
 }
 

@@ -4,6 +4,11 @@
 
 namespace voxemi {
 
+int Mesh::region_numbered(std::int64_t cell) const {
+  const auto [first, last] = std::equal_range(cell_numbers.begin(), cell_numbers.end(), cell);
+  return first == last ? -1 : static_cast<int>(first - cell_numbers.begin());
+}
+
 int Mesh::unknown_in(int voxel, int wanted_region) const {
   if (region[voxel] == wanted_region) return voxel;
   for (auto [extra, end] = unknowns.extras_of(voxel); extra < end; ++extra)

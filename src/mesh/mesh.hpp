@@ -57,6 +57,8 @@ struct Element {
   }
 };
 
+inline bool by_key(const Element& p, const Element& q) { return p.key < q.key; }
+
 /// Whether a region is side `a` of an element that parts it from the other.
 inline bool is_side_a(int region, int other) {
   return other == 0 || (region != 0 && region < other);
@@ -176,6 +178,8 @@ struct Mesh {
     return static_cast<double>(cell_numbers[region[unknown]]);
   }
 
+  /// The region of the cell that users know by this number, or -1.
+  int region_numbered(std::int64_t cell) const;
   /// The unknown of a region in a voxel, or -1. It is never a lumped one.
   int unknown_in(int voxel, int wanted_region) const;
 

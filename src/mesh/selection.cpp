@@ -1,7 +1,5 @@
 #include "mesh/selection.hpp"
 
-#include <algorithm>
-
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
@@ -9,16 +7,15 @@ namespace voxemi {
 namespace {
 
 std::vector<bool> listed_regions(const Selection& selection, const Mesh& mesh) {
-  const auto& numbers = mesh.cell_numbers;
-  std::vector<bool> listed(numbers.size(), !selection.cells);
+  std::vector<bool> listed(mesh.cell_numbers.size(), !selection.cells);
   if (!selection.cells) return listed;
   for (const std::int64_t cell : *selection.cells) {
-    const auto found = std::lower_bound(numbers.begin(), numbers.end(), cell);
-    if (found == numbers.end() || *found != cell)
+    const int region = mesh.region_numbered(cell);
+    if (region < 0)
       selection.origin.refuse(fmt::format(
           "`cells` names cell {}, which does not exist; the {} cells have numbers up to {}", cell,
-          mesh.cells(), numbers.back()));
-    listed[found - numbers.begin()] = true;
+          mesh.cells(), mesh.cell_numbers.back()));
+    listed[region] = true;
   }
   return listed;
 }

@@ -9,6 +9,11 @@
 
 namespace voxemi {
 
+/// The voxels [lower, upper).
+struct VoxelRange {
+  Index3 lower, upper;
+};
+
 /// The unknowns that a process sees: one per voxel of its box and ghost layer, and extra ones
 /// where a voxel holds more than one region. Positions are relative to the box.
 struct Unknowns {
@@ -34,6 +39,8 @@ struct Unknowns {
   Index3 box_size() const { return {box.nx, box.ny, box.nz}; }
 
   int index(const Index3& at) const { return box.index(at[0], at[1], at[2]); }
+  /// The index of a voxel that is given by its position in the whole grid.
+  int index_of_global(const Index3& at) const { return index(local(at)); }
   /// The voxel beyond a side of an unknown's voxel.
   int beyond(int unknown, int side) const {
     return voxel_of(unknown) + outward(side) * box.stride(side / 2);
@@ -56,10 +63,7 @@ struct Unknowns {
     return {at[0] - first[0], at[1] - first[1], at[2] - first[2]};
   }
 
-  bool owns(const Index3& at) const {
-    return at[0] >= 0 && at[0] < box.nx && at[1] >= 0 && at[1] < box.ny && at[2] >= 0 &&
-           at[2] < box.nz;
-  }
+  bool owns(const Index3& at) const { return is_within(at, {}, box_size()); }
   bool owns(int unknown) const { return unknown != Box::ground && owns(position(unknown)); }
   /// Whether a position is owned, or a ghost that is filled.
   bool sees(const Index3& at) const {
@@ -73,11 +77,8 @@ struct Unknowns {
   }
   /// Whether the entry is `ground` or a ghost beyond the grid's edge, and so always zero.
   bool is_held(int unknown) const {
-    if (unknown == Box::ground) return true;
-    const Index3 at = global(position(unknown)), size = partition.global_size();
-    for (int axis = 0; axis < 3; ++axis)
-      if (at[axis] < 0 || at[axis] >= size[axis]) return true;
-    return false;
+    return unknown == Box::ground ||
+           !is_within(global(position(unknown)), {}, partition.global_size());
   }
 
   /// The extra unknowns of a voxel are [first, second).
@@ -95,13 +96,21 @@ struct Unknowns {
     for (int n = 0; n < box.owned_extras; ++n) visit(box.voxel_entries + n);
   }
 
+  /// The box's outermost voxels in a direction whose entries are −1, 0 or 1, or the ghosts beyond
+  /// them.
+  VoxelRange layer(const Index3& direction, bool ghosts) const {
+    Index3 lower{}, upper = box_size();
+    for (int axis = 0; axis < 3; ++axis) {
+      if (direction[axis] == 0) continue;
+      lower[axis] = (direction[axis] < 0 ? 0 : upper[axis] - 1) + (ghosts ? direction[axis] : 0);
+      upper[axis] = lower[axis] + 1;
+    }
+    return {lower, upper};
+  }
   /// Visits the positions of the box's outermost layer on a side, or of the ghosts beyond it.
   template <class Visit>
   void for_each_on_side(int side, bool ghosts, const Visit& visit) const {
-    const int axis = side / 2, depth = ghosts ? 1 : 0;
-    Index3 lower{}, upper = box_size();
-    lower[axis] = side % 2 == 0 ? -depth : upper[axis] - 1 + depth;
-    upper[axis] = lower[axis] + 1;
+    const auto [lower, upper] = layer(shifted({}, side / 2, outward(side)), ghosts);
     for_each_index(lower, upper, visit);
   }
 };

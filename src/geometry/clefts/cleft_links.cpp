@@ -125,7 +125,7 @@ std::vector<Border> membrane_borders(const EdgesByKey& cut_edges, const Mesh& me
     for (const Edge& edge : edges_of(membrane, cut_edges, mesh)) {
       Border border = border_of(membrane, edge, mesh);
       border.is_membrane = true;
-      border.bath_voxel = mesh.unknowns.global(mesh.unknowns.position(membrane.b));
+      border.bath_voxel = mesh.voxel(membrane.b);
       if (norm(edge.second - edge.first) >= 10 * seam_tolerance && wanted(border))
         borders.push_back(border);
     }
@@ -238,8 +238,7 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
   };
   append(from_neighbours(borders, unknowns));
   std::vector<std::int64_t> buckets(borders.size());
-  std::transform(borders.begin(), borders.end(), buckets.begin(),
-                 [](const Border& b) { return b.bucket; });
+  for (int n = 0; n < count(borders); ++n) buckets[n] = borders[n].bucket;
   std::sort(buckets.begin(), buckets.end());
   append(membrane_borders(cut_edges, mesh, [&](const Border& border) {
     return std::binary_search(buckets.begin(), buckets.end(), border.bucket);
@@ -267,7 +266,7 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
           const Index3& far = other.is_membrane ? other.bath_voxel : other.voxel;
           if (!unknowns.owns(unknowns.local(own.voxel)) && !unknowns.owns(unknowns.local(far)))
             return;
-          const int b = other.is_membrane ? mesh.unknown_in(unknowns.index(unknowns.local(far)), 0)
+          const int b = other.is_membrane ? mesh.unknown_in(unknowns.index_of_global(far), 0)
                                           : cleft_unknown(other.key);
           conduits.push_back({cleft_unknown(own.key), b, axis_between(own.voxel, far, mesh.grid),
                               static_cast<float>(conductance)});

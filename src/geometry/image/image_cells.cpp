@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
 #include "geometry/image/image_report.hpp"
 #include "geometry/shapes/painter.hpp"
+#include "mesh/containers.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
@@ -19,8 +19,7 @@ constexpr int most_reach = 12;
 /// The labels that any process has seen, in order, without the background.
 std::vector<std::int64_t> all_labels(std::set<std::int64_t> seen, std::int64_t background,
                                      const Communicator& comm) {
-  for (const std::int64_t label : comm.gather(std::vector(seen.begin(), seen.end())))
-    seen.insert(label);
+  seen = union_over_ranks(seen, comm);
   seen.erase(background);
   return {seen.begin(), seen.end()};
 }
@@ -150,16 +149,12 @@ void ImageCells::number_cells(Mesh& mesh, std::vector<std::string>& notes) const
   const Communicator& comm = mesh.comm();
   const std::vector<std::int64_t> in_image = check_labels(block_, image_, comm);
   const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
-  const auto for_each_run = [&](const auto& at_change, const auto& each) {
-    std::optional<std::int64_t> last;
-    for_each_index(range.lower, range.upper, [&](const Index3& at) {
-      const std::int64_t label = label_at(voxel_at(mesh.grid.center(at)));
-      if (label != last) at_change(*(last = label));
-      each(at);
-    });
-  };
+  const auto label_of = [&](const Index3& at) { return label_at(voxel_at(mesh.grid.center(at))); };
+  // Labels come in runs, so both passes first try the label of the voxel before.
   std::set<std::int64_t> seen;
-  for_each_run([&](std::int64_t label) { seen.insert(label); }, [](const Index3& /*at*/) {});
+  auto last = seen.end();
+  for_each_index(range.lower, range.upper,
+                 [&](const Index3& at) { last = seen.insert(last, label_of(at)); });
   const std::vector<std::int64_t> labels = all_labels(std::move(seen), image_.background, comm);
   mesh.cell_numbers.insert(mesh.cell_numbers.end(), labels.begin(), labels.end());
 
@@ -175,14 +170,10 @@ void ImageCells::number_cells(Mesh& mesh, std::vector<std::string>& notes) const
                     name_cells(lost)));
 
   int region = 0;
-  const auto look_up = [&](std::int64_t label) {
-    region = label == image_.background
-                 ? 0
-                 : 1 + static_cast<int>(std::lower_bound(labels.begin(), labels.end(), label) -
-                                        labels.begin());
-  };
-  for_each_run(look_up, [&](const Index3& at) {
-    mesh.region[mesh.unknowns.index(mesh.unknowns.local(at))] = region;
+  for_each_index(range.lower, range.upper, [&](const Index3& at) {
+    if (const std::int64_t label = label_of(at); label != mesh.cell_numbers[region])
+      region = label == image_.background ? 0 : mesh.region_numbered(label);
+    mesh.region[mesh.unknowns.index_of_global(at)] = region;
   });
 }
 

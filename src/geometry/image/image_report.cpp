@@ -1,7 +1,6 @@
 #include "geometry/image/image_report.hpp"
 
-#include <set>
-
+#include "mesh/containers.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {
@@ -64,10 +63,7 @@ std::string ways_to_add_bath(const GeometrySpec& geometry) {
 std::vector<std::string> describe_return_paths(const Case& c, const Pieces& pieces,
                                                const Mesh& mesh) {
   if (mesh.cells() < 2 || !c.electrodes.empty()) return {};
-  const auto from_all = [&](const std::set<std::pair<int, int>>& mine) {
-    const auto all = mesh.comm().gather(std::vector(mine.begin(), mine.end()));
-    return std::set(all.begin(), all.end());
-  };
+
   // Sides that hold a potential join the pieces that reach the box, which are then called -1. A
   // cleft is a piece that both its cells face.
   const bool is_held = std::any_of(c.boundary.begin(), c.boundary.end(), [](const auto& drive) {
@@ -89,8 +85,8 @@ std::vector<std::string> describe_return_paths(const Case& c, const Pieces& piec
     }
   }
   has_path = mesh.comm().max(has_path);
-  faced = from_all(faced);
-  coupled = from_all(coupled);
+  faced = union_over_ranks(faced, mesh.comm());
+  coupled = union_over_ranks(coupled, mesh.comm());
   std::vector<std::vector<int>> baths(has_path.size());
   std::vector<int> cells_at(pieces.all.size());
   for (const auto& [cell, piece] : faced) {

@@ -61,8 +61,7 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
       weight *= corner[axis] == 1 ? shares[axis] : 1 - shares[axis];
       voxel[axis] += corner[axis];
     }
-    if (weight < 0.005 || mesh.unknown_in(mesh.unknowns.index(mesh.unknowns.local(voxel)), 0) < 0)
-      return;
+    if (weight < 0.005 || mesh.unknown_in(mesh.unknowns.index_of_global(voxel), 0) < 0) return;
     baths.emplace_back(voxel, weight);
     total += weight;
   });
@@ -170,8 +169,8 @@ void LaidCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   for (int n = 0; n < count(cables_.nodes); ++n) {
     const Cables::Node& node = cables_.nodes[n];
     if (!unknowns.sees(unknowns.local(voxels_[n]))) continue;
-    if (mesh.region[locator.unknown_at(mesh, unknowns.index(unknowns.local(voxels_[n])),
-                                       node.at)] == node.region) {
+    if (mesh.region[locator.unknown_at(mesh, unknowns.index_of_global(voxels_[n]), node.at)] ==
+        node.region) {
       in_body.push_back(n);
     } else {
       own.push_back(n);
@@ -181,8 +180,7 @@ void LaidCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   const std::vector<int> numbers = insert_lumped(lumped, mesh);
   for (int n = 0; n < count(own); ++n) unknowns_[own[n]] = numbers[n];
   for (const int n : in_body)
-    unknowns_[n] =
-        mesh.unknown_in(unknowns.index(unknowns.local(voxels_[n])), cables_.nodes[n].region);
+    unknowns_[n] = mesh.unknown_in(unknowns.index_of_global(voxels_[n]), cables_.nodes[n].region);
 }
 
 void LaidCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
@@ -228,7 +226,7 @@ void LaidCables::add_membranes(const Conductivity& conductivity, BuiltMesh& buil
   for (const Strip& strip : strips) {
     Element& element = membranes.emplace_back(strip.element);
     element.a = unknowns_[strip.node];
-    element.b = mesh.unknown_in(unknowns.index(unknowns.local(strip.bath_voxel)), 0);
+    element.b = mesh.unknown_in(unknowns.index_of_global(strip.bath_voxel), 0);
     element.first_corner = count(mesh.outline_points);
     mesh.outline_points.insert(mesh.outline_points.end(), strip.corners.begin(),
                                strip.corners.end());

@@ -100,7 +100,7 @@ void fill_far_bath(Mesh& mesh) {
   if (!mesh.grid.has_far()) return;
   const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
   for_each_index(range.lower, range.upper, [&](const Index3& at) {
-    if (!mesh.grid.is_in_box(at)) mesh.region[mesh.unknowns.index(mesh.unknowns.local(at))] = 0;
+    if (!mesh.grid.is_in_box(at)) mesh.region[mesh.unknowns.index_of_global(at)] = 0;
   });
 }
 

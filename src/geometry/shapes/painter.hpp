@@ -4,15 +4,9 @@
 #include <vector>
 
 #include "geometry/shapes/solid.hpp"
-#include "mesh/grid.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
-
-/// Voxels [lower, upper) of the grid.
-struct VoxelRange {
-  Index3 lower, upper;
-};
 
 /// A process's box and those of its ghosts that are in the grid.
 VoxelRange visible_range(const Grid& grid, const Unknowns& unknowns);

@@ -149,7 +149,7 @@ std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mes
              std::tie(next->at()[2], next->at()[1], next->at()[0]) < std::tie(at[2], at[1], at[0]);
            ++next)
         if (next->at()[1] == at[1] && next->at()[2] == at[2]) region = region_after(*next);
-      mesh.region[unknowns.index(unknowns.local(at))] = region;
+      mesh.region[unknowns.index_of_global(at)] = region;
     }
   });
 
@@ -161,7 +161,7 @@ std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mes
       });
   std::map<int, CutVoxel> by_voxel;
   for (CutVoxel& cut : cuts) {
-    const int voxel = unknowns.index(unknowns.local(cut.at));
+    const int voxel = unknowns.index_of_global(cut.at);
     mesh.region[voxel] = cut.regions.front();
     by_voxel.emplace_hint(by_voxel.end(), voxel, std::move(cut));
   }
