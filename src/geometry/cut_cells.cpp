@@ -117,7 +117,7 @@ CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mes
                 fmt::format("over 64 surfaces cross the voxel at ({:g}); use a smaller spacing",
                             fmt::join(grid_.center(range.lower), ", ")));
           CutVoxel cut = cut_voxel(grid_, range.lower, std::move(scene), mesh.has_clefts);
-          region = cut.regions.front();
+          region = cut.portions.front().region;
           const std::lock_guard lock(mutex);
           if (!cut.patches.empty()) by_voxel_.emplace(unknowns.index(lower), std::move(cut));
         }
@@ -139,9 +139,9 @@ std::vector<Patch> CutVoxels::face_patches(const Index3& at, int axis, const Mes
                is_shut = !mesh.is_cut(uncut) && mesh.region[uncut] < 0;
     const CutVoxel& cut = by_voxel_.at(upper_face ? below : above);
     std::vector<Patch> patches;
-    for (int n = 0; n < count(cut.regions); ++n) {
-      Patch patch{cut.regions[n], cut.regions[n],
-                  cut.openings[n][2 * axis + (upper_face ? 1 : 0)] * grid_.face_area(axis)};
+    for (const auto& [region, fraction, open_shares] : cut.portions) {
+      Patch patch{region, region,
+                  open_shares[2 * axis + (upper_face ? 1 : 0)] * grid_.face_area(axis)};
       if (is_shut) (upper_face ? patch.ahead : patch.behind) = mesh.region[uncut];
       if (patch.area > 0) patches.push_back(patch);
     }
@@ -164,11 +164,11 @@ void CutVoxels::add_unknowns(Mesh& mesh) const {
   for (const bool owned : {true, false}) {
     for (const auto& [voxel, cut] : by_voxel_) {
       if (unknowns.owns(voxel) != owned) continue;
-      mesh.fraction[voxel] = share(cut.fractions[0]);
-      for (int n = 1; n < count(cut.regions); ++n) {
+      mesh.fraction[voxel] = share(cut.portions[0].fraction);
+      for (int n = 1; n < count(cut.portions); ++n) {
         unknowns.extra_voxel.push_back(voxel);
-        mesh.region.push_back(cut.regions[n]);
-        mesh.fraction.push_back(share(cut.fractions[n]));
+        mesh.region.push_back(cut.portions[n].region);
+        mesh.fraction.push_back(share(cut.portions[n].fraction));
       }
     }
     if (owned) unknowns.box.owned_extras = count(unknowns.extra_voxel);
@@ -191,7 +191,7 @@ EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectr
     if (unknowns.owns(at) && solids_.empty()) add_side_faces(voxel, cut, mesh);
     // Without a scene, the patches' planes still tell the regions apart.
     for (Patch& patch : cut.patches) patch.outline = {}, patch.edges = {};
-    if (!solids_.empty()) cut.patches = {};
+    if (!solids_.empty()) cut.patches = std::vector<Patch>();
     for (int axis = 0; axis < grid_.dimension; ++axis) {
       const Index3 below = shifted(at, axis, -1);
       if (unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) faces.push_back({at, axis, {}});

@@ -3,72 +3,58 @@
 #include <algorithm>
 
 #include "geometry/outline.hpp"
+#include "mesh/containers.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
 namespace {
 
-struct Group {
-  Patch patch;
-  std::vector<Polygon> polygons;
-};
-
-std::vector<Group> group(std::vector<Facet> facets) {
-  std::vector<Group> groups;
+/// Collects the fragments that lie on one surface and part the same two regions.
+std::vector<PatchDraft> group(std::vector<Facet> facets) {
+  std::vector<PatchDraft> drafts;
   for (Facet& facet : facets) {
-    auto found = std::find_if(groups.begin(), groups.end(), [&](const Group& g) {
-      return g.patch.behind == facet.behind && g.patch.ahead == facet.ahead &&
-             g.patch.primitive == facet.primitive;
-    });
-    if (found == groups.end())
-      found = groups.insert(found, Group{Patch{facet.behind, facet.ahead, 0, facet.primitive}, {}});
-    found->polygons.push_back(std::move(facet.polygon));
+    const auto matches = [&](const Patch& patch) {
+      return patch.behind == facet.behind && patch.ahead == facet.ahead &&
+             patch.primitive == facet.primitive;
+    };
+    find_or_add(drafts, matches, {{facet.behind, facet.ahead, 0, facet.primitive}})
+        .polygons.push_back(std::move(facet.polygon));
   }
-  return groups;
+  return drafts;
 }
 
-/// An area vector in the voxel's coordinates, taken to space.
-Vec3 in_space(const Vec3& area, const Grid& grid) {
-  return times(area, {grid.face_area(0), grid.face_area(1), grid.face_area(2)});
-}
-
-void trace_border(Group& group, const Grid& grid, const Index3& at, bool with_edges) {
-  group.patch.outline = outline_of(group.polygons, grid.dimension);
-  for (Vec3& point : group.patch.outline) point = grid.point(to_vec(at) + point);
+void trace_border(PatchDraft& patch, const Grid& grid, const Index3& at, bool with_edges) {
+  patch.outline = outline_of(patch.polygons, grid.dimension);
+  for (Vec3& point : patch.outline) point = grid.point(to_vec(at) + point);
   if (!with_edges) return;
-  for (const auto& [from, to] : free_edges(group.polygons))
-    group.patch.edges.emplace_back(to_vec(at) + from, to_vec(at) + to);
+  for (const auto& [from, to] : free_edges(patch.polygons))
+    patch.edges.emplace_back(to_vec(at) + from, to_vec(at) + to);
 }
 
 }  // namespace
 
+std::vector<Portion>::iterator CutVoxel::largest_portion() {
+  return std::max_element(portions.begin(), portions.end(), [](const Portion& p, const Portion& q) {
+    return p.fraction < q.fraction;
+  });
+}
+
 void CutVoxel::order_regions(int center_region) {
-  const auto position = [&](int region) {
-    return std::find(regions.begin(), regions.end(), region) - regions.begin();
+  const auto find = [&](int region) {
+    return std::find_if(portions.begin(), portions.end(),
+                        [&](const Portion& p) { return p.region == region; });
   };
-  if (const auto n = position(insulated); n < count(regions) && regions.size() > 1) {
-    regions.erase(regions.begin() + n);
-    fractions.erase(fractions.begin() + n);
-    if (!openings.empty()) openings.erase(openings.begin() + n);
-  }
+  if (portions.size() > 1 && find(insulated) != portions.end()) portions.erase(find(insulated));
   // The centre may lie on a surface that has no volume on its inner side.
-  auto own = position(center_region);
-  if (own == count(regions))
-    own = std::max_element(fractions.begin(), fractions.end()) - fractions.begin();
-  std::swap(regions[0], regions[own]);
-  std::swap(fractions[0], fractions[own]);
-  if (!openings.empty()) std::swap(openings[0], openings[own]);
+  const auto own = find(center_region);
+  std::iter_swap(portions.begin(), own != portions.end() ? own : largest_portion());
 }
 
 CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool with_edges) {
-  CutVoxel cut{at, std::move(scene), {}, {}, {}};
+  CutVoxel cut{at, std::move(scene)};
   const auto fraction = [&](int region) -> double& {
-    const auto n = std::find(cut.regions.begin(), cut.regions.end(), region) - cut.regions.begin();
-    if (n == count(cut.regions)) {
-      cut.regions.push_back(region);
-      cut.fractions.push_back(0);
-    }
-    return cut.fractions[n];
+    const auto matches = [&](const Portion& p) { return p.region == region; };
+    return find_or_add(cut.portions, matches, {region}).fraction;
   };
 
   // A region's volume is ∮ x n_x over its boundary: the facets, and the voxel's face at x = 1.
@@ -88,19 +74,20 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool wi
   const Vec3 middle{0.5, 0.5, 0.5};
   cut.order_regions(cut.scene.region_at(middle));
 
-  for (Group& g : group(std::move(facets))) {
+  for (PatchDraft& patch : group(std::move(facets))) {
     Vec3 sum;
     double moment = 0;
-    for (const Polygon& polygon : g.polygons) sum = sum + in_space(area_vector(polygon), grid);
-    g.patch.area = norm(sum);
-    if (g.patch.area < 1e-15 * grid.face_area(0)) continue;
-    const Vec3& normal = g.patch.normal = unit(sum);
-    for (const Polygon& polygon : g.polygons)
-      moment += dot(in_space(area_vector(polygon), grid), normal) *
+    for (const Polygon& polygon : patch.polygons)
+      sum = sum + times(area_vector(polygon), grid.face_areas());
+    patch.area = norm(sum);
+    if (patch.area < 1e-15 * grid.face_area(0)) continue;
+    const Vec3& normal = patch.normal = unit(sum);
+    for (const Polygon& polygon : patch.polygons)
+      moment += dot(times(area_vector(polygon), grid.face_areas()), normal) *
                 dot(times(mean_point(polygon) - middle, grid.spacing), normal);
-    g.patch.distance = moment / g.patch.area;
-    trace_border(g, grid, at, with_edges);
-    cut.patches.push_back(std::move(g.patch));
+    patch.distance = moment / patch.area;
+    trace_border(patch, grid, at, with_edges);
+    cut.patches.push_back(std::move(patch));
   }
   return cut;
 }
@@ -117,12 +104,12 @@ std::vector<Patch> split_face(const Grid& grid, const Index3& at, int axis, cons
     for (auto& [part, ahead] : upper) facets.push_back({std::move(part), behind, ahead, nullptr});
   }
   std::vector<Patch> patches;
-  for (Group& g : group(std::move(facets))) {
-    for (const Polygon& polygon : g.polygons)
-      g.patch.area += area_vector(polygon)[axis] * grid.face_area(axis);
-    if (g.patch.area < 1e-15 * grid.face_area(axis)) continue;
-    if (g.patch.behind != g.patch.ahead) trace_border(g, grid, shifted(at, axis, 1), with_edges);
-    patches.push_back(std::move(g.patch));
+  for (PatchDraft& patch : group(std::move(facets))) {
+    for (const Polygon& polygon : patch.polygons)
+      patch.area += area_vector(polygon)[axis] * grid.face_area(axis);
+    if (patch.area < 1e-15 * grid.face_area(axis)) continue;
+    if (patch.behind != patch.ahead) trace_border(patch, grid, shifted(at, axis, 1), with_edges);
+    patches.push_back(std::move(patch));
   }
   return patches;
 }

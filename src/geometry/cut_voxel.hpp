@@ -25,17 +25,29 @@ struct Patch {
   std::vector<Edge> edges;
 };
 
+/// A facet while it is being assembled, with its polygons in the voxel's coordinates.
+struct PatchDraft : Patch {
+  std::vector<Polygon> polygons;
+};
+
+/// What one region has of a cut voxel.
+struct Portion {
+  int region = 0;
+  double fraction = 0;
+  /// Only where triangles cut the voxel: the region's share of each of the six sides.
+  std::array<double, 6> open_shares{};
+};
+
 struct CutVoxel {
   Index3 at{};
   VoxelScene scene;
   /// With `behind` as side a. None means that the voxel is not cut after all.
   std::vector<Patch> patches;
   /// The one at the centre comes first.
-  std::vector<int> regions;
-  std::vector<double> fractions;
-  /// Where triangles cut it, and there is no scene: each region's share of each of its six sides.
-  std::vector<std::array<double, 6>> openings;
+  std::vector<Portion> portions;
 
+  /// The portion with the most volume.
+  std::vector<Portion>::iterator largest_portion();
   /// Leaves out the insulated part, unless it is all there is, and puts `center_region` first, or
   /// else the largest.
   void order_regions(int center_region);

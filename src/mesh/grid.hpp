@@ -60,6 +60,7 @@ struct Grid {
   double finest_spacing() const { return least(spacing, dimension); }
   double voxel_volume() const { return spacing[0] * spacing[1] * spacing[2]; }
   double face_area(int axis) const { return voxel_volume() / spacing[axis]; }
+  Vec3 face_areas() const { return {face_area(0), face_area(1), face_area(2)}; }
 
  private:
   bool is_graded(int axis, double steps) const {

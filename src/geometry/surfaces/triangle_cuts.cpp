@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "mesh/containers.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
@@ -33,15 +34,14 @@ std::vector<CrossedVoxel> sum_by_voxel(const std::vector<TrianglePiece>& pieces)
     if (voxels.empty() || voxels.back().at() != piece.voxel)
       voxels.push_back({&piece, nullptr, {}});
     voxels.back().last = &piece + 1;
-    const Vec3 area = area_vector(piece.facet.polygon);
-    std::vector<Share>& shares = voxels.back().shares;
-    for (const int region : {piece.facet.behind, piece.facet.ahead}) {
-      auto share = std::find_if(shares.begin(), shares.end(),
-                                [&](const Share& s) { return s.region == region; });
-      if (share == shares.end()) share = shares.insert(share, Share{region});
-      const double sign = region == piece.facet.ahead ? 1 : -1;
-      share->change = share->change + sign * area;
-      share->gain += sign * area[0] * (1 - mean_point(piece.facet.polygon)[0]);
+    const Vec3 area = area_vector(piece.polygon);
+
+    for (const int region : {piece.behind, piece.ahead}) {
+      const auto matches = [&](const Share& s) { return s.region == region; };
+      Share& share = find_or_add(voxels.back().shares, matches, {region});
+      const double sign = region == piece.ahead ? 1 : -1;
+      share.change = share.change + sign * area;
+      share.gain += sign * area[0] * (1 - mean_point(piece.polygon)[0]);
     }
   }
   return voxels;
@@ -98,28 +98,25 @@ CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies,
   std::sort(shares.begin(), shares.end(),
             [](const Share& p, const Share& q) { return p.region < q.region; });
   for (const Share& share : shares) {
-    cut.regions.push_back(share.region);
-    cut.fractions.push_back(share.lower[0] + share.gain);
-    std::array<double, 6>& openings = cut.openings.emplace_back();
+    cut.portions.push_back({share.region, share.lower[0] + share.gain});
+    auto& [region, fraction, open_shares] = cut.portions.back();
     for (int side = 0; side < 2 * grid.dimension; ++side)
       if (const double open = share.lower[side / 2] + (side % 2) * share.change[side / 2];
           open > negligible_share)
-        openings[side] = open;
+        open_shares[side] = open;
     // Unfilled space with much wall and no volume is a crack between parts that were meant to
     // touch.
     double wall = 0;
     for (const Patch& patch : cut.patches) wall += patch.ahead == insulated ? patch.area : 0;
-    if (share.region == insulated && wall > 0.5 * grid.voxel_volume() / grid.finest_spacing() &&
-        cut.fractions.back() < 1e-7 &&
-        std::accumulate(openings.begin(), openings.end(), 0.0) < 1e-7)
+    if (region == insulated && wall > 0.5 * grid.voxel_volume() / grid.finest_spacing() &&
+        fraction < 1e-7 && std::accumulate(open_shares.begin(), open_shares.end(), 0.0) < 1e-7)
       refuse_at(voxel.at(), "its parts touch without sharing their faces",
                 "mesh them together (in gmsh, with BooleanFragments)", bodies, grid);
   }
   // A mesh's patches may be far from flat, so the largest region stands for the voxel unless it is
   // close.
-  const auto largest = std::max_element(cut.fractions.begin(), cut.fractions.end());
-  cut.order_regions(*largest > 0.8 ? cut.regions[largest - cut.fractions.begin()]
-                                   : region_by_planes(cut, {}));
+  const auto largest = cut.largest_portion();
+  cut.order_regions(largest->fraction > 0.8 ? largest->region : region_by_planes(cut, {}));
   return cut;
 }
 
@@ -162,7 +159,7 @@ std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mes
   std::map<int, CutVoxel> by_voxel;
   for (CutVoxel& cut : cuts) {
     const int voxel = unknowns.index_of_global(cut.at);
-    mesh.region[voxel] = cut.regions.front();
+    mesh.region[voxel] = cut.portions.front().region;
     by_voxel.emplace_hint(by_voxel.end(), voxel, std::move(cut));
   }
   return by_voxel;

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "mesh/containers.hpp"
 #include "mesh/mesh.hpp"
 #include "platform/host_loop.hpp"
 
@@ -42,7 +43,7 @@ Polygon split_off_below(Polygon& polygon, int axis, double plane) {
 /// it is known to be outside the range.
 void slice(TrianglePiece piece, int axis, int astray, const Grid& grid, const VoxelRange& range,
            std::vector<TrianglePiece>& pieces) {
-  Polygon& polygon = piece.facet.polygon;
+  Polygon& polygon = piece.polygon;
   if (polygon.size() < 3) return;
   if (axis < 0) {
     for (Vec3& point : polygon) point = point - to_vec(piece.voxel);
@@ -57,9 +58,9 @@ void slice(TrianglePiece piece, int axis, int astray, const Grid& grid, const Vo
   const int last = static_cast<int>(std::ceil((*high)[axis])) - 1;
   for (int layer = std::min(last, static_cast<int>(std::floor((*low)[axis])));
        layer <= last && layer < range.upper[axis]; ++layer) {
-    TrianglePiece part{piece.voxel,
-                       {layer == last ? polygon : split_off_below(polygon, axis, layer + 1),
-                        piece.facet.behind, piece.facet.ahead}};
+    TrianglePiece part{{layer == last ? polygon : split_off_below(polygon, axis, layer + 1),
+                        piece.behind, piece.ahead},
+                       piece.voxel};
     part.voxel[axis] = layer;
     if (const int outside = astray + (layer < range.lower[axis] ? 1 : 0); outside <= 1)
       slice(std::move(part), axis - 1, outside, grid, range, pieces);
@@ -130,7 +131,7 @@ std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Gr
             std::swap(facet.behind, facet.ahead);
             std::reverse(polygon.begin(), polygon.end());
           }
-          slice({{}, std::move(facet)}, 2, 0, grid, range, pieces);
+          slice({std::move(facet), {}}, 2, 0, grid, range, pieces);
         });
     all.insert(all.end(), std::make_move_iterator(more.begin()),
                std::make_move_iterator(more.end()));
@@ -144,40 +145,33 @@ std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Gr
 
 std::vector<Patch> join_pieces(const TrianglePiece* first, const TrianglePiece* last,
                                const Grid& grid, bool with_edges) {
-  const Vec3 face_areas{grid.face_area(0), grid.face_area(1), grid.face_area(2)},
-      corner = to_vec(first->voxel);
-  std::vector<Patch> patches;
-  std::vector<std::vector<Polygon>> members;
+  const Vec3 face_areas = grid.face_areas(), corner = to_vec(first->voxel);
+  std::vector<PatchDraft> patches;
   for (const TrianglePiece* piece = first; piece != last; ++piece) {
-    const Facet& facet = piece->facet;
-    const Vec3 area = times(area_vector(facet.polygon), face_areas);
+    const Vec3 area = times(area_vector(piece->polygon), face_areas);
     // Pieces that turn by over 60° are the two sides of an edge, or of a thin sheet.
-    const auto n = std::find_if(patches.begin(), patches.end(),
-                                [&](const Patch& patch) {
-                                  return patch.behind == facet.behind &&
-                                         patch.ahead == facet.ahead &&
-                                         dot(unit(patch.normal), unit(area)) > 0.5;
-                                }) -
-                   patches.begin();
-    if (n == count(patches)) patches.push_back({facet.behind, facet.ahead}), members.emplace_back();
-    patches[n].area += norm(area);
-    patches[n].normal = patches[n].normal + area;
-    members[n].push_back(facet.polygon);
+    const auto matches = [&](const Patch& patch) {
+      return patch.behind == piece->behind && patch.ahead == piece->ahead &&
+             dot(unit(patch.normal), unit(area)) > 0.5;
+    };
+    PatchDraft& patch = find_or_add(patches, matches, {{piece->behind, piece->ahead}});
+    patch.area += norm(area);
+    patch.normal = patch.normal + area;
+    patch.polygons.push_back(piece->polygon);
   }
-  for (int n = 0; n < count(patches); ++n) {
-    Patch& patch = patches[n];
+  for (PatchDraft& patch : patches) {
     patch.normal = unit(patch.normal);
     Polygon points;
-    for (const Polygon& polygon : members[n]) {
+    for (const Polygon& polygon : patch.polygons) {
       patch.distance +=
           norm(times(area_vector(polygon), face_areas)) / patch.area *
           dot(times(mean_point(polygon) - Vec3{0.5, 0.5, 0.5}, grid.spacing), patch.normal);
       points.insert(points.end(), polygon.begin(), polygon.end());
     }
-    patch.outline = grid.dimension == 2 ? outline_of(members[n], 2)
+    patch.outline = grid.dimension == 2 ? outline_of(patch.polygons, 2)
                                         : hull_of(points, times(patch.normal, grid.spacing));
     for (Vec3& point : patch.outline) point = grid.point(corner + point);
-    if (with_edges) patch.edges = unshared_edges(members[n], corner);
+    if (with_edges) patch.edges = unshared_edges(patch.polygons, corner);
   }
   // The order then does not depend on that of the file.
   std::stable_sort(patches.begin(), patches.end(), [](const Patch& p, const Patch& q) {
@@ -186,7 +180,7 @@ std::vector<Patch> join_pieces(const TrianglePiece* first, const TrianglePiece* 
     };
     return rank(p) < rank(q);
   });
-  return patches;
+  return {std::make_move_iterator(patches.begin()), std::make_move_iterator(patches.end())};
 }
 
 }  // namespace voxemi

@@ -23,10 +23,8 @@ struct TriangleBodies {
 
 /// The part of a triangle that is in one voxel. One that lies in a plane of the grid counts for the
 /// voxel below.
-struct TrianglePiece {
+struct TrianglePiece : Facet {
   Index3 voxel;
-  /// With `behind` as side a.
-  Facet facet;
 };
 
 /// The pieces in a range of voxels and in line with it along an axis, sorted by z, y and x.
