@@ -20,11 +20,8 @@ struct Strip {
 };
 
 int longest_axis(const Vec3& span, const Vec3& spacing) {
-  int longest = 0;
-  for (int axis = 1; axis < 3; ++axis)
-    if (std::abs(span[axis]) / spacing[axis] > std::abs(span[longest]) / spacing[longest])
-      longest = axis;
-  return longest;
+  const Vec3 steps = voxels_crossed(span, spacing);
+  return static_cast<int>(std::max_element(steps.begin(), steps.end()) - steps.begin());
 }
 
 /// The distance from a line source at which the bath has the potential that the grid gives it, if
@@ -90,12 +87,9 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
     element.part = static_cast<std::int16_t>(sleeve.part);
     const Vec3 left = sleeve.radius * outward(angle),
                right = sleeve.radius * outward(angle + std::min(width, pi));
-    strips.push_back(
-        {home,
-         voxel,
-         sleeve.node,
-         element,
-         {sleeve.from + left, sleeve.from + right, sleeve.to + right, sleeve.to + left}});
+    const std::array corners{sleeve.from + left, sleeve.from + right, sleeve.to + right,
+                             sleeve.to + left};
+    strips.push_back({home, voxel, sleeve.node, element, corners});
     angle += width;
   }
 }
@@ -126,15 +120,11 @@ LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& bui
   if (cables_.nodes.empty()) return;
 
   // A node outside the box is left out, which seals the cable there.
+  const Vec3 slack = 1e-6 * mesh.grid.spacing, lower = c.geometry.lower - slack,
+             upper = c.geometry.upper + slack;
   for (const Cables::Node& node : cables_.nodes) {
-    bool is_inside = true;
-    const Index3 voxel = mesh.grid.voxel_at(node.at);
-    for (int axis = 0; axis < 3; ++axis) {
-      const double slack = 1e-6 * mesh.grid.spacing[axis];
-      is_inside = is_inside && node.at[axis] > c.geometry.lower[axis] - slack &&
-                  node.at[axis] < c.geometry.upper[axis] + slack;
-    }
-    voxels_.push_back(is_inside ? voxel : Index3{-9, -9, -9});
+    const bool is_inside = least(node.at - lower, 3) > 0 && least(upper - node.at, 3) > 0;
+    voxels_.push_back(is_inside ? mesh.grid.voxel_at(node.at) : Index3{-9, -9, -9});
   }
   add_unknowns(built.locator, mesh);
   add_links(c.conductivity, mesh);

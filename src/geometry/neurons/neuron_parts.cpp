@@ -74,12 +74,10 @@ class CableSection {
   Place after(const Place& last, const Vec3& at, double radius) const {
     const Vec3 span = at - last.at;
     const double length = norm(span), r = last.radius;
-    double steps = 0;
-    for (int axis = 0; axis < 3; ++axis)
-      steps = std::max(steps, std::abs(span[axis]) / spacing_[axis]);
+
     return {at,
             radius,
-            last.steps + steps,
+            last.steps + largest(voxels_crossed(span, spacing_), 3),
             last.area + frustum_area(length, r, radius),
             last.volume + pi * length * (r * r + r * radius + radius * radius) / 3,
             last.resistance + length / (pi * r * radius)};
@@ -115,6 +113,11 @@ int add_section(const CableSection& section, int start, bool has_membrane, int p
 }
 
 }  // namespace
+
+Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing) {
+  return {std::abs(span[0]) / spacing[0], std::abs(span[1]) / spacing[1],
+          std::abs(span[2]) / spacing[2]};
+}
 
 std::vector<Limb> body_limbs(const Morphology& neuron, const Vec3& spacing) {
   std::vector<Limb> limbs;

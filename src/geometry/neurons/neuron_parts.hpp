@@ -10,6 +10,9 @@
 
 namespace voxemi {
 
+/// How many voxels a span crosses along each axis.
+Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing);
+
 /// Each is labelled with its SWC type.
 std::vector<Limb> body_limbs(const Morphology& neuron, const Vec3& spacing);
 

@@ -116,7 +116,7 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
     case Shape::Kind::surface: {
       const auto [lower, upper] = shape.triangles->bounds();
       solid.primitives.push_back(
-          field_of(remembered(SurfaceDistance(shape.triangles)), least(upper - lower, 3) / 2));
+          field_of(remembered(distance_to_surface(shape.triangles)), least(upper - lower, 3) / 2));
       break;
     }
     case Shape::Kind::neuron:

@@ -1,12 +1,11 @@
 #include "geometry/surfaces/box_tree.hpp"
 
-#include <numeric>
-
 namespace voxemi {
 
-BoxTree::BoxTree(const std::vector<Bounds>& items) {
-  std::vector<int> order(items.size());
-  std::iota(order.begin(), order.end(), 0);
+BoxTree::BoxTree(int size, const std::function<Bounds(int item)>& bounds_of) {
+  std::vector<Bounds> items(size);
+  std::vector<int> order(size);
+  for (int n = 0; n < size; ++n) items[n] = bounds_of(n), order[n] = n;
   nodes_.reserve(2 * items.size());
   if (!items.empty()) add_nodes(items, order.data(), order.data() + order.size());
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "platform/vec.hpp"
@@ -12,7 +13,7 @@ class BoxTree {
   struct Bounds {
     Vec3 lower, upper;
   };
-  explicit BoxTree(const std::vector<Bounds>& items);
+  BoxTree(int size, const std::function<Bounds(int item)>& bounds_of);
 
   /// The least distance(item), and that item. A distance is at least that to the item's box, but
   /// may be negative inside it.

@@ -41,55 +41,44 @@ double distance_to_limb(const Vec3& point, const Limb& limb) {
          share * growth;
 }
 
-std::vector<BoxTree::Bounds> boxes_around(const Triangles& surface) {
-  std::vector<BoxTree::Bounds> boxes;
-  boxes.reserve(surface.faces.size());
-  for (const Triangles::Face& face : surface.faces) {
-    BoxTree::Bounds box{surface.points[face.corners[0]], surface.points[face.corners[0]]};
-    for (const std::int64_t corner : face.corners)
-      widen_to(surface.points[corner], box.lower, box.upper);
-    boxes.push_back(box);
-  }
-  return boxes;
+std::array<Vec3, 3> corners_of(const Triangles& surface, int face) {
+  const auto& [a, b, c] = surface.faces[face].corners;
+  return {surface.points[a], surface.points[b], surface.points[c]};
 }
 
-std::vector<BoxTree::Bounds> boxes_around(const std::vector<Limb>& limbs) {
-  std::vector<BoxTree::Bounds> boxes;
-  boxes.reserve(limbs.size());
-  for (const Limb& limb : limbs) {
-    BoxTree::Bounds box{limb.from, limb.from};
-    widen_to(limb.to, box.lower, box.upper);
-    const Vec3 pad = std::max(limb.from_radius, limb.to_radius) * Vec3{1, 1, 1};
-    boxes.push_back({box.lower - pad, box.upper + pad});
-  }
-  return boxes;
+BoxTree::Bounds box_around(const std::array<Vec3, 3>& points, double margin) {
+  Vec3 lower = points[0], upper = points[0];
+  for (const Vec3& point : points) widen_to(point, lower, upper);
+  return {lower - Vec3{margin, margin, margin}, upper + Vec3{margin, margin, margin}};
 }
 
 }  // namespace
 
-SurfaceDistance::SurfaceDistance(std::shared_ptr<const Triangles> surface)
-    : surface_(std::move(surface)), tree_(boxes_around(*surface_)) {}
-
-std::array<Vec3, 3> SurfaceDistance::corners(int face) const {
-  const auto& [a, b, c] = surface_->faces[face].corners;
-  return {surface_->points[a], surface_->points[b], surface_->points[c]};
-}
-
-double SurfaceDistance::operator()(const Vec3& point) const {
-  // No edge of a real surface lies along this.
-  const Vec3 direction{0.7390851332, 0.5671432904, 0.3678794412};
-  bool is_inside = false;
-  tree_.along_ray(point, direction, [&](int face) {
-    is_inside = is_inside != ray_crosses(point, direction, corners(face));
-  });
-  const double distance =
-      tree_.nearest(point, [&](int face) { return distance_to_triangle(point, corners(face)); })
-          .first;
-  return is_inside ? -distance : distance;
+std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Triangles> surface) {
+  BoxTree tree(count(surface->faces),
+               [&](int face) { return box_around(corners_of(*surface, face), 0); });
+  return [surface = std::move(surface), tree = std::move(tree)](const Vec3& point) {
+    // A ray from inside crosses the surface an odd number of times. No edge of a real surface lies
+    // along this direction.
+    const Vec3 direction{0.7390851332, 0.5671432904, 0.3678794412};
+    bool is_inside = false;
+    tree.along_ray(point, direction, [&](int face) {
+      is_inside = is_inside != ray_crosses(point, direction, corners_of(*surface, face));
+    });
+    const auto to_face = [&](int n) {
+      return distance_to_triangle(point, corners_of(*surface, n));
+    };
+    const double distance = tree.nearest(point, to_face).first;
+    return is_inside ? -distance : distance;
+  };
 }
 
 LimbDistance::LimbDistance(std::vector<Limb> limbs)
-    : limbs_(std::move(limbs)), tree_(boxes_around(limbs_)) {}
+    : limbs_(std::move(limbs)), tree_(count(limbs_), [this](int n) {
+        const Limb& limb = limbs_[n];
+        return box_around({limb.from, limb.to, limb.to},
+                          std::max(limb.from_radius, limb.to_radius));
+      }) {}
 
 std::pair<double, int> LimbDistance::nearest(const Vec3& point) const {
   const auto [distance, limb] =

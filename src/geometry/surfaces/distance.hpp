@@ -9,17 +9,8 @@
 
 namespace voxemi {
 
-class SurfaceDistance {
- public:
-  explicit SurfaceDistance(std::shared_ptr<const Triangles> surface);
-  double operator()(const Vec3& point) const;
-
- private:
-  std::array<Vec3, 3> corners(int face) const;
-
-  std::shared_ptr<const Triangles> surface_;
-  BoxTree tree_;
-};
+/// The signed distance to a closed surface, as a function of the point.
+std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Triangles> surface);
 
 /// What a ball sweeps while it moves and grows.
 struct Limb {
