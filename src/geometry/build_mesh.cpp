@@ -133,7 +133,7 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
       return cuts->region_at(voxel, point);
     };
   }
-  const HeldElectrodes held(c, mesh);
+  const HeldElectrodes held(c.electrodes, mesh);
   const EdgesByKey cut_edges = cuts ? cuts->connect(c.conductivity, held, mesh) : EdgesByKey();
   held.touch_whole_voxels(mesh);
 
@@ -141,17 +141,22 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   if (image) image->smooth(faces, mesh);
   order_elements(std::exchange(faces, {}), mesh);
   insulate_by_sampling(insulators, c.geometry.image || c.geometry.mesh, mesh);
-  if (mesh.has_clefts) add_clefts(c, cut_edges, mesh, built.notes);
-  const auto cables = std::make_shared<const LaidCables>(c, held, built);
-  cover_by_current_electrodes(c, *cables, built.locator, mesh);
+  if (mesh.has_clefts)
+    add_clefts(evaluate_films(c.cleft, c.conductivity, c.units, c.time.start, mesh, built.notes),
+               !c.gap.empty(), cut_edges, c.conductivity, mesh);
+  const auto cables = std::make_shared<const LaidCables>(c.geometry, c.conductivity, held, built);
+  cover_by_current_electrodes(c.electrodes, c.geometry, *cables, built.locator, mesh);
   built.locator.cable_at = [cables](const Vec3& point) {
     const int node = cables->node_at(point);
     return node < 0 ? -1 : cables->unknown_of(node);
   };
-  if (image && c.geometry.image)
-    for (const auto& notes : {c.geometry.image->notes, describe_pieces(image->pieces(), mesh),
-                              describe_return_paths(c, image->pieces(), mesh)})
-      built.notes.insert(built.notes.end(), notes.begin(), notes.end());
+  if (image && c.geometry.image) {
+    built.notes.insert(built.notes.end(), c.geometry.image->notes.begin(),
+                       c.geometry.image->notes.end());
+    describe_pieces(image->pieces(), mesh, built.notes);
+    if (c.electrodes.empty())
+      describe_return_paths(c.geometry, c.boundary, image->pieces(), mesh, built.notes);
+  }
   mesh.has_neurites = !built.neurons.empty();
   mesh.is_anisotropic = mesh.grid.has_far() || mesh.has_neurites;
   return built;

@@ -41,9 +41,9 @@ std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower,
 
 }  // namespace
 
-HeldElectrodes::HeldElectrodes(const Case& c, Mesh& mesh) {
+HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh) {
   std::vector<Solid> held;
-  for (const Electrode& electrode : c.electrodes) {
+  for (const Electrode& electrode : electrodes) {
     solids_.push_back(electrode.condition.kind == BoundaryCondition::Kind::potential
                           ? make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing,
                                         electrode_region(count(solids_)))
@@ -104,34 +104,34 @@ int HeldElectrodes::holding(const Vec3& point) const {
   return -1;
 }
 
-void cover_by_current_electrodes(const Case& c, const LaidCables& cables,
+void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
+                                 const GeometrySpec& geometry, const LaidCables& cables,
                                  const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
-  for (int number = 0; number < count(c.electrodes); ++number) {
-    const Electrode& electrode = c.electrodes[number];
+  for (int number = 0; number < count(electrodes); ++number) {
+    const Electrode& electrode = electrodes[number];
     if (electrode.condition.kind != BoundaryCondition::Kind::current) continue;
     const std::vector<Solid> solid =
         make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing, 1);
     // Sampling within its bounds resolves an electrode of any size.
-    const std::pair<Vec3, Vec3> box = bounds(electrode.shape, c.geometry);
+    const std::pair<Vec3, Vec3> box = bounds(electrode.shape, geometry);
     std::map<int, double> covered;
     std::mutex mutex;
-    const VoxelRange owned{unknowns.global({}), unknowns.global(unknowns.box_size())};
-    paint_solids(
-        mesh.grid, owned, solid, [&](const VoxelRange& range, const auto& near, int region) {
-          if (near.empty() && region == 0) return;
-          for_each_index(
-              unknowns.local(range.lower), unknowns.local(range.upper), [&](const Index3& at) {
-                const int voxel = unknowns.index(at);
-                if (mesh.region[voxel] < insulated) return;
-                const std::map<int, double> parts =
-                    near.empty() && !mesh.is_cut(voxel) && mesh.region[voxel] >= 0
-                        ? std::map<int, double>{{voxel, mesh.volume(voxel)}}
-                        : sample_voxel(solid, box.first, box.second, voxel, cables, locator, mesh);
-                const std::lock_guard lock(mutex);
-                for (const auto& [part, volume] : parts) covered[part] += volume;
-              });
-        });
+    const auto cover = [&](const VoxelRange& range, const auto& near, int region) {
+      if (near.empty() && region == 0) return;
+      for_each_index(range.lower, range.upper, [&](const Index3& at) {
+        const int voxel = unknowns.index_of_global(at);
+        if (mesh.region[voxel] < insulated) return;
+        const std::map<int, double> parts =
+            near.empty() && !mesh.is_cut(voxel) && mesh.region[voxel] >= 0
+                ? std::map<int, double>{{voxel, mesh.volume(voxel)}}
+                : sample_voxel(solid, box.first, box.second, voxel, cables, locator, mesh);
+        const std::lock_guard lock(mutex);
+        for (const auto& [part, volume] : parts) covered[part] += volume;
+      });
+    };
+    paint_solids(mesh.grid, {unknowns.global({}), unknowns.global(unknowns.box_size())}, solid,
+                 cover);
     // A cable's node may belong to another process than the voxel where it was met.
     const std::vector<std::pair<int, double>> in_cables(covered.begin(), covered.lower_bound(0));
     covered.erase(covered.begin(), covered.lower_bound(0));

@@ -15,7 +15,7 @@ class LaidCables;
 class HeldElectrodes {
  public:
   /// Marks their voxels in the mesh.
-  HeldElectrodes(const Case& c, Mesh& mesh);
+  HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh);
 
   /// Adds the contact through an area of the side of an unknown's voxel that faces an electrode.
   void touch(int unknown, int side, double area, Mesh& mesh) const;
@@ -34,7 +34,8 @@ class HeldElectrodes {
 };
 
 /// Adds a contact for each unknown that a current electrode covers some of.
-void cover_by_current_electrodes(const Case& c, const LaidCables& cables,
+void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
+                                 const GeometrySpec& geometry, const LaidCables& cables,
                                  const PointLocator& locator, Mesh& mesh);
 
 }  // namespace voxemi

@@ -37,10 +37,9 @@ Span span_of(const Shape& shape, const Grid& grid) {
       span.radius = std::min(span.radius,
                              shape.second[axis] / norm(times(placement.axes[axis], grid.spacing)));
     } else {
-      const double sideways =
-          shape.kind == Shape::Kind::ellipsoid ? 1 : norm(cross(unit(extent), along(axis)));
-      const double radius =
-          shape.kind == Shape::Kind::ellipsoid ? shape.second[axis] : shape.radius;
+      const bool is_ellipsoid = shape.kind == Shape::Kind::ellipsoid;
+      const double sideways = is_ellipsoid ? 1 : norm(cross(unit(extent), along(axis)));
+      const double radius = is_ellipsoid ? shape.second[axis] : shape.radius;
       span.radius = std::min(span.radius, radius / (sideways * grid.spacing[axis]));
     }
   }
@@ -57,7 +56,7 @@ Span span_of(const Shape& shape, const Grid& grid) {
 }
 
 /// The grid's spacing times a factor, rounded down to three digits.
-std::string scaled_spacing(const Case& c, const Grid& grid, double factor) {
+std::string scaled_spacing(const UnitSystem& units, const Grid& grid, double factor) {
   std::vector<double> spacing;
   for (int axis = 0; axis < grid.dimension; ++axis) {
     const double wanted = factor * grid.spacing[axis],
@@ -67,20 +66,16 @@ std::string scaled_spacing(const Case& c, const Grid& grid, double factor) {
   const bool even = std::equal(spacing.begin() + 1, spacing.end(), spacing.begin());
   return (even ? fmt::format("{:g}", spacing[0])
                : fmt::format("[{:g}]", fmt::join(spacing, ", "))) +
-         c.units.suffix("µm");
+         units.suffix("µm");
 }
 
-void check_span(const Span& span, const std::string& name, const Origin& origin, const Case& c,
-                const Grid& grid, std::vector<std::string>& notes) {
+/// Refuses a shape that spans less than one voxel.
+void check_span(const Span& span, const std::string& name, const Origin& origin,
+                const UnitSystem& units, const Grid& grid) {
   if (const double voxels = std::min(span.radius, span.thickness); voxels < 1 - 1e-6)
     origin.refuse(
         fmt::format("{} is too small or thin for the grid; it needs a grid.spacing of at most {}",
-                    name, scaled_spacing(c, grid, voxels)));
-  // A sphere's area comes out short by a third of (spacing / radius)².
-  if (span.radius < 2.5)
-    notes.push_back(fmt::format(
-        "{} is only {:.2g} voxels in radius; a spacing of {} would bring its area within 5%", name,
-        span.radius, scaled_spacing(c, grid, span.radius / 2.6)));
+                    name, scaled_spacing(units, grid, voxels)));
 }
 
 /// Refuses a shape that misses the box. One from a file gets a note if the box cuts it.
@@ -130,21 +125,29 @@ std::vector<std::string> check_shapes(const Case& c) {
     Span span;
     for (const Shape& box : cell_boxes(*geometry.lattice))
       span.thickness = std::min(span.thickness, span_of(box, grid).thickness);
-    check_span(span, "cell 1, like every cell of the lattice,", geometry.spacing_origin, c, grid,
-               notes);
+    check_span(span, "cell 1, like every cell of the lattice,", geometry.spacing_origin, c.units,
+               grid);
   }
   for (int n = 0; n < count(geometry.shapes); ++n) {
     const Shape& shape = geometry.shapes[n];
-    check_place(shape, fmt::format("cell {}", n + 1), c, notes);
-    check_span(span_of(shape, grid), fmt::format("cell {}", n + 1), shape.origin, c, grid, notes);
+    const std::string name = fmt::format("cell {}", n + 1);
+    check_place(shape, name, c, notes);
+    const Span span = span_of(shape, grid);
+    check_span(span, name, shape.origin, c.units, grid);
+    // A sphere's area comes out short by a third of (spacing / radius)², which is 5% at a radius
+    // of 2.6 voxels.
+    if (span.radius < 2.5)
+      notes.push_back(fmt::format(
+          "{} is only {:.2g} voxels in radius; a spacing of {} would bring its area within 5%",
+          name, span.radius, scaled_spacing(c.units, grid, span.radius / 2.6)));
   }
   for (int n = 0; n < count(geometry.insulators); ++n) {
     // The bath on the two sides of a thinner one would share a voxel, and so be joined.
     const Shape& shape = geometry.insulators[n];
     std::vector<std::string> unused;
     if (norm(geometry.far) == 0) check_place(shape, fmt::format("insulator {}", n + 1), c, unused);
-    check_span(span_of(shape, grid), fmt::format("insulator {}", n + 1), shape.origin, c, grid,
-               unused);
+    check_span(span_of(shape, grid), fmt::format("insulator {}", n + 1), shape.origin, c.units,
+               grid);
   }
   const auto pass_on = [&](const std::string& file, const std::vector<std::string>& more) {
     for (const std::string& note : more) notes.push_back(fmt::format("{}: {}", file, note));
@@ -161,13 +164,11 @@ std::vector<std::string> check_shapes(const Case& c) {
   }
   for (const Shape* shape : c.all_shapes())
     if (shape->morphology) pass_on(shape->file, shape->morphology->notes);
-  for (int n = 0; n < count(c.electrodes); ++n) {
-    const Shape& shape = c.electrodes[n].shape;
-    std::vector<std::string> unused;
-    if (c.electrodes[n].condition.kind == BoundaryCondition::Kind::potential)
-      check_span(span_of(shape, grid), fmt::format("electrode {}", n + 1), shape.origin, c, grid,
-                 unused);
-  }
+  for (int n = 0; n < count(c.electrodes); ++n)
+    if (const auto& [shape, condition] = c.electrodes[n];
+        condition.kind == BoundaryCondition::Kind::potential)
+      check_span(span_of(shape, grid), fmt::format("electrode {}", n + 1), shape.origin, c.units,
+                 grid);
   return shorten(notes);
 }
 
@@ -175,8 +176,10 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
   const Grid& grid = mesh.grid;
   const double finest = grid.finest_spacing();
   std::vector<std::string> notes;
-  std::vector<std::int64_t> covered, thin;
+  std::vector<std::int64_t> covered, thin, bare;
   for (int cell = 1; cell <= mesh.cells(); ++cell) {
+    if (measures.volume[cell] > 0 && measures.cell_membrane_area[cell] == 0)
+      bare.push_back(mesh.cell_numbers[cell]);
     // The thickness of a sheet; a cube of one voxel gives a third.
     const double voxels = 2 * measures.volume[cell] / measures.cell_surface_area[cell] / finest;
     if (c.geometry.image || c.geometry.mesh) {
@@ -200,11 +203,11 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
     if (voxels < 0.3)
       origin.refuse(fmt::format(
           "what is left of cell {} is too thin for the grid; it needs a grid.spacing of at most {}",
-          cell, scaled_spacing(c, grid, voxels)));
+          cell, scaled_spacing(c.units, grid, voxels)));
     if (voxels < 0.9 && !c.geometry.lattice)
       notes.push_back(fmt::format(
           "cell {} is on average thinner than a voxel; a spacing of {} would resolve it", cell,
-          scaled_spacing(c, grid, voxels)));
+          scaled_spacing(c.units, grid, voxels)));
   }
   if (!covered.empty()) notes.push_back(name_cells(covered) + " wholly inside an electrode");
   if (!thin.empty())
@@ -212,10 +215,7 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
         name_cells(thin) +
         " on average thinner than a voxel; check geometry.unit, or use a smaller spacing");
   notes = shorten(notes);
-  std::vector<std::int64_t> bare;
-  for (int cell = 1; cell <= mesh.cells(); ++cell)
-    if (measures.volume[cell] > 0 && measures.cell_membrane_area[cell] == 0)
-      bare.push_back(mesh.cell_numbers[cell]);
+
   if (!bare.empty())
     notes.push_back(fmt::format("{} left with no membrane, and cannot fire; {}", name_cells(bare),
                                 ways_to_add_bath(c.geometry)));

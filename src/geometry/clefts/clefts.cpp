@@ -12,27 +12,7 @@
 namespace voxemi {
 namespace {
 
-/// The film at each element of the mesh's gap surface; one of no width is none.
-std::vector<Film> evaluate_films(const Case& c, const Mesh& mesh) {
-  const int first = mesh.first(Surface::gap), contacts = mesh.end(Surface::gap) - first;
-  std::vector<const Formula*> width(contacts), conductivity(contacts);
-  for (const CleftLayer& layer : c.cleft)
-    for (const int element : select(layer.selection, Surface::gap, mesh)) {
-      if (layer.width) width[element - first] = &*layer.width;
-      if (layer.conductivity) conductivity[element - first] = &*layer.conductivity;
-    }
-  std::vector<Film> films(contacts);
-  for_each_on_host(contacts, [&](int n) {
-    const FormulaInputs inputs = inputs_on(mesh, mesh.elements[first + n], c.time.start);
-    films[n] = {width[n] != nullptr ? (*width[n])(inputs) : 0,
-                conductivity[n] != nullptr
-                    ? c.units.conductivity_factor() * (*conductivity[n])(inputs)
-                    : c.conductivity.extracellular};
-  });
-  return films;
-}
-
-void note_odd_widths(const Case& c, const std::vector<Film>& films, const Mesh& mesh,
+void note_odd_widths(const UnitSystem& units, const std::vector<Film>& films, const Mesh& mesh,
                      std::vector<std::string>& notes) {
   double widest = 0;
   for (const Film& film : films) widest = std::max(widest, film.width);
@@ -43,7 +23,7 @@ void note_odd_widths(const Case& c, const std::vector<Film>& films, const Mesh& 
     notes.push_back(fmt::format(
         "a cleft is {:g}{} wide, which is more than a voxel, and still takes no room; if that "
         "was meant in nanometres, write it as in width = \"20 nm\"",
-        widest, c.units.suffix("µm")));
+        widest, units.suffix("µm")));
 }
 
 /// A cleft's unknown is lumped in the voxel that its key names.
@@ -85,10 +65,30 @@ Element cleft_membrane(const Cleft& cleft, bool of_b, const Conductivity& conduc
 
 }  // namespace
 
-void add_clefts(const Case& c, const EdgesByKey& cut_edges, Mesh& mesh,
-                std::vector<std::string>& notes) {
-  const std::vector<Film> films = evaluate_films(c, mesh);
-  note_odd_widths(c, films, mesh, notes);
+std::vector<Film> evaluate_films(const std::vector<CleftLayer>& layers, const Conductivity& bulk,
+                                 const UnitSystem& units, double t, const Mesh& mesh,
+                                 std::vector<std::string>& notes) {
+  const int first = mesh.first(Surface::gap), contacts = mesh.end(Surface::gap) - first;
+  std::vector<const Formula*> width(contacts), conductivity(contacts);
+  for (const CleftLayer& layer : layers)
+    for (const int element : select(layer.selection, Surface::gap, mesh)) {
+      if (layer.width) width[element - first] = &*layer.width;
+      if (layer.conductivity) conductivity[element - first] = &*layer.conductivity;
+    }
+  std::vector<Film> films(contacts);
+  for_each_on_host(contacts, [&](int n) {
+    const FormulaInputs inputs = inputs_on(mesh, mesh.elements[first + n], t);
+    films[n] = {width[n] != nullptr ? (*width[n])(inputs) : 0,
+                conductivity[n] != nullptr
+                    ? units.conductivity_factor() * (*conductivity[n])(inputs)
+                    : bulk.extracellular};
+  });
+  note_odd_widths(units, films, mesh, notes);
+  return films;
+}
+
+void add_clefts(const std::vector<Film>& films, bool keeps_junctions, const EdgesByKey& cut_edges,
+                const Conductivity& conductivity, Mesh& mesh) {
   const int first = mesh.first(Surface::gap);
 
   std::vector<CleftName> names;
@@ -114,14 +114,14 @@ void add_clefts(const Case& c, const EdgesByKey& cut_edges, Mesh& mesh,
     const Cleft cleft{contact, unknown_of(contact.key), films[n].width};
     for (const bool of_b : {false, true})
       if (contact.owned || mesh.unknowns.owns(of_b ? contact.b : contact.a))
-        membranes.push_back(cleft_membrane(cleft, of_b, c.conductivity, mesh));
+        membranes.push_back(cleft_membrane(cleft, of_b, conductivity, mesh));
     if (!contact.owned) continue;
     mesh.clefts.push_back(cleft);
     owned_films.push_back(films[n]);
   }
-  link_clefts(owned_films, cut_edges, unknown_of, c.conductivity, mesh);
+  link_clefts(owned_films, cut_edges, unknown_of, conductivity, mesh);
 
-  if (c.gap.empty()) mesh.elements.resize(first);
+  if (!keeps_junctions) mesh.elements.resize(first);
   insert_membranes(membranes, mesh);
 }
 

@@ -13,7 +13,7 @@ std::string name_cells(const std::vector<std::int64_t>& numbers) {
                      shown < count(numbers) ? ", ..." : "");
 }
 
-std::vector<std::string> describe_pieces(const Pieces& pieces, const Mesh& mesh) {
+void describe_pieces(const Pieces& pieces, const Mesh& mesh, std::vector<std::string>& notes) {
   std::vector<int> parts(mesh.cell_numbers.size()), specks(parts.size());
   int pockets = 0;
   for (const Pieces::Piece& piece : pieces.all) {
@@ -26,7 +26,6 @@ std::vector<std::string> describe_pieces(const Pieces& pieces, const Mesh& mesh)
     if (parts[cell] > 1) broken.push_back(mesh.cell_numbers[cell]);
     if (specks[cell] > 0) speckled.push_back(mesh.cell_numbers[cell]);
   }
-  std::vector<std::string> notes;
   if (!broken.empty())
     notes.push_back(fmt::format(
         "{} in several pieces, which share a number but no cytoplasm{}", name_cells(broken),
@@ -35,7 +34,7 @@ std::vector<std::string> describe_pieces(const Pieces& pieces, const Mesh& mesh)
     notes.push_back(
         fmt::format("{} a speck of one voxel, in whole or in part", name_cells(speckled)));
   // Clefts join the pieces of bath, and are bath themselves.
-  if (mesh.has_clefts) return notes;
+  if (mesh.has_clefts) return;
   if (parts[0] > 1)
     notes.push_back(
         fmt::format("the bath is in {} pieces, {} of them enclosed pockets; current passes between "
@@ -48,7 +47,6 @@ std::vector<std::string> describe_pieces(const Pieces& pieces, const Mesh& mesh)
     notes.emplace_back(
         "the image has no background, so there is no bath and no membrane; geometry.margin adds a "
         "bath around it");
-  return notes;
 }
 
 std::string ways_to_add_bath(const GeometrySpec& geometry) {
@@ -60,14 +58,15 @@ std::string ways_to_add_bath(const GeometrySpec& geometry) {
                                                 : "");
 }
 
-std::vector<std::string> describe_return_paths(const Case& c, const Pieces& pieces,
-                                               const Mesh& mesh) {
-  if (mesh.cells() < 2 || !c.electrodes.empty()) return {};
+void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundary,
+                           const Pieces& pieces, const Mesh& mesh,
+                           std::vector<std::string>& notes) {
+  if (mesh.cells() < 2) return;
 
   // Sides that hold a potential join the pieces that reach the box, which are then called -1. A
   // cleft is a piece that both its cells face.
-  const bool is_held = std::any_of(c.boundary.begin(), c.boundary.end(), [](const auto& drive) {
-    return drive && drive->kind == BoundaryCondition::Kind::potential;
+  const bool is_held = std::any_of(boundary.begin(), boundary.end(), [](const auto& side) {
+    return side && side->kind == BoundaryCondition::Kind::potential;
   });
   std::set<std::pair<int, int>> faced, coupled;
   std::vector<std::int64_t> has_path(mesh.cell_numbers.size());
@@ -105,18 +104,16 @@ std::vector<std::string> describe_return_paths(const Case& c, const Pieces& piec
     return !one.empty() && !other.empty() &&
            std::find_first_of(one.begin(), one.end(), other.begin(), other.end()) == one.end();
   });
-  std::vector<std::string> notes;
   if (!shut_in.empty())
     notes.push_back(
         fmt::format("{} beside bath that reaches nothing else, so no path is left for a current to "
                     "excite it; {}",
-                    name_cells(shut_in), ways_to_add_bath(c.geometry)));
+                    name_cells(shut_in), ways_to_add_bath(geometry)));
   if (open_circuits > 0 && !mesh.has_clefts)
     notes.push_back(fmt::format(
         "{} of the {} touching pairs face no bath in common, so their current has no direct path "
         "back, which can block a wave; {}",
-        open_circuits, coupled.size(), ways_to_add_bath(c.geometry)));
-  return notes;
+        open_circuits, coupled.size(), ways_to_add_bath(geometry)));
 }
 
 }  // namespace voxemi

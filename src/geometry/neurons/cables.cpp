@@ -107,10 +107,11 @@ void name_parts_of_body(const Morphology& neuron, int region, Mesh& mesh) {
 
 }  // namespace
 
-LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& built) {
+LaidCables::LaidCables(const GeometrySpec& geometry, const Conductivity& conductivity,
+                       const HeldElectrodes& held, BuiltMesh& built) {
   Mesh& mesh = built.mesh;
-  for (int cell = 1; cell <= count(c.geometry.shapes); ++cell)
-    for (const Shape* shape : c.geometry.shapes[cell - 1].leaves()) {
+  for (int cell = 1; cell <= count(geometry.shapes); ++cell)
+    for (const Shape* shape : geometry.shapes[cell - 1].leaves()) {
       if (!shape->morphology) continue;
       cables_.add(*shape->morphology, mesh.grid.spacing, cell);
       name_parts_of_body(*shape->morphology, cell, mesh);
@@ -120,15 +121,15 @@ LaidCables::LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& bui
   if (cables_.nodes.empty()) return;
 
   // A node outside the box is left out, which seals the cable there.
-  const Vec3 slack = 1e-6 * mesh.grid.spacing, lower = c.geometry.lower - slack,
-             upper = c.geometry.upper + slack;
+  const Vec3 slack = 1e-6 * mesh.grid.spacing, lower = geometry.lower - slack,
+             upper = geometry.upper + slack;
   for (const Cables::Node& node : cables_.nodes) {
     const bool is_inside = least(node.at - lower, 3) > 0 && least(upper - node.at, 3) > 0;
     voxels_.push_back(is_inside ? mesh.grid.voxel_at(node.at) : Index3{-9, -9, -9});
   }
   add_unknowns(built.locator, mesh);
-  add_links(c.conductivity, mesh);
-  add_membranes(c.conductivity, built);
+  add_links(conductivity, mesh);
+  add_membranes(conductivity, built);
 
   std::vector<Limb> limbs;
   for (const Cables::Sleeve& sleeve : cables_.sleeves) {

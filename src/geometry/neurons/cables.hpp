@@ -12,7 +12,8 @@ namespace voxemi {
 class LaidCables {
  public:
   /// Also gives the membranes of the neurons' bodies their parts. Collective.
-  LaidCables(const Case& c, const HeldElectrodes& held, BuiltMesh& built);
+  LaidCables(const GeometrySpec& geometry, const Conductivity& conductivity,
+             const HeldElectrodes& held, BuiltMesh& built);
 
   /// The node whose cable a point is in, or -1.
   int node_at(const Vec3& point) const;
