@@ -13,14 +13,13 @@ double open_share(const std::vector<Solid>& insulators, const Grid& grid, const 
   const int n = axis < 0 ? 6 : 16;
   Index3 samples{n, n, grid.dimension == 3 ? n : 1};
   if (axis >= 0) samples[axis] = 1;
-  double open = 0, all = 0;
+  double open = 0;
   for_each_index({}, samples, [&](const Index3& sample) {
     Vec3 inner = (1.0 / n) * (to_vec(sample) + Vec3{0.5, 0.5, 0.5});
     if (axis >= 0) inner[axis] = 0;
     open += any_contains(insulators, grid.point(to_vec(voxel) + inner)) ? 0 : 1;
-    ++all;
   });
-  return open / all;
+  return open / (samples[0] * samples[1] * samples[2]);
 }
 
 /// Marks the voxels of bath that are wholly inside, and returns the others that an insulator may

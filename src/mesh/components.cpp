@@ -74,7 +74,7 @@ Pieces find_pieces(const Mesh& mesh) {
       pieces.all.push_back(parts[part]);
     } else {
       pieces.all[whole].voxels += parts[part].voxels;
-      pieces.all[whole].touches_box = pieces.all[whole].touches_box || parts[part].touches_box;
+      pieces.all[whole].touches_box |= parts[part].touches_box;
     }
   }
   for (int& piece : pieces.piece_of) piece = piece >= 0 ? number[unions.find(piece)] : -1;

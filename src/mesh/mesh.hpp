@@ -183,6 +183,9 @@ struct Mesh {
   /// The unknown of a region in a voxel, or -1. It is never a lumped one.
   int unknown_in(int voxel, int wanted_region) const;
 
+  /// The bath's unknown in a voxel that is given by its position in the whole grid, or -1.
+  int bath_at(const Index3& at) const { return unknown_in(unknowns.index_of_global(at), 0); }
+
   /// An element's corners in order: a polygon in 3D, and a segment in 2D.
   std::vector<Vec3> outline(const Element& element) const;
   /// The faces of this process on one side of the whole box: the bath's, or else the cells'.

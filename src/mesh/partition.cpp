@@ -52,10 +52,8 @@ Index3 Partition::first() const {
 }
 
 Index3 Partition::size() const {
-  const Index3 at = place();
-  Index3 size{};
-  for (int axis = 0; axis < 3; ++axis) size[axis] = cuts[axis][at[axis] + 1] - cuts[axis][at[axis]];
-  return size;
+  const Index3 at = place(), from = first();
+  return {cuts[0][at[0] + 1] - from[0], cuts[1][at[1] + 1] - from[1], cuts[2][at[2] + 1] - from[2]};
 }
 
 int Partition::neighbour(const Index3& direction) const {

@@ -266,8 +266,7 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
           const Index3& far = other.is_membrane ? other.bath_voxel : other.voxel;
           if (!unknowns.owns(unknowns.local(own.voxel)) && !unknowns.owns(unknowns.local(far)))
             return;
-          const int b = other.is_membrane ? mesh.unknown_in(unknowns.index_of_global(far), 0)
-                                          : cleft_unknown(other.key);
+          const int b = other.is_membrane ? mesh.bath_at(far) : cleft_unknown(other.key);
           conduits.push_back({cleft_unknown(own.key), b, axis_between(own.voxel, far, mesh.grid),
                               static_cast<float>(conductance)});
         });

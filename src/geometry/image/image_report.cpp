@@ -51,11 +51,10 @@ void describe_pieces(const Pieces& pieces, const Mesh& mesh, std::vector<std::st
 
 std::string ways_to_add_bath(const GeometrySpec& geometry) {
   const bool is_flat_image = geometry.image && geometry.image->size[2] == 1;
-  return fmt::format("{}a [cleft] puts bath between cells that touch",
-                     is_flat_image && geometry.thickness() == 0
-                         ? "geometry.thickness makes the image a monolayer under a bath, and "
-                     : geometry.thickness() > 0 ? "geometry.margin puts bath above the layer, and "
-                                                : "");
+  const std::string cleft = "a [cleft] puts bath between cells that touch";
+  if (geometry.thickness() > 0) return "geometry.margin puts bath above the layer, and " + cleft;
+  if (!is_flat_image) return cleft;
+  return "geometry.thickness makes the image a monolayer under a bath, and " + cleft;
 }
 
 void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundary,

@@ -58,7 +58,7 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
       weight *= corner[axis] == 1 ? shares[axis] : 1 - shares[axis];
       voxel[axis] += corner[axis];
     }
-    if (weight < 0.005 || mesh.unknown_in(mesh.unknowns.index_of_global(voxel), 0) < 0) return;
+    if (weight < 0.005 || mesh.bath_at(voxel) < 0) return;
     baths.emplace_back(voxel, weight);
     total += weight;
   });
@@ -217,7 +217,7 @@ void LaidCables::add_membranes(const Conductivity& conductivity, BuiltMesh& buil
   for (const Strip& strip : strips) {
     Element& element = membranes.emplace_back(strip.element);
     element.a = unknowns_[strip.node];
-    element.b = mesh.unknown_in(unknowns.index_of_global(strip.bath_voxel), 0);
+    element.b = mesh.bath_at(strip.bath_voxel);
     element.first_corner = count(mesh.outline_points);
     mesh.outline_points.insert(mesh.outline_points.end(), strip.corners.begin(),
                                strip.corners.end());

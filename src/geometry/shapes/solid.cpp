@@ -10,11 +10,8 @@ namespace voxemi {
 namespace {
 
 Primitive field_of(std::function<double(const Vec3&)> value, double scale) {
-  return {Primitive::Kind::field,
-          {},
-          {},
-          scale,
-          std::make_shared<const decltype(value)>(std::move(value))};
+  auto field = std::make_shared<const decltype(value)>(std::move(value));
+  return {Primitive::Kind::field, {}, {}, scale, std::move(field)};
 }
 
 /// Eight voxels ask for the value at each node of the grid, so each thread keeps its latest ones.
@@ -93,10 +90,8 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
   switch (shape.kind) {
     case Shape::Kind::ellipsoid: {
       const Vec3& radii = shape.second;
-      solid.primitives.push_back({Kind::ellipsoid,
-                                  shape.first,
-                                  {1 / radii[0], 1 / radii[1], dimension == 3 ? 1 / radii[2] : 0},
-                                  least(radii, dimension)});
+      const Vec3 inverse{1 / radii[0], 1 / radii[1], dimension == 3 ? 1 / radii[2] : 0};
+      solid.primitives.push_back({Kind::ellipsoid, shape.first, inverse, least(radii, dimension)});
       break;
     }
     case Shape::Kind::box:

@@ -60,8 +60,7 @@ Polygon zero_set(const Linear& f, const Index3& tetrahedron) {
     for (auto b = outside; b != corners.end(); ++b)
       polygon.push_back(crossing(*a, f(*a), *b, f(*b)));
   if (polygon.size() == 4) std::swap(polygon[2], polygon[3]);
-  const double turn = dot(area_vector(polygon), f.slope);
-  if (turn < 0) std::reverse(polygon.begin(), polygon.end());
+  if (dot(area_vector(polygon), f.slope) < 0) std::reverse(polygon.begin(), polygon.end());
   return norm(area_vector(polygon)) > 1e-15 ? polygon : Polygon{};
 }
 
@@ -90,12 +89,6 @@ std::array<Polygon, 2> face_triangles(int axis) {
   return {Polygon{corner, corner + s, corner + s + t}, Polygon{corner, corner + s + t, corner + t}};
 }
 
-/// Part of a polygon, with the surfaces that hold the points just behind it and just ahead.
-struct VoxelScene::Piece {
-  Polygon polygon;
-  Mask behind, ahead;
-};
-
 VoxelScene::VoxelScene(const Grid& grid, const Index3& voxel,
                        const std::vector<const Solid*>& solids, int background)
     : background_(background) {
@@ -107,10 +100,8 @@ VoxelScene::VoxelScene(const Grid& grid, const Index3& voxel,
     for (const Primitive& primitive : solid->primitives) {
       Surface surface{&primitive, {}};
       for (int n = 0; n < 8; ++n) {
-        const double value =
-            primitive.value(
-                grid.point(to_vec({voxel[0] + n % 2, voxel[1] + n / 2 % 2, voxel[2] + n / 4}))) /
-            size;
+        const Vec3 node = to_vec({voxel[0] + n % 2, voxel[1] + n / 2 % 2, voxel[2] + n / 4});
+        const double value = primitive.value(grid.point(node)) / size;
         // Only a plane may lie in a face; a curved surface is moved off the node.
         surface.corners[n] = std::abs(value) > snap_distance ? value
                              : primitive.is_flat()           ? 0

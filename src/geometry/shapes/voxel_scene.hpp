@@ -61,7 +61,11 @@ class VoxelScene {
     bool outside;
     int region;
   };
-  struct Piece;
+  /// Part of a polygon, with the surfaces that hold the points just behind it and just ahead.
+  struct Piece {
+    Polygon polygon;
+    Mask behind, ahead;
+  };
 
   int region_of(Mask inside) const;
   std::vector<Piece> split(Polygon polygon, const Index3& tetrahedron, const Vec3& normal,

@@ -83,11 +83,10 @@ void sweep(std::vector<CrossedVoxel>& voxels, int axis, const TriangleBodies& bo
 
 /// The region that fills a row after a crossed voxel, if no other follows at once.
 int region_after(const CrossedVoxel& voxel) {
-  return std::max_element(voxel.shares.begin(), voxel.shares.end(),
-                          [](const Share& p, const Share& q) {
-                            return p.lower[0] + p.change[0] < q.lower[0] + q.change[0];
-                          })
-      ->region;
+  const auto is_less_open = [](const Share& p, const Share& q) {
+    return p.lower[0] + p.change[0] < q.lower[0] + q.change[0];
+  };
+  return std::max_element(voxel.shares.begin(), voxel.shares.end(), is_less_open)->region;
 }
 
 CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies, const Mesh& mesh) {
@@ -142,9 +141,7 @@ std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mes
   for_each_index(range.lower, {range.lower[0] + 1, range.upper[1], range.upper[2]}, [&](Index3 at) {
     int region = bodies.outside;
     for (; at[0] < range.upper[0]; ++at[0]) {
-      for (; next != voxels.end() &&
-             std::tie(next->at()[2], next->at()[1], next->at()[0]) < std::tie(at[2], at[1], at[0]);
-           ++next)
+      for (; next != voxels.end() && precedes(next->at(), at); ++next)
         if (next->at()[1] == at[1] && next->at()[2] == at[2]) region = region_after(*next);
       mesh.region[unknowns.index_of_global(at)] = region;
     }

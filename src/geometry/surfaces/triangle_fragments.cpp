@@ -116,29 +116,28 @@ std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Gr
   std::vector<TrianglePiece> all;
   for (const TriangleBodies::Source& source : bodies.sources) {
     const Triangles& triangles = *source.triangles;
-    std::vector<TrianglePiece> more = collect_on_host<TrianglePiece>(
-        count(triangles.faces), [&](int n, std::vector<TrianglePiece>& pieces) {
-          const Triangles::Face& face = triangles.faces[n];
-          Facet facet{{}, source.region_of(face.behind), source.region_of(face.ahead)};
-          if (facet.behind == facet.ahead) return;
-          Polygon& polygon = facet.polygon;
-          for (int corner = 0; corner < grid.dimension; ++corner)
-            polygon.push_back(in_voxels(triangles.points[face.corners[corner]], grid));
-          // In 2D a face is a wall through the layer.
-          if (grid.dimension == 2)
-            polygon.insert(polygon.end(), {polygon[1] + along(2), polygon[0] + along(2)});
-          if (facet.behind < 0 || (facet.ahead >= 0 && !is_side_a(facet.behind, facet.ahead))) {
-            std::swap(facet.behind, facet.ahead);
-            std::reverse(polygon.begin(), polygon.end());
-          }
-          slice({std::move(facet), {}}, 2, 0, grid, range, pieces);
-        });
+    const auto clip_face = [&](int n, std::vector<TrianglePiece>& pieces) {
+      const Triangles::Face& face = triangles.faces[n];
+      Facet facet{{}, source.region_of(face.behind), source.region_of(face.ahead)};
+      if (facet.behind == facet.ahead) return;
+      Polygon& polygon = facet.polygon;
+      for (int corner = 0; corner < grid.dimension; ++corner)
+        polygon.push_back(in_voxels(triangles.points[face.corners[corner]], grid));
+      // In 2D a face is a wall through the layer.
+      if (grid.dimension == 2)
+        polygon.insert(polygon.end(), {polygon[1] + along(2), polygon[0] + along(2)});
+      if (facet.behind < 0 || (facet.ahead >= 0 && !is_side_a(facet.behind, facet.ahead))) {
+        std::swap(facet.behind, facet.ahead);
+        std::reverse(polygon.begin(), polygon.end());
+      }
+      slice({std::move(facet), {}}, 2, 0, grid, range, pieces);
+    };
+    auto more = collect_on_host<TrianglePiece>(count(triangles.faces), clip_face);
     all.insert(all.end(), std::make_move_iterator(more.begin()),
                std::make_move_iterator(more.end()));
   }
   std::stable_sort(all.begin(), all.end(), [](const TrianglePiece& p, const TrianglePiece& q) {
-    return std::tie(p.voxel[2], p.voxel[1], p.voxel[0]) <
-           std::tie(q.voxel[2], q.voxel[1], q.voxel[0]);
+    return precedes(p.voxel, q.voxel);
   });
   return all;
 }

@@ -27,6 +27,11 @@ struct TrianglePiece : Facet {
   Index3 voxel;
 };
 
+/// Whether one voxel comes before another, by z, then y, then x.
+inline bool precedes(const Index3& p, const Index3& q) {
+  return std::tie(p[2], p[1], p[0]) < std::tie(q[2], q[1], q[0]);
+}
+
 /// The pieces in a range of voxels and in line with it along an axis, sorted by z, y and x.
 std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Grid& grid,
                                           const VoxelRange& range);
