@@ -135,7 +135,7 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   }
   const HeldElectrodes held(c.electrodes, mesh);
   const EdgesByKey cut_edges = cuts ? cuts->connect(c.conductivity, held, mesh) : EdgesByKey();
-  held.touch_whole_voxels(mesh);
+  held.link_whole_voxels(mesh);
 
   std::vector<Element> faces = find_face_elements(mesh, c.conductivity);
   if (image) image->smooth(faces, mesh);
@@ -144,7 +144,8 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   if (mesh.has_clefts)
     add_clefts(evaluate_films(c.cleft, c.conductivity, c.units, c.time.start, mesh, built.notes),
                !c.gap.empty(), cut_edges, c.conductivity, mesh);
-  const auto cables = std::make_shared<const LaidCables>(c.geometry, c.conductivity, held, built);
+  const auto cables =
+      std::make_shared<const EmbeddedCables>(c.geometry, c.conductivity, held, built);
   cover_by_current_electrodes(c.electrodes, c.geometry, *cables, built.locator, mesh);
   built.locator.cable_at = [cables](const Vec3& point) {
     const int node = cables->node_at(point);
@@ -153,9 +154,9 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   if (image && c.geometry.image) {
     built.notes.insert(built.notes.end(), c.geometry.image->notes.begin(),
                        c.geometry.image->notes.end());
-    describe_pieces(image->pieces(), mesh, built.notes);
+    describe_components(image->components(), mesh, built.notes);
     if (c.electrodes.empty())
-      describe_return_paths(c.geometry, c.boundary, image->pieces(), mesh, built.notes);
+      describe_return_paths(c.geometry, c.boundary, image->components(), mesh, built.notes);
   }
   mesh.has_neurites = !built.neurons.empty();
   mesh.is_anisotropic = mesh.grid.has_far() || mesh.has_neurites;

@@ -16,17 +16,17 @@ namespace {
 struct CutFace {
   Index3 at;  // the voxel below, in the box
   int axis;
-  std::vector<Patch> patches;
+  std::vector<Facet> facets;
 };
 
-void add_element(Element element, const Patch& patch, int number, Mesh& mesh, EdgesByKey& edges) {
-  element.area = patch.area;
+void add_element(Element element, const Facet& facet, int number, Mesh& mesh, EdgesByKey& edges) {
+  element.area = facet.area;
   element.key = ElementKey::after(element.key, number);
-  if (!patch.edges.empty()) edges[element.key] = patch.edges;
+  if (!facet.edges.empty()) edges[element.key] = facet.edges;
   element.first_corner = count(mesh.outline_points);
-  element.corners = static_cast<std::int16_t>(patch.outline.size());
-  mesh.outline_points.insert(mesh.outline_points.end(), patch.outline.begin(), patch.outline.end());
-  if (mesh.region[element.a] != patch.behind)
+  element.corners = static_cast<std::int16_t>(facet.outline.size());
+  mesh.outline_points.insert(mesh.outline_points.end(), facet.outline.begin(), facet.outline.end());
+  if (mesh.region[element.a] != facet.behind)
     std::reverse(mesh.outline_points.end() - element.corners, mesh.outline_points.end());
   mesh.elements.push_back(element);
 }
@@ -34,14 +34,14 @@ void add_element(Element element, const Patch& patch, int number, Mesh& mesh, Ed
 /// A mesh's outer boundary is seldom quite flat. Where it faces a side of the box from the
 /// outermost voxels, it is that side.
 void add_side_faces(int voxel, const CutVoxel& cut, Mesh& mesh) {
-  for (const Patch& patch : cut.patches)
+  for (const Facet& facet : cut.facets)
     for (int side = 0; side < 2 * mesh.grid.dimension; ++side) {
-      const double facing = outward(side) * patch.normal[side / 2];
-      if (patch.ahead != insulated || facing < 0.5 ||
+      const double facing = outward(side) * facet.normal[side / 2];
+      if (facet.ahead != insulated || facing < 0.5 ||
           mesh.region[mesh.unknowns.beyond(voxel, side)] != no_region)
         continue;
       mesh.cut_side_faces[side].push_back(
-          {mesh.unknown_in(voxel, patch.behind), facing * patch.area,
+          {mesh.unknown_in(voxel, facet.behind), facing * facet.area,
            mesh.center(voxel) + along(side / 2, outward(side) * mesh.grid.spacing[side / 2] / 2)});
     }
 }
@@ -49,25 +49,25 @@ void add_side_faces(int voxel, const CutVoxel& cut, Mesh& mesh) {
 /// Both unknowns stand at the voxel's centre, so each side's potential is carried on to there.
 void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& conductivity,
                         Mesh& mesh, EdgesByKey& edges) {
-  for (int n = 0; n < count(cut.patches); ++n) {
-    const Patch& patch = cut.patches[n];
-    if (patch.behind == insulated || patch.ahead == insulated) continue;
+  for (int n = 0; n < count(cut.facets); ++n) {
+    const Facet& facet = cut.facets[n];
+    if (facet.behind == insulated || facet.ahead == insulated) continue;
     Element element;
-    element.a = mesh.unknown_in(voxel, patch.behind);
-    element.b = mesh.unknown_in(voxel, patch.ahead);
+    element.a = mesh.unknown_in(voxel, facet.behind);
+    element.b = mesh.unknown_in(voxel, facet.ahead);
     element.resistance =
-        patch.distance * (1 / conductivity_across(conductivity, mesh, element.a, patch.normal) -
-                          1 / conductivity_across(conductivity, mesh, element.b, patch.normal));
-    // A surface of many pieces has no better point or normal than its patch's.
+        facet.distance * (1 / conductivity_across(conductivity, mesh, element.a, facet.normal) -
+                          1 / conductivity_across(conductivity, mesh, element.b, facet.normal));
+    // A surface of many fragments has no better point or normal than its facet's.
     const bool is_smooth =
-        patch.primitive != nullptr && patch.primitive->kind != Primitive::Kind::field;
+        facet.primitive != nullptr && facet.primitive->kind != Primitive::Kind::field;
     const Vec3 middle = mesh.grid.center(cut.at);
     element.center =
-        is_smooth ? patch.primitive->project(middle) : middle + patch.distance * patch.normal;
-    element.orient(is_smooth ? patch.primitive->slope(element.center) : patch.normal, patch.normal);
+        is_smooth ? facet.primitive->project(middle) : middle + facet.distance * facet.normal;
+    element.orient(is_smooth ? facet.primitive->slope(element.center) : facet.normal, facet.normal);
     element.key = ElementKey::inside(mesh.grid.number(cut.at));
     element.axis = -1;
-    add_element(element, patch, n, mesh, edges);
+    add_element(element, facet, n, mesh, edges);
   }
 }
 
@@ -75,26 +75,26 @@ void add_face(const CutFace& face, const Conductivity& conductivity, const HeldE
               Mesh& mesh, EdgesByKey& edges) {
   const int below = mesh.unknowns.index(face.at),
             above = below + mesh.unknowns.box.stride(face.axis);
-  for (int n = 0; n < count(face.patches); ++n) {
-    const Patch& patch = face.patches[n];
-    const int a = mesh.unknown_in(below, patch.behind), b = mesh.unknown_in(above, patch.ahead);
-    if (a < 0 || b < 0 || patch.behind == insulated || patch.ahead == insulated ||
-        std::max(patch.behind, patch.ahead) < 0)
+  for (int n = 0; n < count(face.facets); ++n) {
+    const Facet& facet = face.facets[n];
+    const int a = mesh.unknown_in(below, facet.behind), b = mesh.unknown_in(above, facet.ahead);
+    if (a < 0 || b < 0 || facet.behind == insulated || facet.ahead == insulated ||
+        std::max(facet.behind, facet.ahead) < 0)
       continue;
-    if (patch.behind < 0 || patch.ahead < 0) {
-      const bool upward = patch.ahead < 0;
+    if (facet.behind < 0 || facet.ahead < 0) {
+      const bool upward = facet.ahead < 0;
       const int unknown = upward ? a : b, side = 2 * face.axis + (upward ? 1 : 0),
-                beyond = upward ? patch.ahead : patch.behind;
+                beyond = upward ? facet.ahead : facet.behind;
       const Vec3 center = mesh.center(below) + along(face.axis, mesh.grid.spacing[face.axis] / 2);
       if (beyond == no_region) {
-        mesh.cut_side_faces[side].push_back({unknown, patch.area, center});
+        mesh.cut_side_faces[side].push_back({unknown, facet.area, center});
       } else if (mesh.unknowns.owns(unknown)) {
-        held.touch(unknown, side, patch.area, mesh);
+        held.link(unknown, side, facet.area, mesh);
       }
-    } else if (patch.behind == patch.ahead) {
-      mesh.apertures.push_back({a, b, face.axis, patch.area});
+    } else if (facet.behind == facet.ahead) {
+      mesh.apertures.push_back({a, b, face.axis, facet.area});
     } else {
-      add_element(face_element(mesh, conductivity, face.at, face.axis, a, b), patch, n, mesh,
+      add_element(face_element(mesh, conductivity, face.at, face.axis, a, b), facet, n, mesh,
                   edges);
     }
   }
@@ -119,7 +119,7 @@ CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mes
           CutVoxel cut = cut_voxel(grid_, range.lower, std::move(scene), mesh.has_clefts);
           region = cut.portions.front().region;
           const std::lock_guard lock(mutex);
-          if (!cut.patches.empty()) by_voxel_.emplace(unknowns.index(lower), std::move(cut));
+          if (!cut.facets.empty()) by_voxel_.emplace(unknowns.index(lower), std::move(cut));
         }
         for_each_index(lower, {lower[0] + 1, upper[1], upper[2]}, [&](const Index3& row) {
           std::fill_n(mesh.region.begin() + unknowns.index(row), upper[0] - lower[0], region);
@@ -130,7 +130,7 @@ CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mes
 CutVoxels::CutVoxels(const TriangleBodies& bodies, Mesh& mesh)
     : grid_(mesh.grid), by_voxel_(cut_by_triangles(bodies, mesh)) {}
 
-std::vector<Patch> CutVoxels::face_patches(const Index3& at, int axis, const Mesh& mesh) const {
+std::vector<Facet> CutVoxels::face_facets(const Index3& at, int axis, const Mesh& mesh) const {
   const int below = mesh.unknowns.index(at), above = below + mesh.unknowns.box.stride(axis);
   const int uncut = mesh.is_cut(below) ? above : below;
   if (solids_.empty()) {
@@ -138,14 +138,14 @@ std::vector<Patch> CutVoxels::face_patches(const Index3& at, int axis, const Mes
     const bool upper_face = mesh.is_cut(below),
                is_shut = !mesh.is_cut(uncut) && mesh.region[uncut] < 0;
     const CutVoxel& cut = by_voxel_.at(upper_face ? below : above);
-    std::vector<Patch> patches;
+    std::vector<Facet> facets;
     for (const auto& [region, fraction, open_shares] : cut.portions) {
-      Patch patch{region, region,
+      Facet facet{region, region,
                   open_shares[2 * axis + (upper_face ? 1 : 0)] * grid_.face_area(axis)};
-      if (is_shut) (upper_face ? patch.ahead : patch.behind) = mesh.region[uncut];
-      if (patch.area > 0) patches.push_back(patch);
+      if (is_shut) (upper_face ? facet.ahead : facet.behind) = mesh.region[uncut];
+      if (facet.area > 0) facets.push_back(facet);
     }
-    return patches;
+    return facets;
   }
   const VoxelScene plain(mesh.region[uncut]);
   const auto scene = [&](int voxel) -> const VoxelScene& {
@@ -189,9 +189,9 @@ EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectr
     const Index3 at = unknowns.local(cut.at);
     if (unknowns.owns(at)) add_inner_elements(voxel, cut, conductivity, mesh, edges);
     if (unknowns.owns(at) && solids_.empty()) add_side_faces(voxel, cut, mesh);
-    // Without a scene, the patches' planes still tell the regions apart.
-    for (Patch& patch : cut.patches) patch.outline = {}, patch.edges = {};
-    if (!solids_.empty()) cut.patches = std::vector<Patch>();
+    // Without a scene, the facets' planes still tell the regions apart.
+    for (Facet& facet : cut.facets) facet.outline = {}, facet.edges = {};
+    if (!solids_.empty()) cut.facets = std::vector<Facet>();
     for (int axis = 0; axis < grid_.dimension; ++axis) {
       const Index3 below = shifted(at, axis, -1);
       if (unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) faces.push_back({at, axis, {}});
@@ -199,9 +199,8 @@ EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectr
         faces.push_back({below, axis, {}});
     }
   }
-  for_each_on_host(count(faces), [&](int n) {
-    faces[n].patches = face_patches(faces[n].at, faces[n].axis, mesh);
-  });
+  for_each_on_host(count(faces),
+                   [&](int n) { faces[n].facets = face_facets(faces[n].at, faces[n].axis, mesh); });
   for (const CutFace& face : faces) add_face(face, conductivity, held, mesh, edges);
   return edges;
 }

@@ -27,7 +27,7 @@ class CutVoxels {
 
  private:
   void add_unknowns(Mesh& mesh) const;
-  std::vector<Patch> face_patches(const Index3& at, int axis, const Mesh& mesh) const;
+  std::vector<Facet> face_facets(const Index3& at, int axis, const Mesh& mesh) const;
 
   Grid grid_;
   std::vector<Solid> solids_;

@@ -10,25 +10,25 @@ namespace voxemi {
 namespace {
 
 /// Collects the fragments that lie on one surface and part the same two regions.
-std::vector<PatchDraft> group(std::vector<Facet> facets) {
-  std::vector<PatchDraft> drafts;
-  for (Facet& facet : facets) {
-    const auto matches = [&](const Patch& patch) {
-      return patch.behind == facet.behind && patch.ahead == facet.ahead &&
-             patch.primitive == facet.primitive;
+std::vector<FacetDraft> group(std::vector<Fragment> fragments) {
+  std::vector<FacetDraft> drafts;
+  for (Fragment& fragment : fragments) {
+    const auto matches = [&](const Facet& facet) {
+      return facet.behind == fragment.behind && facet.ahead == fragment.ahead &&
+             facet.primitive == fragment.primitive;
     };
-    find_or_add(drafts, matches, {{facet.behind, facet.ahead, 0, facet.primitive}})
-        .polygons.push_back(std::move(facet.polygon));
+    find_or_add(drafts, matches, {{fragment.behind, fragment.ahead, 0, fragment.primitive}})
+        .polygons.push_back(std::move(fragment.polygon));
   }
   return drafts;
 }
 
-void trace_border(PatchDraft& patch, const Grid& grid, const Index3& at, bool with_edges) {
-  patch.outline = outline_of(patch.polygons, grid.dimension);
-  for (Vec3& point : patch.outline) point = grid.point(to_vec(at) + point);
+void trace_border(FacetDraft& facet, const Grid& grid, const Index3& at, bool with_edges) {
+  facet.outline = outline_of(facet.polygons, grid.dimension);
+  for (Vec3& point : facet.outline) point = grid.point(to_vec(at) + point);
   if (!with_edges) return;
-  for (const auto& [from, to] : free_edges(patch.polygons))
-    patch.edges.emplace_back(to_vec(at) + from, to_vec(at) + to);
+  for (const auto& [from, to] : free_edges(facet.polygons))
+    facet.edges.emplace_back(to_vec(at) + from, to_vec(at) + to);
 }
 
 }  // namespace
@@ -57,61 +57,62 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool wi
     return find_or_add(cut.portions, matches, {region}).fraction;
   };
 
-  // A region's volume is ∮ x n_x over its boundary: the facets, and the voxel's face at x = 1.
-  std::vector<Facet> facets = cut.scene.facets();
-  for (Facet& facet : facets) {
-    const double moment = mean_point(facet.polygon)[0] * area_vector(facet.polygon)[0];
-    fraction(facet.behind) += moment;
-    fraction(facet.ahead) -= moment;
-    if (is_side_a(facet.behind, facet.ahead)) continue;
-    std::swap(facet.behind, facet.ahead);
-    std::reverse(facet.polygon.begin(), facet.polygon.end());
+  // A region's volume is ∮ x n_x over its boundary: the fragments, and the voxel's face at x = 1.
+  std::vector<Fragment> fragments = cut.scene.fragments();
+  for (Fragment& fragment : fragments) {
+    const double moment = mean_point(fragment.polygon)[0] * area_vector(fragment.polygon)[0];
+    fraction(fragment.behind) += moment;
+    fraction(fragment.ahead) -= moment;
+    if (is_side_a(fragment.behind, fragment.ahead)) continue;
+    std::swap(fragment.behind, fragment.ahead);
+    std::reverse(fragment.polygon.begin(), fragment.polygon.end());
   }
-  std::vector<std::pair<Polygon, int>> pieces;
-  for (const Polygon& triangle : face_triangles(0)) cut.scene.split_face(triangle, pieces);
-  for (const auto& [polygon, region] : pieces) fraction(region) += area_vector(polygon)[0];
+  std::vector<std::pair<Polygon, int>> parts;
+  for (const Polygon& triangle : face_triangles(0)) cut.scene.split_face(triangle, parts);
+  for (const auto& [polygon, region] : parts) fraction(region) += area_vector(polygon)[0];
 
   const Vec3 middle{0.5, 0.5, 0.5};
   cut.order_regions(cut.scene.region_at(middle));
 
-  for (PatchDraft& patch : group(std::move(facets))) {
+  for (FacetDraft& facet : group(std::move(fragments))) {
     Vec3 sum;
     double moment = 0;
-    for (const Polygon& polygon : patch.polygons)
+    for (const Polygon& polygon : facet.polygons)
       sum = sum + times(area_vector(polygon), grid.face_areas());
-    patch.area = norm(sum);
-    if (patch.area < 1e-15 * grid.face_area(0)) continue;
-    const Vec3& normal = patch.normal = unit(sum);
-    for (const Polygon& polygon : patch.polygons)
+    facet.area = norm(sum);
+    if (facet.area < 1e-15 * grid.face_area(0)) continue;
+    const Vec3& normal = facet.normal = unit(sum);
+    for (const Polygon& polygon : facet.polygons)
       moment += dot(times(area_vector(polygon), grid.face_areas()), normal) *
                 dot(times(mean_point(polygon) - middle, grid.spacing), normal);
-    patch.distance = moment / patch.area;
-    trace_border(patch, grid, at, with_edges);
-    cut.patches.push_back(std::move(patch));
+    facet.distance = moment / facet.area;
+    trace_border(facet, grid, at, with_edges);
+    cut.facets.push_back(std::move(facet));
   }
   return cut;
 }
 
-std::vector<Patch> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
+std::vector<Facet> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
                               const VoxelScene& above, bool with_edges) {
   std::vector<std::pair<Polygon, int>> lower, upper;
   for (const Polygon& triangle : face_triangles(axis)) below.split_face(triangle, lower);
-  std::vector<Facet> facets;
+  std::vector<Fragment> fragments;
   for (auto& [polygon, behind] : lower) {
     for (Vec3& point : polygon) point[axis] = 0;
     upper.clear();
     above.split_face(polygon, upper);
-    for (auto& [part, ahead] : upper) facets.push_back({std::move(part), behind, ahead, nullptr});
+    for (auto& [part, ahead] : upper)
+      fragments.push_back({std::move(part), behind, ahead, nullptr});
   }
-  std::vector<Patch> patches;
-  for (PatchDraft& patch : group(std::move(facets))) {
-    for (const Polygon& polygon : patch.polygons)
-      patch.area += area_vector(polygon)[axis] * grid.face_area(axis);
-    if (patch.area < 1e-15 * grid.face_area(axis)) continue;
-    if (patch.behind != patch.ahead) trace_border(patch, grid, shifted(at, axis, 1), with_edges);
-    patches.push_back(std::move(patch));
+  std::vector<Facet> facets;
+  for (FacetDraft& facet : group(std::move(fragments))) {
+    for (const Polygon& polygon : facet.polygons)
+      facet.area += area_vector(polygon)[axis] * grid.face_area(axis);
+    if (facet.area < 1e-15 * grid.face_area(axis)) continue;
+    if (facet.behind != facet.ahead) trace_border(facet, grid, shifted(at, axis, 1), with_edges);
+    facets.push_back(std::move(facet));
   }
-  return patches;
+  return facets;
 }
 
 }  // namespace voxemi

@@ -10,11 +10,11 @@
 namespace voxemi {
 
 /// All that one smooth surface, or one voxel face, has between two regions.
-struct Patch {
+struct Facet {
   /// The normal points from `behind` to `ahead`. On a face they may be the same region.
   int behind = 0, ahead = 0;
   double area = 0;
-  /// Of a patch inside a voxel: its surface, its mean normal, and how far it lies ahead of the
+  /// Of a facet inside a voxel: its surface, its mean normal, and how far it lies ahead of the
   /// voxel's centre.
   const Primitive* primitive = nullptr;
   Vec3 normal;
@@ -25,8 +25,8 @@ struct Patch {
   std::vector<Edge> edges;
 };
 
-/// A facet while it is being assembled, with its polygons in the voxel's coordinates.
-struct PatchDraft : Patch {
+/// A fragment while it is being assembled, with its polygons in the voxel's coordinates.
+struct FacetDraft : Facet {
   std::vector<Polygon> polygons;
 };
 
@@ -42,7 +42,7 @@ struct CutVoxel {
   Index3 at{};
   VoxelScene scene;
   /// With `behind` as side a. None means that the voxel is not cut after all.
-  std::vector<Patch> patches;
+  std::vector<Facet> facets;
   /// The one at the centre comes first.
   std::vector<Portion> portions;
 
@@ -56,7 +56,7 @@ struct CutVoxel {
 CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool with_edges);
 
 /// The face above voxel `at` along an axis, split by the regions on its two sides.
-std::vector<Patch> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
+std::vector<Facet> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
                               const VoxelScene& above, bool with_edges);
 
 }  // namespace voxemi

@@ -15,8 +15,8 @@ namespace {
 /// The volume that a solid covers of each unknown of a voxel, from samples within [lower, upper].
 /// Node n of a cable stands in it as −1 − n.
 std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower, Vec3 upper,
-                                   int voxel, const LaidCables& cables, const PointLocator& locator,
-                                   const Mesh& mesh) {
+                                   int voxel, const EmbeddedCables& cables,
+                                   const PointLocator& locator, const Mesh& mesh) {
   constexpr int samples = 6;
   const int dimension = mesh.grid.dimension;
   const Vec3 corner = to_vec(mesh.voxel(voxel));
@@ -70,7 +70,7 @@ HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& m
   overlaps_ = union_over_ranks(overlaps_, mesh.comm());
 }
 
-void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const {
+void HeldElectrodes::link(int unknown, int side, double area, Mesh& mesh) const {
   const int axis = side / 2, direction = outward(side);
   const int beyond = mesh.unknowns.beyond(unknown, side);
   const int electrode = electrode_region(mesh.region[beyond]);
@@ -87,14 +87,14 @@ void HeldElectrodes::touch(int unknown, int side, double area, Mesh& mesh) const
       {unknown, electrode, area / length, start + (direction * length) * along(axis), axis});
 }
 
-void HeldElectrodes::touch_whole_voxels(Mesh& mesh) const {
+void HeldElectrodes::link_whole_voxels(Mesh& mesh) const {
   if (overlaps_.empty()) return;
   for_each_index({}, mesh.unknowns.box_size(), [&](const Index3& at) {
     const int voxel = mesh.unknowns.index(at);
     if (mesh.region[voxel] < 0 || mesh.is_cut(voxel)) return;
     for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
       if (mesh.region[mesh.unknowns.beyond(voxel, side)] < insulated)
-        touch(voxel, side, mesh.grid.face_area(side / 2, mesh.unknowns.global(at)), mesh);
+        link(voxel, side, mesh.grid.face_area(side / 2, mesh.unknowns.global(at)), mesh);
   });
 }
 
@@ -105,7 +105,7 @@ int HeldElectrodes::holding(const Vec3& point) const {
 }
 
 void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
-                                 const GeometrySpec& geometry, const LaidCables& cables,
+                                 const GeometrySpec& geometry, const EmbeddedCables& cables,
                                  const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   for (int number = 0; number < count(electrodes); ++number) {

@@ -8,7 +8,7 @@
 
 namespace voxemi {
 
-class LaidCables;
+class EmbeddedCables;
 
 /// The electrodes that hold a potential. One takes the voxels whose centres it covers, and the
 /// links into those are shortened to where they meet its surface.
@@ -18,9 +18,9 @@ class HeldElectrodes {
   HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh);
 
   /// Adds the contact through an area of the side of an unknown's voxel that faces an electrode.
-  void touch(int unknown, int side, double area, Mesh& mesh) const;
+  void link(int unknown, int side, double area, Mesh& mesh) const;
   /// Adds the contacts of all voxels that are not cut.
-  void touch_whole_voxels(Mesh& mesh) const;
+  void link_whole_voxels(Mesh& mesh) const;
   /// The electrode that a point is in, or -1.
   int holding(const Vec3& point) const;
 
@@ -35,7 +35,7 @@ class HeldElectrodes {
 
 /// Adds a contact for each unknown that a current electrode covers some of.
 void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
-                                 const GeometrySpec& geometry, const LaidCables& cables,
+                                 const GeometrySpec& geometry, const EmbeddedCables& cables,
                                  const PointLocator& locator, Mesh& mesh);
 
 }  // namespace voxemi

@@ -27,7 +27,7 @@ double open_share(const std::vector<Solid>& insulators, const Grid& grid, const 
 std::vector<int> paint_insulators(const std::vector<Solid>& insulators, bool in_box_too,
                                   Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
-  std::vector<int> reached;
+  std::vector<int> sampled;
   std::mutex mutex;
   paint_solids(
       mesh.grid, visible_range(mesh.grid, unknowns), insulators,
@@ -42,12 +42,12 @@ std::vector<int> paint_insulators(const std::vector<Solid>& insulators, bool in_
           if (!mesh.is_cut(voxel) && (near.empty() || open_share(insulators, mesh.grid, at) == 0)) {
             mesh.region[voxel] = insulated;
           } else {
-            reached.push_back(voxel);
+            sampled.push_back(voxel);
           }
         });
       });
-  std::sort(reached.begin(), reached.end());
-  return reached;
+  std::sort(sampled.begin(), sampled.end());
+  return sampled;
 }
 
 /// Lists the faces of a whole voxel of bath as those of a cut one.
@@ -78,39 +78,38 @@ void drop_if(std::vector<Item>& items, const Test& test) {
 void insulate_by_sampling(const std::vector<Solid>& insulators, bool in_box_too, Mesh& mesh) {
   const Grid& grid = mesh.grid;
   if (insulators.empty() || (!in_box_too && !grid.has_far())) return;
-  const std::vector<int> reached = paint_insulators(insulators, in_box_too, mesh);
+  const std::vector<int> sampled = paint_insulators(insulators, in_box_too, mesh);
   mesh.fraction.resize(mesh.unknowns.size(), 1);
-  for (const int voxel : reached) {
+  for (const int voxel : sampled) {
     if (!mesh.is_cut(voxel)) open_up(voxel, mesh);
     float& fraction = mesh.fraction[mesh.unknown_in(voxel, 0)];
     fraction = std::min(
         fraction * static_cast<float>(open_share(insulators, grid, mesh.voxel(voxel))), 1 - 1e-7F);
   }
 
-  const auto is_reached = [&](int unknown) {
+  const auto is_sampled = [&](int unknown) {
     return mesh.region[unknown] == 0 &&
-           std::binary_search(reached.begin(), reached.end(), mesh.unknowns.voxel_of(unknown));
+           std::binary_search(sampled.begin(), sampled.end(), mesh.unknowns.voxel_of(unknown));
   };
   const auto is_gone = [&](int unknown) { return mesh.region[unknown] == insulated; };
   for (Aperture& open : mesh.apertures)
-    if (is_reached(open.a) || is_reached(open.b))
+    if (is_sampled(open.a) || is_sampled(open.b))
       open.area *= open_share(insulators, grid, mesh.voxel(open.b), open.axis);
   drop_if(mesh.apertures, [&](const Aperture& open) {
     return open.area == 0 || is_gone(open.a) || is_gone(open.b);
   });
   for (int side = 0; side < 6; ++side) {
     for (SideFace& face : mesh.cut_side_faces[side])
-      if (is_reached(face.unknown))
+      if (is_sampled(face.unknown))
         face.area *= open_share(insulators, grid,
                                 shifted(mesh.voxel(face.unknown), side / 2, side % 2), side / 2);
     drop_if(mesh.cut_side_faces[side], [](const SideFace& face) { return face.area == 0; });
   }
-  drop_if(mesh.electrode_links,
-          [&](const ElectrodeLink& contact) { return is_gone(contact.unknown); });
+  drop_if(mesh.electrode_links, [&](const ElectrodeLink& link) { return is_gone(link.unknown); });
   const int gaps = count(mesh.elements) - mesh.membranes;
   drop_if(mesh.elements, [&](const Element& element) {
     const Vec3 outside = element.center + 1e-3 * grid.finest_spacing() * element.direction();
-    return is_gone(element.b) || (is_reached(element.b) && any_contains(insulators, outside));
+    return is_gone(element.b) || (is_sampled(element.b) && any_contains(insulators, outside));
   });
   mesh.membranes = count(mesh.elements) - gaps;
 }

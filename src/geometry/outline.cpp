@@ -30,10 +30,10 @@ Polygon straighten(const Polygon& loop) {
   return corners;
 }
 
-Polygon foot_of(const std::vector<Polygon>& patch) {
+Polygon foot_of(const std::vector<Polygon>& facet) {
   Vec3 normal;
   Polygon points;
-  for (const Polygon& polygon : patch) {
+  for (const Polygon& polygon : facet) {
     normal = normal + area_vector(polygon);
     points.insert(points.end(), polygon.begin(), polygon.end());
   }
@@ -46,9 +46,9 @@ Polygon foot_of(const std::vector<Polygon>& patch) {
 
 }  // namespace
 
-std::vector<Edge> free_edges(const std::vector<Polygon>& patch) {
+std::vector<Edge> free_edges(const std::vector<Polygon>& facet) {
   std::vector<Edge> edges;
-  for (const Polygon& polygon : patch)
+  for (const Polygon& polygon : facet)
     for (std::size_t n = 0; n < polygon.size(); ++n) {
       const Vec3 &a = polygon[n], &b = polygon[(n + 1) % polygon.size()];
       const auto back = std::find_if(edges.begin(), edges.end(), [&](const Edge& e) {
@@ -63,15 +63,15 @@ std::vector<Edge> free_edges(const std::vector<Polygon>& patch) {
   return edges;
 }
 
-Polygon outline_of(const std::vector<Polygon>& patch, int dimension) {
-  if (dimension == 2) return foot_of(patch);
-  // A patch in several parts is drawn as its largest.
+Polygon outline_of(const std::vector<Polygon>& facet, int dimension) {
+  if (dimension == 2) return foot_of(facet);
+  // A facet in several parts is drawn as its largest.
   Polygon largest;
-  for (std::vector<Edge> edges = free_edges(patch); !edges.empty();)
+  for (std::vector<Edge> edges = free_edges(facet); !edges.empty();)
     if (Polygon loop = straighten(take_loop(edges));
         norm(area_vector(loop)) > norm(area_vector(largest)))
       largest = std::move(loop);
-  return largest.empty() ? patch.front() : largest;
+  return largest.empty() ? facet.front() : largest;
 }
 
 }  // namespace voxemi

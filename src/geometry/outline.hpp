@@ -8,12 +8,12 @@ namespace voxemi {
 
 using Edge = std::pair<Vec3, Vec3>;
 
-/// The edges that no other polygon of a patch runs back along. Where the polygons' corners do not
+/// The edges that no other polygon of a facet runs back along. Where the polygons' corners do not
 /// match, these include inner ones, which cancel.
-std::vector<Edge> free_edges(const std::vector<Polygon>& patch);
+std::vector<Edge> free_edges(const std::vector<Polygon>& facet);
 
-/// The corners of a patch that is made of polygons with a common sense of turning. In 2D, where
-/// the patch is a wall through the layer, the two ends of its foot.
-Polygon outline_of(const std::vector<Polygon>& patch, int dimension);
+/// The corners of a facet that is made of polygons with a common sense of turning. In 2D, where
+/// the facet is a wall through the layer, the two ends of its foot.
+Polygon outline_of(const std::vector<Polygon>& facet, int dimension);
 
 }  // namespace voxemi

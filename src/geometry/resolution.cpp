@@ -30,7 +30,7 @@ Span span_of(const Shape& shape, const Grid& grid) {
   // What is too thin of a neuron becomes a cable.
   for (int axis = 0; axis < grid.dimension && shape.parts.empty() && !shape.morphology; ++axis) {
     if (shape.triangles) {
-      across(along(axis), reach(shape, along(axis)) + reach(shape, along(axis, -1)));
+      across(along(axis), support(shape, along(axis)) + support(shape, along(axis, -1)));
     } else if (shape.kind == Shape::Kind::box) {
       across(placement.axes[axis], extent[axis]);
     } else if (shape.placement) {
@@ -46,7 +46,7 @@ Span span_of(const Shape& shape, const Grid& grid) {
   if (shape.kind == Shape::Kind::cylinder) across(unit(extent), norm(extent));
   if (shape.clip) {
     const double depth =
-        reach(shape, shape.clip->normal) - dot(shape.clip->point, shape.clip->normal);
+        support(shape, shape.clip->normal) - dot(shape.clip->point, shape.clip->normal);
     if (depth <= 0)
       shape.origin.refuse(
           "`clip` removes the whole shape; move its point, or turn its normal round");
@@ -86,8 +86,8 @@ void check_place(const Shape& shape, const std::string& name, const Case& c,
   Vec3 lower, upper;
   bool misses = false, sticks_out = false;
   for (int axis = 0; axis < geometry.dimension; ++axis) {
-    lower[axis] = -reach(shape, along(axis, -1));
-    upper[axis] = reach(shape, along(axis));
+    lower[axis] = -support(shape, along(axis, -1));
+    upper[axis] = support(shape, along(axis));
     misses = misses || lower[axis] >= geometry.upper[axis] || upper[axis] <= geometry.lower[axis];
     sticks_out = sticks_out ||
                  std::max(geometry.lower[axis] - lower[axis], upper[axis] - geometry.upper[axis]) >

@@ -7,19 +7,21 @@
 
 namespace voxemi {
 
-/// The sets of voxels of one region that are joined through faces, over all processes.
-struct Pieces {
-  struct Piece {
-    std::int64_t first_voxel = 0, voxels = 0;
-    int region = 0;
-    bool touches_box = false;
-  };
-  /// In the order of their first voxels.
-  std::vector<Piece> all;
-  /// For each voxel and ghost; -1 where there is no region.
-  std::vector<int> piece_of;
+/// A connected component: voxels of one region that are joined through faces.
+struct Component {
+  std::int64_t first_voxel = 0, voxels = 0;
+  int region = 0;
+  bool touches_box = false;
 };
 
-Pieces find_pieces(const Mesh& mesh);
+/// The connected components of all regions, over all processes.
+struct Components {
+  /// In the order of their first voxels.
+  std::vector<Component> all;
+  /// For each voxel and ghost; -1 where there is no region.
+  std::vector<int> of_voxel;
+};
+
+Components find_components(const Mesh& mesh);
 
 }  // namespace voxemi

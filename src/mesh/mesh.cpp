@@ -62,8 +62,8 @@ std::vector<Tag> Mesh::tags() const {
     mark(elements[n].a, is_gap(n) ? Tag::gap : Tag::membrane);
     if (is_gap(n)) mark(elements[n].b, Tag::gap);
   }
-  for (const ElectrodeLink& contact : electrode_links)
-    if (contact.axis < 0) mark(contact.unknown, Tag::electrode);
+  for (const ElectrodeLink& link : electrode_links)
+    if (link.axis < 0) mark(link.unknown, Tag::electrode);
   return tags;
 }
 

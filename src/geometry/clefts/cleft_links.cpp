@@ -45,7 +45,7 @@ Border border_of(const Element& element, const Edge& edge, const Mesh& mesh) {
   Border border{0, element.key, mesh.home(element), {}, false, edge.first, edge.second, 0, 0};
   for (int axis = 3; axis-- > 0;)
     border.bucket = border.bucket * (mesh.grid.size[axis] + 1) +
-                    static_cast<std::int64_t>(border.at(0.5)[axis] + seam_tolerance);
+                    static_cast<std::int64_t>(border.at(0.5)[axis] + point_tolerance);
   return border;
 }
 
@@ -62,8 +62,8 @@ int electrode_beside(const Border& border, const Mesh& mesh) {
   Index3 lower{}, upper{};
   for (int axis = 0; axis < 3; ++axis) {
     const double middle = border.at(0.5)[axis];
-    lower[axis] = std::max(0, static_cast<int>(middle - seam_tolerance));
-    upper[axis] = std::min(mesh.grid.size[axis], static_cast<int>(middle + seam_tolerance) + 1);
+    lower[axis] = std::max(0, static_cast<int>(middle - point_tolerance));
+    upper[axis] = std::min(mesh.grid.size[axis], static_cast<int>(middle + point_tolerance) + 1);
   }
   int electrode = -1;
   for_each_index(mesh.unknowns.local(lower), mesh.unknowns.local(upper), [&](const Index3& at) {
@@ -88,7 +88,7 @@ std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByK
     const FilmMetric film(contact, edges, meets_bath, grid);
     for (const Edge& edge : edges) {
       const Vec3 span = edge.second - edge.first;
-      if (norm(span) < 10 * seam_tolerance ||
+      if (norm(span) < 10 * point_tolerance ||
           (grid.dimension == 2 && std::abs(span[2]) < 0.5 * norm(span)))
         continue;
       const FilmMetric::Path metric = film.path_to(edge);
@@ -126,7 +126,7 @@ std::vector<Border> membrane_borders(const EdgesByKey& cut_edges, const Mesh& me
       Border border = border_of(membrane, edge, mesh);
       border.is_membrane = true;
       border.bath_voxel = mesh.voxel(membrane.b);
-      if (norm(edge.second - edge.first) >= 10 * seam_tolerance && wanted(border))
+      if (norm(edge.second - edge.first) >= 10 * point_tolerance && wanted(border))
         borders.push_back(border);
     }
   });
@@ -144,18 +144,18 @@ std::optional<Overlap> overlap_of(const Border& own, const Border& other) {
     return std::clamp(dot(point - own.from, span) / dot(span, span), 0.0, 1.0);
   };
   const auto [begin, end] = std::minmax({share(other.from), share(other.to)});
-  if ((end - begin) * norm(span) < 5 * seam_tolerance) return std::nullopt;
+  if ((end - begin) * norm(span) < 5 * point_tolerance) return std::nullopt;
   const Vec3 direction = unit(other.to - other.from);
   for (const double place : {begin, end})
-    if (norm(cross(own.at(place) - other.from, direction)) > seam_tolerance) return std::nullopt;
+    if (norm(cross(own.at(place) - other.from, direction)) > point_tolerance) return std::nullopt;
   return Overlap{&other, begin, end};
 }
 
-/// Calls link(other, conductance) for a stretch of seam where a cleft meets `others`. The open bath
-/// conducts so much better than a film that it sets the seam's potential. Among films alone, the
-/// seam is a node that is eliminated, and the one with the lower key makes each link.
+/// Calls link(other, conductance) for a stretch of edge where a cleft meets `others`. The open bath
+/// conducts so much better than a film that it sets the edge's potential. Among films alone, the
+/// edge is a node that is eliminated, and the one with the lower key makes each link.
 template <class MakeLink>
-void link_across_seam(const Border& own, const std::vector<const Border*>& others, double length,
+void link_across_edge(const Border& own, const std::vector<const Border*>& others, double length,
                       const MakeLink& link) {
   const auto conductance = [](const Border& b) {
     return 1 / std::max(b.resistance, b.least_resistance);
@@ -190,12 +190,12 @@ void link_border(const Border& own, const Border* first, const Border* last, con
   std::sort(cuts.begin(), cuts.end());
   std::vector<const Border*> others;
   for (int n = 1; n < count(cuts); ++n) {
-    if ((cuts[n] - cuts[n - 1]) * norm(own.to - own.from) < seam_tolerance) continue;
+    if ((cuts[n] - cuts[n - 1]) * norm(own.to - own.from) < point_tolerance) continue;
     const double middle = (cuts[n - 1] + cuts[n]) / 2;
     others.clear();
     for (const Overlap& overlap : overlaps)
       if (overlap.begin < middle && middle < overlap.end) others.push_back(overlap.other);
-    link_across_seam(own, others,
+    link_across_edge(own, others,
                      (cuts[n] - cuts[n - 1]) * norm(times(own.to - own.from, grid.spacing)), link);
   }
 }
@@ -211,16 +211,16 @@ int axis_between(const Index3& a, const Index3& b, const Grid& grid) {
                                       grid.spacing.begin());
 }
 
-std::vector<LumpedLink> merge_parallel(std::vector<LumpedLink> conduits) {
-  std::stable_sort(conduits.begin(), conduits.end(), [](const LumpedLink& p, const LumpedLink& q) {
+std::vector<LumpedLink> merge_parallel(std::vector<LumpedLink> links) {
+  std::stable_sort(links.begin(), links.end(), [](const LumpedLink& p, const LumpedLink& q) {
     return std::tie(p.a, p.b) < std::tie(q.a, q.b);
   });
   std::vector<LumpedLink> merged;
-  for (const LumpedLink& conduit : conduits) {
-    if (!merged.empty() && merged.back().a == conduit.a && merged.back().b == conduit.b) {
-      merged.back().conductance += conduit.conductance;
+  for (const LumpedLink& link : links) {
+    if (!merged.empty() && merged.back().a == link.a && merged.back().b == link.b) {
+      merged.back().conductance += link.conductance;
     } else {
-      merged.push_back(conduit);
+      merged.push_back(link);
     }
   }
   return merged;
@@ -256,7 +256,7 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
   });
 
   mesh.lumped_links = merge_parallel(
-      collect_on_host<LumpedLink>(count(borders), [&](int n, std::vector<LumpedLink>& conduits) {
+      collect_on_host<LumpedLink>(count(borders), [&](int n, std::vector<LumpedLink>& links) {
         const Border& own = borders[n];
         if (own.is_membrane) return;
         const Border *first = &own, *last = &own;
@@ -267,8 +267,8 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
           if (!unknowns.owns(unknowns.local(own.voxel)) && !unknowns.owns(unknowns.local(far)))
             return;
           const int b = other.is_membrane ? mesh.bath_at(far) : cleft_unknown(other.key);
-          conduits.push_back({cleft_unknown(own.key), b, axis_between(own.voxel, far, mesh.grid),
-                              static_cast<float>(conductance)});
+          links.push_back({cleft_unknown(own.key), b, axis_between(own.voxel, far, mesh.grid),
+                           static_cast<float>(conductance)});
         });
       }));
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-// Current along clefts. It passes through seams: the lines where an element of cleft meets another,
+// Current along clefts. It passes through edges: the lines where an element of cleft meets another,
 // several others, the open bath, an electrode or a side of the box.
 
 #include <functional>
@@ -19,7 +19,7 @@ struct Film {
   double width = 0, conductivity = 0;
 };
 
-/// Adds the conduits, side faces and electrode contacts of `mesh.clefts`, which have these films.
+/// Adds the links, side faces and electrode contacts of `mesh.clefts`, which have these films.
 /// The mesh's membranes must still be those that face the open bath. Collective.
 void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
                  const std::function<int(std::int64_t key)>& cleft_unknown,

@@ -3,7 +3,7 @@
 namespace voxemi {
 
 // The potential stands where the voxel's centre projects onto the film, since the line to a
-// neighbour's then crosses their seam at a right angle. Where the film ends among other films, it
+// neighbour's then crosses their edge at a right angle. Where the film ends among other films, it
 // stands at the centroid instead.
 FilmMetric::FilmMetric(const Element& contact, const std::vector<Edge>& edges, bool meets_bath,
                        const Grid& grid)

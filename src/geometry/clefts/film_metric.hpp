@@ -10,7 +10,7 @@
 namespace voxemi {
 
 /// In voxels. Points nearer than this are one.
-inline constexpr double seam_tolerance = 1e-7;
+inline constexpr double point_tolerance = 1e-7;
 
 /// The axis across a plane of the grid that an edge lies in, or -1. The edge is in voxels, and only
 /// planes that `wanted(axis, plane)` count.
@@ -18,7 +18,8 @@ template <class Wanted>
 int plane_holding(const Edge& edge, const Wanted& wanted) {
   for (int axis = 0; axis < 3; ++axis)
     if (const double plane = std::round(edge.first[axis]);
-        std::abs(edge.first[axis] - plane) + std::abs(edge.second[axis] - plane) < seam_tolerance &&
+        std::abs(edge.first[axis] - plane) + std::abs(edge.second[axis] - plane) <
+            point_tolerance &&
         wanted(axis, static_cast<int>(plane)))
       return axis;
   return -1;

@@ -14,7 +14,7 @@ namespace {
 
 /// The Gaussian's width in voxels, and the most samples that it takes to each side.
 constexpr double blur = 1.3;
-constexpr int most_reach = 12;
+constexpr int most_samples = 12;
 
 /// The labels that any process has seen, in order, without the background.
 std::vector<std::int64_t> all_labels(std::set<std::int64_t> seen, std::int64_t background,
@@ -57,9 +57,9 @@ std::vector<std::int64_t> check_labels(const LabelBlock& block, const LabelImage
     image.refuse(
         "its values rise and fall in small steps, so it looks like an intensity image and not like "
         "labels; segment it first");
-  const bool is_restless = contacts > (returns > 0.15 * contacts ? 0.5 : 0.8) * filled;
+  const bool is_noisy = contacts > (returns > 0.15 * contacts ? 0.5 : 0.8) * filled;
   if (labels.size() > 16 &&
-      ((voxels > 1000 && changes > 0.6 * voxels) || (filled > 1000 && is_restless)))
+      ((voxels > 1000 && changes > 0.6 * voxels) || (filled > 1000 && is_noisy)))
     image.refuse(
         "most neighbouring voxels differ, so it looks like a photograph or a probability map and "
         "not like labels; segment it first");
@@ -75,17 +75,19 @@ std::vector<std::int64_t> check_labels(const LabelBlock& block, const LabelImage
   return labels;
 }
 
-/// Makes each piece of the one label a cell.
-void split_mask(const LabelImage& image, Pieces& pieces, Mesh& mesh) {
+/// Makes each component of the one label a cell.
+void split_mask(const LabelImage& image, Components& components, Mesh& mesh) {
   if (mesh.cells() != 1)
     image.refuse(fmt::format("`split` is for a binary mask, and this has {} labels; remove `split`",
                              mesh.cells()));
   mesh.cell_numbers = {0};
-  for (Pieces::Piece& piece : pieces.all)
-    if (piece.region > 0) mesh.cell_numbers.push_back(piece.region = count(mesh.cell_numbers));
+  for (Component& component : components.all)
+    if (component.region > 0)
+      mesh.cell_numbers.push_back(component.region = count(mesh.cell_numbers));
   for (int n = 0; n < count(mesh.region); ++n)
     if (mesh.region[n] > 0)
-      mesh.region[n] = pieces.piece_of[n] >= 0 ? pieces.all[pieces.piece_of[n]].region : no_region;
+      mesh.region[n] =
+          components.of_voxel[n] >= 0 ? components.all[components.of_voxel[n]].region : no_region;
 }
 
 }  // namespace
@@ -99,15 +101,16 @@ ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh, std::vector<std
     pitch_[axis] =
         static_cast<int>(std::clamp(mesh.grid.spacing[axis] / image_.voxel_size[axis], 1.0, 1e6));
     const double sample = pitch_[axis] * image_.voxel_size[axis];
-    width_[axis] = std::min(blur * coarsest, most_reach / 3.0 * sample);
-    reach_[axis] =
-        pitch_[axis] * std::min(most_reach, static_cast<int>(std::ceil(3 * width_[axis] / sample)));
+    width_[axis] = std::min(blur * coarsest, most_samples / 3.0 * sample);
+    half_window_[axis] =
+        pitch_[axis] *
+        std::min(most_samples, static_cast<int>(std::ceil(3 * width_[axis] / sample)));
   }
   block_ = read_block(mesh);
   number_cells(mesh, notes);
   fill_far_bath(mesh);
-  pieces_ = find_pieces(mesh);
-  if (image_.split) split_mask(image_, pieces_, mesh);
+  components_ = find_components(mesh);
+  if (image_.split) split_mask(image_, components_, mesh);
 }
 
 Index3 ImageCells::voxel_at(const Vec3& point) const {
@@ -133,8 +136,8 @@ LabelBlock ImageCells::read_block(const Mesh& mesh) const {
   Index3 lower = voxel_at(mesh.grid.point(to_vec(range.lower))),
          upper = voxel_at(mesh.grid.point(to_vec(range.upper)));
   for (int axis = 0; axis < 3; ++axis) {
-    lower[axis] = std::clamp(lower[axis] - reach_[axis], 0, image_.size[axis] - 1);
-    upper[axis] = std::clamp(upper[axis] + reach_[axis] + 1, 1, image_.size[axis]);
+    lower[axis] = std::clamp(lower[axis] - half_window_[axis], 0, image_.size[axis] - 1);
+    upper[axis] = std::clamp(upper[axis] + half_window_[axis] + 1, 1, image_.size[axis]);
   }
   try {
     LabelBlock block(lower, upper);
@@ -181,22 +184,23 @@ Vec3 ImageCells::blurred_slope(const Vec3& point, std::int64_t a, std::int64_t b
   // The Gaussian and its derivative at each sample, by axis; the window is even about the point.
   struct Sample {
     int at;
-    double bell, slope;
+    double gaussian, slope;
   };
-  std::array<std::array<Sample, 2 * most_reach + 1>, 3> samples{};
+  std::array<std::array<Sample, 2 * most_samples + 1>, 3> samples{};
   Index3 used{0, 0, blurred_axes() == 2 ? 1 : 0};
   samples[2][0] = {0, 1, 0};
   const Index3 home = voxel_at(point);
   bool is_inner = true;
   for (int axis = 0; axis < blurred_axes(); ++axis) {
-    for (int at = home[axis] - reach_[axis]; at <= home[axis] + reach_[axis]; at += pitch_[axis]) {
+    for (int at = home[axis] - half_window_[axis]; at <= home[axis] + half_window_[axis];
+         at += pitch_[axis]) {
       const double offset = ((at + 0.5) * image_.voxel_size[axis] - point[axis]) / width_[axis],
-                   bell = std::exp(-offset * offset / 2);
+                   gaussian = std::exp(-offset * offset / 2);
       if (std::abs(offset) < 3.01)
-        samples[axis][used[axis]++] = {at, bell, offset * bell / width_[axis]};
+        samples[axis][used[axis]++] = {at, gaussian, offset * gaussian / width_[axis]};
     }
-    is_inner =
-        is_inner && home[axis] >= reach_[axis] && home[axis] + reach_[axis] < image_.size[axis];
+    is_inner = is_inner && home[axis] >= half_window_[axis] &&
+               home[axis] + half_window_[axis] < image_.size[axis];
   }
   Vec3 slope;
   for_each_index({}, {1, used[1], used[2]}, [&](const Index3& n) {
@@ -209,11 +213,11 @@ Vec3 ImageCells::blurred_slope(const Vec3& point, std::int64_t a, std::int64_t b
       const std::int64_t label =
           is_inner ? row[x.at - block_.lower[0]] : label_at({x.at, y.at, z.at});
       const int side = static_cast<int>(label == a) - static_cast<int>(label == b);
-      mass += side * x.bell;
+      mass += side * x.gaussian;
       moment += side * x.slope;
     }
-    slope =
-        slope + Vec3{moment * y.bell * z.bell, mass * y.slope * z.bell, mass * y.bell * z.slope};
+    slope = slope + Vec3{moment * y.gaussian * z.gaussian, mass * y.slope * z.gaussian,
+                         mass * y.gaussian * z.slope};
   });
   return slope;
 }

@@ -21,7 +21,7 @@ class ImageCells {
   void smooth(std::vector<Element>& faces, const Mesh& mesh) const;
 
   /// Those of the grid's voxels.
-  const Pieces& pieces() const { return pieces_; }
+  const Components& components() const { return components_; }
 
  private:
   /// A monolayer's walls are smoothed, and its flat top is not.
@@ -39,9 +39,9 @@ class ImageCells {
   const LabelImage& image_;
   /// The blur's width along each axis, and in voxels of the image its reach and its samples' pitch.
   Vec3 width_;
-  Index3 reach_{}, pitch_{1, 1, 1};
+  Index3 half_window_{}, pitch_{1, 1, 1};
   LabelBlock block_;
-  Pieces pieces_;
+  Components components_;
 };
 
 }  // namespace voxemi

@@ -13,13 +13,14 @@ std::string name_cells(const std::vector<std::int64_t>& numbers) {
                      shown < count(numbers) ? ", ..." : "");
 }
 
-void describe_pieces(const Pieces& pieces, const Mesh& mesh, std::vector<std::string>& notes) {
+void describe_components(const Components& components, const Mesh& mesh,
+                         std::vector<std::string>& notes) {
   std::vector<int> parts(mesh.cell_numbers.size()), specks(parts.size());
   int pockets = 0;
-  for (const Pieces::Piece& piece : pieces.all) {
-    ++parts[piece.region];
-    if (piece.voxels == 1) ++specks[piece.region];
-    if (piece.region == 0 && !piece.touches_box) ++pockets;
+  for (const Component& component : components.all) {
+    ++parts[component.region];
+    if (component.voxels == 1) ++specks[component.region];
+    if (component.region == 0 && !component.touches_box) ++pockets;
   }
   std::vector<std::int64_t> broken, speckled;
   for (int cell = 1; cell <= mesh.cells(); ++cell) {
@@ -33,7 +34,7 @@ void describe_pieces(const Pieces& pieces, const Mesh& mesh, std::vector<std::st
   if (!speckled.empty())
     notes.push_back(
         fmt::format("{} a speck of one voxel, in whole or in part", name_cells(speckled)));
-  // Clefts join the pieces of bath, and are bath themselves.
+  // Clefts join the components of bath, and are bath themselves.
   if (mesh.has_clefts) return;
   if (parts[0] > 1)
     notes.push_back(
@@ -58,12 +59,12 @@ std::string ways_to_add_bath(const GeometrySpec& geometry) {
 }
 
 void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundary,
-                           const Pieces& pieces, const Mesh& mesh,
+                           const Components& components, const Mesh& mesh,
                            std::vector<std::string>& notes) {
   if (mesh.cells() < 2) return;
 
-  // Sides that hold a potential join the pieces that reach the box, which are then called -1. A
-  // cleft is a piece that both its cells face.
+  // Sides that hold a potential join the components that reach the box, which are then called -1. A
+  // cleft is a component that both its cells face.
   const bool is_held = std::any_of(boundary.begin(), boundary.end(), [](const auto& side) {
     return side && side->kind == BoundaryCondition::Kind::potential;
   });
@@ -78,25 +79,25 @@ void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundar
     } else if (mesh.is_gap(n)) {
       coupled.emplace(cell, mesh.region[element.b]);
     } else {
-      const int piece = pieces.piece_of[element.b];
-      faced.emplace(cell, is_held && pieces.all[piece].touches_box ? -1 : piece);
+      const int component = components.of_voxel[element.b];
+      faced.emplace(cell, is_held && components.all[component].touches_box ? -1 : component);
     }
   }
   has_path = mesh.comm().max(has_path);
   faced = union_over_ranks(faced, mesh.comm());
   coupled = union_over_ranks(coupled, mesh.comm());
   std::vector<std::vector<int>> baths(has_path.size());
-  std::vector<int> cells_at(pieces.all.size());
-  for (const auto& [cell, piece] : faced) {
-    baths[cell].push_back(piece);
-    if (piece >= 0) ++cells_at[piece];
+  std::vector<int> cells_at(components.all.size());
+  for (const auto& [cell, component] : faced) {
+    baths[cell].push_back(component);
+    if (component >= 0) ++cells_at[component];
   }
 
   std::vector<std::int64_t> shut_in;
   for (int cell = 1; cell <= mesh.cells(); ++cell)
     if (has_path[cell] == 0 && !baths[cell].empty() &&
         std::all_of(baths[cell].begin(), baths[cell].end(),
-                    [&](int piece) { return piece >= 0 && cells_at[piece] == 1; }))
+                    [&](int component) { return component >= 0 && cells_at[component] == 1; }))
       shut_in.push_back(mesh.cell_numbers[cell]);
   const auto open_circuits = std::count_if(coupled.begin(), coupled.end(), [&](const auto& pair) {
     const std::vector<int>&one = baths[pair.first], &other = baths[pair.second];

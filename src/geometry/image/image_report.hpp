@@ -11,11 +11,13 @@ namespace voxemi {
 std::string name_cells(const std::vector<std::int64_t>& numbers);
 
 /// Notes on what runs, but may be a fault of the segmentation.
-void describe_pieces(const Pieces& pieces, const Mesh& mesh, std::vector<std::string>& notes);
+void describe_components(const Components& components, const Mesh& mesh,
+                         std::vector<std::string>& notes);
 
 /// Notes on cells whose current has no way back through the bath.
 void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundary,
-                           const Pieces& pieces, const Mesh& mesh, std::vector<std::string>& notes);
+                           const Components& components, const Mesh& mesh,
+                           std::vector<std::string>& notes);
 
 /// The keys that give every cell of this geometry membrane, and bath beside it.
 std::string ways_to_add_bath(const GeometrySpec& geometry);

@@ -10,8 +10,8 @@
 namespace voxemi {
 namespace {
 
-/// The share of a sleeve that faces the bath of one voxel.
-struct Strip {
+/// The share of a segment that faces the bath of one voxel.
+struct Sector {
   /// That of its node.
   Index3 voxel, bath_voxel;
   int node;
@@ -35,10 +35,10 @@ double equivalent_radius(const Vec3& shares, int axis, const Vec3& spacing) {
          std::exp((a + b - 2 * a * b) * pi / 2 + 2 * a * b);
 }
 
-/// Shares a sleeve among the eight voxels around its node as interpolation would, so that the bath
+/// Shares a segment among the eight voxels around its node as interpolation would, so that the bath
 /// sees its current at the right place. Voxels with no bath are left out.
-void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity& conductivity,
-                const Mesh& mesh, int& ordinal, std::vector<Strip>& strips) {
+void add_sectors(const Cables::Segment& segment, const Vec3& at, const Conductivity& conductivity,
+                 const Mesh& mesh, int& ordinal, std::vector<Sector>& sectors) {
   const Grid& grid = mesh.grid;
   const Index3 home = grid.voxel_at(at);
   Index3 lower{};
@@ -63,13 +63,13 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
     total += weight;
   });
 
-  const Vec3 span = norm(sleeve.to - sleeve.from) > 0 ? sleeve.to - sleeve.from : along(0);
+  const Vec3 span = norm(segment.to - segment.from) > 0 ? segment.to - segment.from : along(0);
   const int axis = longest_axis(span, grid.spacing);
   const Vec3 s = unit(cross(span, along((axis + 1) % 3))), t = cross(unit(span), s);
   const double path =
-      sleeve.radius *
-      std::log(std::max(equivalent_radius(shares, axis, grid.spacing) / sleeve.radius, 1.0));
-  // The strips are drawn side by side around the cable.
+      segment.radius *
+      std::log(std::max(equivalent_radius(shares, axis, grid.spacing) / segment.radius, 1.0));
+  // The sectors are drawn side by side around the cable.
   double angle = 0;
   for (const auto& [voxel, weight] : baths) {
     const double width = 2 * pi * weight / total;
@@ -77,25 +77,25 @@ void add_strips(const Cables::Sleeve& sleeve, const Vec3& at, const Conductivity
     const Vec3 normal = outward(angle + width / 2),
                sigma = conductivity_in(conductivity, mesh, 0, voxel);
     Element element;
-    element.area = sleeve.area * weight / total;
+    element.area = segment.area * weight / total;
     element.resistance = path / std::sqrt(sigma[(axis + 1) % 3] * sigma[(axis + 2) % 3]);
-    element.center = at + sleeve.radius * normal;
+    element.center = at + segment.radius * normal;
     element.orient(normal, normal);
     element.key = ElementKey::on_cable(grid.number(home), ordinal++);
     element.axis = -1;
     element.corners = 4;
-    element.part = static_cast<std::int16_t>(sleeve.part);
-    const Vec3 left = sleeve.radius * outward(angle),
-               right = sleeve.radius * outward(angle + std::min(width, pi));
-    const std::array corners{sleeve.from + left, sleeve.from + right, sleeve.to + right,
-                             sleeve.to + left};
-    strips.push_back({home, voxel, sleeve.node, element, corners});
+    element.part = static_cast<std::int16_t>(segment.part);
+    const Vec3 left = segment.radius * outward(angle),
+               right = segment.radius * outward(angle + std::min(width, pi));
+    const std::array corners{segment.from + left, segment.from + right, segment.to + right,
+                             segment.to + left};
+    sectors.push_back({home, voxel, segment.node, element, corners});
     angle += width;
   }
 }
 
 void name_parts_of_body(const Morphology& neuron, int region, Mesh& mesh) {
-  const LimbDistance body(body_limbs(neuron, mesh.grid.spacing));
+  const ConeDistance body(body_cones(neuron, mesh.grid.spacing));
   for (int n = 0; n < mesh.membranes; ++n) {
     Element& element = mesh.elements[n];
     if (mesh.region[element.a] != region) continue;
@@ -107,8 +107,8 @@ void name_parts_of_body(const Morphology& neuron, int region, Mesh& mesh) {
 
 }  // namespace
 
-LaidCables::LaidCables(const GeometrySpec& geometry, const Conductivity& conductivity,
-                       const HeldElectrodes& held, BuiltMesh& built) {
+EmbeddedCables::EmbeddedCables(const GeometrySpec& geometry, const Conductivity& conductivity,
+                               const HeldElectrodes& held, BuiltMesh& built) {
   Mesh& mesh = built.mesh;
   for (int cell = 1; cell <= count(geometry.shapes); ++cell)
     for (const Shape* shape : geometry.shapes[cell - 1].leaves()) {
@@ -131,28 +131,28 @@ LaidCables::LaidCables(const GeometrySpec& geometry, const Conductivity& conduct
   add_links(conductivity, mesh);
   add_membranes(conductivity, built);
 
-  std::vector<Limb> limbs;
-  for (const Cables::Sleeve& sleeve : cables_.sleeves) {
-    limbs.push_back({sleeve.from, sleeve.to, sleeve.radius, sleeve.radius, sleeve.node});
-    const int unknown = unknowns_[sleeve.node];
-    const Vec3& at = cables_.nodes[sleeve.node].at;
+  std::vector<RoundCone> cones;
+  for (const Cables::Segment& segment : cables_.segments) {
+    cones.push_back({segment.from, segment.to, segment.radius, segment.radius, segment.node});
+    const int unknown = unknowns_[segment.node];
+    const Vec3& at = cables_.nodes[segment.node].at;
     // A hundredth of a voxel of cable parts a node from the electrode that it lies in.
     if (const int electrode = held.holding(at);
         electrode >= 0 && unknown >= 0 && mesh.unknowns.owns(unknown))
       mesh.electrode_links.push_back(
           {unknown, electrode,
-           100 * pi * sleeve.radius * sleeve.radius / mesh.grid.finest_spacing(), at, 0});
+           100 * pi * segment.radius * segment.radius / mesh.grid.finest_spacing(), at, 0});
   }
-  insides_.emplace(std::move(limbs));
+  insides_.emplace(std::move(cones));
 }
 
-int LaidCables::node_at(const Vec3& point) const {
+int EmbeddedCables::node_at(const Vec3& point) const {
   if (!insides_) return -1;
   const auto [distance, node] = insides_->nearest(point);
   return distance <= 0 && voxels_[node][0] >= 0 ? node : -1;
 }
 
-void LaidCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
+void EmbeddedCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   unknowns_.assign(cables_.nodes.size(), -1);
   std::vector<int> own, in_body;
@@ -174,7 +174,7 @@ void LaidCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
     unknowns_[n] = mesh.unknown_in(unknowns.index_of_global(voxels_[n]), cables_.nodes[n].region);
 }
 
-void LaidCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
+void EmbeddedCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
   for (const Cables::Link& link : cables_.links) {
     const int a = unknowns_[link.a], b = unknowns_[link.b];
     if (a < 0 || b < 0 || !(mesh.is_lumped(a) || mesh.is_lumped(b)) ||
@@ -189,38 +189,38 @@ void LaidCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
   }
 }
 
-void LaidCables::add_membranes(const Conductivity& conductivity, BuiltMesh& built) const {
+void EmbeddedCables::add_membranes(const Conductivity& conductivity, BuiltMesh& built) const {
   Mesh& mesh = built.mesh;
   const Unknowns& unknowns = mesh.unknowns;
-  std::vector<Strip> strips;
+  std::vector<Sector> sectors;
   std::unordered_map<int, int> ordinals;
   double buried = 0;
-  for (const Cables::Sleeve& sleeve : cables_.sleeves) {
-    const int unknown = unknowns_[sleeve.node];
+  for (const Cables::Segment& segment : cables_.segments) {
+    const int unknown = unknowns_[segment.node];
     if (unknown < 0 || !mesh.is_lumped(unknown) || !unknowns.owns(unknown)) continue;
     const int voxel = unknowns.voxel_of(unknown);
-    const Vec3& at = cables_.nodes[sleeve.node].at;
+    const Vec3& at = cables_.nodes[segment.node].at;
     // In an insulator, such as myelin, a cable has no membrane. Nor has it in another cell.
     const int around =
         mesh.is_cut(voxel) ? built.locator.region_in_cut_voxel(voxel, at) : mesh.region[voxel];
-    if (around == 0) add_strips(sleeve, at, conductivity, mesh, ordinals[voxel], strips);
-    if (around > 0) buried += sleeve.area;
+    if (around == 0) add_sectors(segment, at, conductivity, mesh, ordinals[voxel], sectors);
+    if (around > 0) buried += segment.area;
   }
   if (buried = mesh.comm().sum(buried); buried > 0)
     built.notes.push_back(fmt::format(
         "{:.3g} µm² of cable runs through other cells, and has no membrane there", buried));
 
-  for (const Strip& strip : from_neighbours(strips, unknowns))
-    if (unknowns.owns(unknowns.local(strip.bath_voxel)))
-      strips.emplace_back(strip).element.owned = false;
+  for (const Sector& sector : from_neighbours(sectors, unknowns))
+    if (unknowns.owns(unknowns.local(sector.bath_voxel)))
+      sectors.emplace_back(sector).element.owned = false;
   std::vector<Element> membranes;
-  for (const Strip& strip : strips) {
-    Element& element = membranes.emplace_back(strip.element);
-    element.a = unknowns_[strip.node];
-    element.b = mesh.bath_at(strip.bath_voxel);
+  for (const Sector& sector : sectors) {
+    Element& element = membranes.emplace_back(sector.element);
+    element.a = unknowns_[sector.node];
+    element.b = mesh.bath_at(sector.bath_voxel);
     element.first_corner = count(mesh.outline_points);
-    mesh.outline_points.insert(mesh.outline_points.end(), strip.corners.begin(),
-                               strip.corners.end());
+    mesh.outline_points.insert(mesh.outline_points.end(), sector.corners.begin(),
+                               sector.corners.end());
   }
   insert_membranes(membranes, mesh);
 }

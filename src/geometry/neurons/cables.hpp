@@ -9,11 +9,11 @@ namespace voxemi {
 
 /// The cables of a case's neurons, laid into a mesh that has its bodies already. Each node is a
 /// lumped unknown, or the body's where it lies in one. Every process knows all the nodes.
-class LaidCables {
+class EmbeddedCables {
  public:
   /// Also gives the membranes of the neurons' bodies their parts. Collective.
-  LaidCables(const GeometrySpec& geometry, const Conductivity& conductivity,
-             const HeldElectrodes& held, BuiltMesh& built);
+  EmbeddedCables(const GeometrySpec& geometry, const Conductivity& conductivity,
+                 const HeldElectrodes& held, BuiltMesh& built);
 
   /// The node whose cable a point is in, or -1.
   int node_at(const Vec3& point) const;
@@ -28,7 +28,7 @@ class LaidCables {
   Cables cables_;
   std::vector<Index3> voxels_;
   std::vector<int> unknowns_;
-  std::optional<LimbDistance> insides_;
+  std::optional<ConeDistance> insides_;
 };
 
 }  // namespace voxemi

@@ -13,7 +13,7 @@ using Joint = Morphology::Joint;
 constexpr double least_body_radius = 2;
 
 /// What joins a point to its parent, as a body would have it.
-Limb limb_to(const Morphology& neuron, int n) {
+RoundCone cone_to(const Morphology& neuron, int n) {
   const Morphology::Point &point = neuron.points[n], &parent = neuron.points[point.parent];
   if (point.joint == Joint::soma_arm)
     return {parent.at, parent.at, point.radius, point.radius, point.part};
@@ -24,11 +24,11 @@ Limb limb_to(const Morphology& neuron, int n) {
 }
 
 bool is_body(const Morphology& neuron, int n, const Vec3& spacing) {
-  const Limb limb = limb_to(neuron, n);
-  const Vec3 span = limb.to - limb.from;
+  const RoundCone cone = cone_to(neuron, n);
+  const Vec3 span = cone.to - cone.from;
   for (int axis = 0; axis < 3; ++axis) {
     const double sideways = norm(span) > 0 ? norm(cross(unit(span), along(axis))) : 1;
-    if (std::min(limb.from_radius, limb.to_radius) <
+    if (std::min(cone.from_radius, cone.to_radius) <
         (1 - 1e-9) * least_body_radius * sideways * spacing[axis])
       return false;
   }
@@ -107,7 +107,7 @@ int add_section(const CableSection& section, int start, bool has_membrane, int p
     const CableSection::Place from = at(-0.5), to = at(0.5);
     if (!has_membrane || to.area == from.area) continue;
     cables.nodes[node].volume += to.volume - from.volume;
-    cables.sleeves.push_back({node, part, from.at, to.at, to.area - from.area, at(0).radius});
+    cables.segments.push_back({node, part, from.at, to.at, to.area - from.area, at(0).radius});
   }
   return node;
 }
@@ -119,12 +119,12 @@ Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing) {
           std::abs(span[2]) / spacing[2]};
 }
 
-std::vector<Limb> body_limbs(const Morphology& neuron, const Vec3& spacing) {
-  std::vector<Limb> limbs;
+std::vector<RoundCone> body_cones(const Morphology& neuron, const Vec3& spacing) {
+  std::vector<RoundCone> cones;
   for (int n = 0; n < count(neuron.points); ++n)
     if (neuron.points[n].parent >= 0 && is_body(neuron, n, spacing))
-      limbs.push_back(limb_to(neuron, n));
-  return limbs;
+      cones.push_back(cone_to(neuron, n));
+  return cones;
 }
 
 std::string describe_parts(const Morphology& neuron, const Vec3& spacing) {

@@ -14,7 +14,7 @@ namespace voxemi {
 Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing);
 
 /// Each is labelled with its SWC type.
-std::vector<Limb> body_limbs(const Morphology& neuron, const Vec3& spacing);
+std::vector<RoundCone> body_cones(const Morphology& neuron, const Vec3& spacing);
 
 /// Which parts are bodies and which are cables, with their areas.
 std::string describe_parts(const Morphology& neuron, const Vec3& spacing);
@@ -32,14 +32,14 @@ struct Cables {
     double size;
   };
   /// The membrane around a node, within one unbranched section.
-  struct Sleeve {
+  struct Segment {
     int node, part;
     Vec3 from, to;
     double area, radius;
   };
   std::vector<Node> nodes;
   std::vector<Link> links;
-  std::vector<Sleeve> sleeves;
+  std::vector<Segment> segments;
 
   void add(const Morphology& neuron, const Vec3& spacing, int region);
 };

@@ -15,7 +15,7 @@ Primitive field_of(std::function<double(const Vec3&)> value, double scale) {
 }
 
 /// Eight voxels ask for the value at each node of the grid, so each thread keeps its latest ones.
-std::function<double(const Vec3&)> remembered(std::function<double(const Vec3&)> value) {
+std::function<double(const Vec3&)> memoised(std::function<double(const Vec3&)> value) {
   static std::atomic<std::uint64_t> fields{0};
   return [value = std::move(value), field = ++fields](const Vec3& at) {
     struct Known {
@@ -111,7 +111,7 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
     case Shape::Kind::surface: {
       const auto [lower, upper] = shape.triangles->bounds();
       solid.primitives.push_back(
-          field_of(remembered(distance_to_surface(shape.triangles)), least(upper - lower, 3) / 2));
+          field_of(memoised(distance_to_surface(shape.triangles)), least(upper - lower, 3) / 2));
       break;
     }
     case Shape::Kind::neuron:
@@ -125,9 +125,9 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
 
 std::vector<Solid> make_solids(const Shape& shape, int dimension, const Vec3& spacing, int region) {
   if (shape.morphology) {
-    const std::vector<Limb> body = body_limbs(*shape.morphology, spacing);
+    const std::vector<RoundCone> body = body_cones(*shape.morphology, spacing);
     if (body.empty()) return {};
-    return {{{field_of(remembered(LimbDistance(body)), least(spacing, 3))}, false, region}};
+    return {{{field_of(memoised(ConeDistance(body)), least(spacing, 3))}, false, region}};
   }
   if (shape.parts.empty()) return {make_solid(shape, dimension, region)};
   std::vector<Solid> solids;
@@ -144,10 +144,10 @@ bool any_contains(const std::vector<Solid>& solids, const Vec3& at) {
                      [&](const Solid& solid) { return solid.contains(at); });
 }
 
-double reach(const Shape& shape, const Vec3& direction) {
+double support(const Shape& shape, const Vec3& direction) {
   double farthest = -HUGE_VAL;
   for (const Shape& part : shape.parts)
-    farthest = std::max(farthest, part.outside ? HUGE_VAL : reach(part, direction));
+    farthest = std::max(farthest, part.outside ? HUGE_VAL : support(part, direction));
   if (shape.triangles)
     for (const Vec3& point : shape.triangles->points)
       farthest = std::max(farthest, dot(point, direction));
@@ -159,7 +159,7 @@ double reach(const Shape& shape, const Vec3& direction) {
   if (shape.placement) {
     Shape unturned = shape;
     unturned.placement.reset();
-    return reach(unturned, shape.placement->turn_back(direction)) +
+    return support(unturned, shape.placement->turn_back(direction)) +
            dot(shape.placement->offset, direction);
   }
   if (shape.kind == Shape::Kind::ellipsoid)
@@ -180,8 +180,8 @@ double reach(const Shape& shape, const Vec3& direction) {
 std::pair<Vec3, Vec3> bounds(const Shape& shape, const GeometrySpec& geometry) {
   Vec3 lower = geometry.lower - geometry.far, upper = geometry.upper + geometry.far;
   for (int axis = 0; !shape.outside && axis < geometry.dimension; ++axis) {
-    lower[axis] = std::max(lower[axis], -reach(shape, along(axis, -1)));
-    upper[axis] = std::min(upper[axis], reach(shape, along(axis, 1)));
+    lower[axis] = std::max(lower[axis], -support(shape, along(axis, -1)));
+    upper[axis] = std::min(upper[axis], support(shape, along(axis, 1)));
   }
   return {lower, upper};
 }

@@ -48,7 +48,7 @@ std::vector<Solid> make_solids(const Shape& shape, int dimension, const Vec3& sp
 bool any_contains(const std::vector<Solid>& solids, const Vec3& at);
 
 /// How far a shape reaches along a unit vector, before it is clipped or complemented.
-double reach(const Shape& shape, const Vec3& direction);
+double support(const Shape& shape, const Vec3& direction);
 
 /// The box around the part of a shape that is within the grid. It may be inverted.
 std::pair<Vec3, Vec3> bounds(const Shape& shape, const GeometrySpec& geometry);

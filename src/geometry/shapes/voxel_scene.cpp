@@ -138,59 +138,59 @@ int VoxelScene::region_at(const Vec3& point) const {
   return region_of(inside);
 }
 
-std::vector<VoxelScene::Piece> VoxelScene::split(Polygon polygon, const Index3& tetrahedron,
-                                                 const Vec3& normal, int own_surface) const {
-  std::vector<Piece> pieces{{std::move(polygon), 0, 0}}, next;
+std::vector<VoxelScene::SubPolygon> VoxelScene::split(Polygon polygon, const Index3& tetrahedron,
+                                                      const Vec3& normal, int own_surface) const {
+  std::vector<SubPolygon> parts{{std::move(polygon), 0, 0}}, next;
   for (int n = 0; n < count(surfaces_); ++n) {
     const Linear f(surfaces_[n].corners, tetrahedron);
     const Mask bit = Mask{1} << n;
-    for (Piece& piece : pieces) {
+    for (SubPolygon& part : parts) {
       const auto has = [&](double sign) {
-        return n != own_surface && std::any_of(piece.polygon.begin(), piece.polygon.end(),
+        return n != own_surface && std::any_of(part.polygon.begin(), part.polygon.end(),
                                                [&](const Vec3& p) { return sign * f(p) > 0; });
       };
       const bool inside = has(-1), outside = has(1);
       if (inside && outside) {
-        next.push_back({clip(piece.polygon, f, -1), piece.behind | bit, piece.ahead | bit});
-        piece.polygon = clip(piece.polygon, f, 1);
+        next.push_back({clip(part.polygon, f, -1), part.behind | bit, part.ahead | bit});
+        part.polygon = clip(part.polygon, f, 1);
       } else if (inside) {
-        piece.behind |= bit;
-        piece.ahead |= bit;
+        part.behind |= bit;
+        part.ahead |= bit;
       } else if (!outside) {
-        // The piece lies in this surface. Of surfaces that coincide, the first keeps it.
+        // The part lies in this surface. Of surfaces that coincide, the first keeps it.
         if (n < own_surface) continue;
-        (dot(f.slope, normal) > 0 ? piece.behind : piece.ahead) |= bit;
+        (dot(f.slope, normal) > 0 ? part.behind : part.ahead) |= bit;
       }
-      next.push_back(std::move(piece));
+      next.push_back(std::move(part));
     }
-    pieces.swap(next);
+    parts.swap(next);
     next.clear();
   }
-  return pieces;
+  return parts;
 }
 
-std::vector<Facet> VoxelScene::facets() const {
-  std::vector<Facet> facets;
+std::vector<Fragment> VoxelScene::fragments() const {
+  std::vector<Fragment> fragments;
   for (int n = 0; n < count(surfaces_); ++n) {
     Index3 tetrahedron{0, 1, 2};
     do {
       const Linear f(surfaces_[n].corners, tetrahedron);
       Polygon polygon = zero_set(f, tetrahedron);
       if (polygon.empty()) continue;
-      for (Piece& piece : split(std::move(polygon), tetrahedron, f.slope, n))
-        if (const int behind = region_of(piece.behind), ahead = region_of(piece.ahead);
+      for (SubPolygon& part : split(std::move(polygon), tetrahedron, f.slope, n))
+        if (const int behind = region_of(part.behind), ahead = region_of(part.ahead);
             behind != ahead)
-          facets.push_back({std::move(piece.polygon), behind, ahead, surfaces_[n].primitive});
+          fragments.push_back({std::move(part.polygon), behind, ahead, surfaces_[n].primitive});
     } while (std::next_permutation(tetrahedron.begin(), tetrahedron.end()));
   }
-  return facets;
+  return fragments;
 }
 
 void VoxelScene::split_face(const Polygon& polygon,
-                            std::vector<std::pair<Polygon, int>>& pieces) const {
+                            std::vector<std::pair<Polygon, int>>& parts) const {
   const Vec3 middle = mean_point(polygon), inward = Vec3{0.5, 0.5, 0.5} - middle;
-  for (Piece& piece : split(polygon, tetrahedron_at(middle), inward, -1))
-    pieces.emplace_back(std::move(piece.polygon), region_of(piece.ahead));
+  for (SubPolygon& part : split(polygon, tetrahedron_at(middle), inward, -1))
+    parts.emplace_back(std::move(part.polygon), region_of(part.ahead));
 }
 
 }  // namespace voxemi

@@ -24,8 +24,8 @@ using Polygon = std::vector<Vec3>;
 Vec3 area_vector(const Polygon& polygon);
 Vec3 mean_point(const Polygon& polygon);
 
-/// A piece of a surface, with region `behind` on one side and `ahead` where its normal points.
-struct Facet {
+/// A part of a surface, with region `behind` on one side and `ahead` where its normal points.
+struct Fragment {
   Polygon polygon;
   int behind = 0, ahead = 0;
   const Primitive* primitive = nullptr;
@@ -43,12 +43,12 @@ class VoxelScene {
   bool is_resolved() const { return surfaces_.size() <= 64; }
   int region_at(const Vec3& point) const;
 
-  /// The pieces of surface inside the voxel that part two regions.
-  std::vector<Facet> facets() const;
+  /// The parts of surface inside the voxel that part two regions.
+  std::vector<Fragment> fragments() const;
 
   /// Splits one of the two triangles of a face of the voxel, or a part of one, by the region just
   /// inside. Appends (polygon, region).
-  void split_face(const Polygon& polygon, std::vector<std::pair<Polygon, int>>& pieces) const;
+  void split_face(const Polygon& polygon, std::vector<std::pair<Polygon, int>>& parts) const;
 
  private:
   using Mask = std::uint64_t;  // a bit for each surface: whether a point is inside it
@@ -62,14 +62,14 @@ class VoxelScene {
     int region;
   };
   /// Part of a polygon, with the surfaces that hold the points just behind it and just ahead.
-  struct Piece {
+  struct SubPolygon {
     Polygon polygon;
     Mask behind, ahead;
   };
 
   int region_of(Mask inside) const;
-  std::vector<Piece> split(Polygon polygon, const Index3& tetrahedron, const Vec3& normal,
-                           int own_surface) const;
+  std::vector<SubPolygon> split(Polygon polygon, const Index3& tetrahedron, const Vec3& normal,
+                                int own_surface) const;
 
   std::vector<Surface> surfaces_;
   std::vector<Term> terms_;

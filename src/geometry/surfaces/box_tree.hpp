@@ -38,12 +38,12 @@ class BoxTree {
   /// Visits the items whose boxes a ray meets. Each entry of its direction is positive.
   template <class Visit>
   void along_ray(const Vec3& start, const Vec3& direction, const Visit& visit) const {
-    const Vec3 slowness{1 / direction[0], 1 / direction[1], 1 / direction[2]};
+    const Vec3 inverse{1 / direction[0], 1 / direction[1], 1 / direction[2]};
     const auto is_met = [&](int node) {
       double enters = 0, leaves = HUGE_VAL;
       for (int axis = 0; axis < 3; ++axis) {
-        enters = std::max(enters, (nodes_[node].lower[axis] - start[axis]) * slowness[axis]);
-        leaves = std::min(leaves, (nodes_[node].upper[axis] - start[axis]) * slowness[axis]);
+        enters = std::max(enters, (nodes_[node].lower[axis] - start[axis]) * inverse[axis]);
+        leaves = std::min(leaves, (nodes_[node].upper[axis] - start[axis]) * inverse[axis]);
       }
       return enters <= leaves * (1 + 1e-12);
     };

@@ -25,19 +25,19 @@ bool ray_crosses(const Vec3& start, const Vec3& direction, const std::array<Vec3
          volume * dot(direction, cross(c, a)) > 0;
 }
 
-double distance_to_limb(const Vec3& point, const Limb& limb) {
-  const double length = norm(limb.to - limb.from), growth = limb.to_radius - limb.from_radius;
+double distance_to_cone(const Vec3& point, const RoundCone& cone) {
+  const double length = norm(cone.to - cone.from), growth = cone.to_radius - cone.from_radius;
   double share = growth > 0 ? 1 : 0;
   if (length > std::abs(growth)) {
     // The nearest ball lies a little towards the thicker end.
-    const Vec3 axis = unit(limb.to - limb.from), offset = point - limb.from;
+    const Vec3 axis = unit(cone.to - cone.from), offset = point - cone.from;
     const double slope = growth / length;
     share = std::clamp(
         (dot(offset, axis) + norm(cross(offset, axis)) * slope / std::sqrt(1 - slope * slope)) /
             length,
         0.0, 1.0);
   }
-  return norm(point - limb.from - share * (limb.to - limb.from)) - limb.from_radius -
+  return norm(point - cone.from - share * (cone.to - cone.from)) - cone.from_radius -
          share * growth;
 }
 
@@ -73,17 +73,17 @@ std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Tri
   };
 }
 
-LimbDistance::LimbDistance(std::vector<Limb> limbs)
-    : limbs_(std::move(limbs)), tree_(count(limbs_), [this](int n) {
-        const Limb& limb = limbs_[n];
-        return box_around({limb.from, limb.to, limb.to},
-                          std::max(limb.from_radius, limb.to_radius));
+ConeDistance::ConeDistance(std::vector<RoundCone> cones)
+    : cones_(std::move(cones)), tree_(count(cones_), [this](int n) {
+        const RoundCone& cone = cones_[n];
+        return box_around({cone.from, cone.to, cone.to},
+                          std::max(cone.from_radius, cone.to_radius));
       }) {}
 
-std::pair<double, int> LimbDistance::nearest(const Vec3& point) const {
-  const auto [distance, limb] =
-      tree_.nearest(point, [&](int n) { return distance_to_limb(point, limbs_[n]); });
-  return {distance, limb < 0 ? -1 : limbs_[limb].label};
+std::pair<double, int> ConeDistance::nearest(const Vec3& point) const {
+  const auto [distance, cone] =
+      tree_.nearest(point, [&](int n) { return distance_to_cone(point, cones_[n]); });
+  return {distance, cone < 0 ? -1 : cones_[cone].label};
 }
 
 }  // namespace voxemi

@@ -1,6 +1,6 @@
 #pragma once
 
-// Signed distances, which are negative inside, to bodies that are made of many pieces.
+// Signed distances, which are negative inside, to bodies that are made of many fragments.
 
 #include <memory>
 
@@ -13,22 +13,22 @@ namespace voxemi {
 std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Triangles> surface);
 
 /// What a ball sweeps while it moves and grows.
-struct Limb {
+struct RoundCone {
   Vec3 from, to;
   double from_radius = 0, to_radius = 0;
   /// The caller's name for it.
   int label = 0;
 };
 
-class LimbDistance {
+class ConeDistance {
  public:
-  explicit LimbDistance(std::vector<Limb> limbs);
+  explicit ConeDistance(std::vector<RoundCone> cones);
   double operator()(const Vec3& point) const { return nearest(point).first; }
-  /// The distance, and the label of the nearest limb.
+  /// The distance, and the label of the nearest cone.
   std::pair<double, int> nearest(const Vec3& point) const;
 
  private:
-  std::vector<Limb> limbs_;
+  std::vector<RoundCone> cones_;
   BoxTree tree_;
 };
 

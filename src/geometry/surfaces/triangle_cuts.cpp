@@ -22,26 +22,26 @@ struct Share {
 };
 
 struct CrossedVoxel {
-  const TrianglePiece *first, *last;
+  const TriangleFragment *first, *last;
   std::vector<Share> shares;
 
   const Index3& at() const { return first->voxel; }
 };
 
-std::vector<CrossedVoxel> sum_by_voxel(const std::vector<TrianglePiece>& pieces) {
+std::vector<CrossedVoxel> sum_by_voxel(const std::vector<TriangleFragment>& fragments) {
   std::vector<CrossedVoxel> voxels;
-  for (const TrianglePiece& piece : pieces) {
-    if (voxels.empty() || voxels.back().at() != piece.voxel)
-      voxels.push_back({&piece, nullptr, {}});
-    voxels.back().last = &piece + 1;
-    const Vec3 area = area_vector(piece.polygon);
+  for (const TriangleFragment& fragment : fragments) {
+    if (voxels.empty() || voxels.back().at() != fragment.voxel)
+      voxels.push_back({&fragment, nullptr, {}});
+    voxels.back().last = &fragment + 1;
+    const Vec3 area = area_vector(fragment.polygon);
 
-    for (const int region : {piece.behind, piece.ahead}) {
+    for (const int region : {fragment.behind, fragment.ahead}) {
       const auto matches = [&](const Share& s) { return s.region == region; };
       Share& share = find_or_add(voxels.back().shares, matches, {region});
-      const double sign = region == piece.ahead ? 1 : -1;
+      const double sign = region == fragment.ahead ? 1 : -1;
       share.change = share.change + sign * area;
-      share.gain += sign * area[0] * (1 - mean_point(piece.polygon)[0]);
+      share.gain += sign * area[0] * (1 - mean_point(fragment.polygon)[0]);
     }
   }
   return voxels;
@@ -92,7 +92,7 @@ int region_after(const CrossedVoxel& voxel) {
 CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies, const Mesh& mesh) {
   const Grid& grid = mesh.grid;
   CutVoxel cut{voxel.at(), VoxelScene(),
-               join_pieces(voxel.first, voxel.last, grid, mesh.has_clefts)};
+               join_fragments(voxel.first, voxel.last, grid, mesh.has_clefts)};
   std::vector<Share> shares = voxel.shares;
   std::sort(shares.begin(), shares.end(),
             [](const Share& p, const Share& q) { return p.region < q.region; });
@@ -106,13 +106,13 @@ CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies,
     // Unfilled space with much wall and no volume is a crack between parts that were meant to
     // touch.
     double wall = 0;
-    for (const Patch& patch : cut.patches) wall += patch.ahead == insulated ? patch.area : 0;
+    for (const Facet& facet : cut.facets) wall += facet.ahead == insulated ? facet.area : 0;
     if (region == insulated && wall > 0.5 * grid.voxel_volume() / grid.finest_spacing() &&
         fraction < 1e-7 && std::accumulate(open_shares.begin(), open_shares.end(), 0.0) < 1e-7)
       refuse_at(voxel.at(), "its parts touch without sharing their faces",
                 "mesh them together (in gmsh, with BooleanFragments)", bodies, grid);
   }
-  // A mesh's patches may be far from flat, so the largest region stands for the voxel unless it is
+  // A mesh's facets may be far from flat, so the largest region stands for the voxel unless it is
   // close.
   const auto largest = cut.largest_portion();
   cut.order_regions(largest->fraction > 0.8 ? largest->region : region_by_planes(cut, {}));
@@ -122,18 +122,18 @@ CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies,
 }  // namespace
 
 int region_by_planes(const CutVoxel& cut, const Vec3& offset) {
-  const auto depth = [&](const Patch& patch) { return patch.distance - dot(offset, patch.normal); };
-  const Patch& nearest = *std::min_element(
-      cut.patches.begin(), cut.patches.end(),
-      [&](const Patch& p, const Patch& q) { return std::abs(depth(p)) < std::abs(depth(q)); });
+  const auto depth = [&](const Facet& facet) { return facet.distance - dot(offset, facet.normal); };
+  const Facet& nearest = *std::min_element(
+      cut.facets.begin(), cut.facets.end(),
+      [&](const Facet& p, const Facet& q) { return std::abs(depth(p)) < std::abs(depth(q)); });
   return depth(nearest) > -1e-9 * std::sqrt(nearest.area) ? nearest.behind : nearest.ahead;
 }
 
 std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   const VoxelRange range = visible_range(mesh.grid, unknowns);
-  const std::vector<TrianglePiece> pieces = clip_to_voxels(bodies, mesh.grid, range);
-  std::vector<CrossedVoxel> voxels = sum_by_voxel(pieces);
+  const std::vector<TriangleFragment> fragments = clip_to_voxels(bodies, mesh.grid, range);
+  std::vector<CrossedVoxel> voxels = sum_by_voxel(fragments);
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
     sweep(voxels, axis, bodies, mesh.grid, range);
 

@@ -14,7 +14,7 @@ namespace voxemi {
 /// Sets the region of each voxel that the process sees, and returns those that are cut.
 std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mesh);
 
-/// By the nearest plane of the voxel's patches. `offset` is from its centre.
+/// By the nearest plane of the voxel's facets. `offset` is from its centre.
 int region_by_planes(const CutVoxel& cut, const Vec3& offset);
 
 }  // namespace voxemi

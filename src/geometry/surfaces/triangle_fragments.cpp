@@ -39,15 +39,15 @@ Polygon split_off_below(Polygon& polygon, int axis, double plane) {
   return below;
 }
 
-/// Cuts a polygon into layers along `axis` and each lower one. `astray` counts the axes along which
-/// it is known to be outside the range.
-void slice(TrianglePiece piece, int axis, int astray, const Grid& grid, const VoxelRange& range,
-           std::vector<TrianglePiece>& pieces) {
-  Polygon& polygon = piece.polygon;
+/// Cuts a polygon into layers along `axis` and each lower one. `axes_outside` counts the axes along
+/// which it is known to be outside the range.
+void slice(TriangleFragment fragment, int axis, int axes_outside, const Grid& grid,
+           const VoxelRange& range, std::vector<TriangleFragment>& fragments) {
+  Polygon& polygon = fragment.polygon;
   if (polygon.size() < 3) return;
   if (axis < 0) {
-    for (Vec3& point : polygon) point = point - to_vec(piece.voxel);
-    if (norm(area_vector(polygon)) > 1e-20) pieces.push_back(std::move(piece));
+    for (Vec3& point : polygon) point = point - to_vec(fragment.voxel);
+    if (norm(area_vector(polygon)) > 1e-20) fragments.push_back(std::move(fragment));
     return;
   }
   const auto [low, high] =
@@ -58,16 +58,16 @@ void slice(TrianglePiece piece, int axis, int astray, const Grid& grid, const Vo
   const int last = static_cast<int>(std::ceil((*high)[axis])) - 1;
   for (int layer = std::min(last, static_cast<int>(std::floor((*low)[axis])));
        layer <= last && layer < range.upper[axis]; ++layer) {
-    TrianglePiece part{{layer == last ? polygon : split_off_below(polygon, axis, layer + 1),
-                        piece.behind, piece.ahead},
-                       piece.voxel};
+    TriangleFragment part{{layer == last ? polygon : split_off_below(polygon, axis, layer + 1),
+                           fragment.behind, fragment.ahead},
+                          fragment.voxel};
     part.voxel[axis] = layer;
-    if (const int outside = astray + (layer < range.lower[axis] ? 1 : 0); outside <= 1)
-      slice(std::move(part), axis - 1, outside, grid, range, pieces);
+    if (const int outside = axes_outside + (layer < range.lower[axis] ? 1 : 0); outside <= 1)
+      slice(std::move(part), axis - 1, outside, grid, range, fragments);
   }
 }
 
-/// The convex outline of a patch's points, as seen along its normal.
+/// The convex outline of a facet's points, as seen along its normal.
 Polygon hull_of(Polygon points, const Vec3& normal) {
   const Vec3 s = cross(normal, along(std::abs(normal[0]) < 0.7 * norm(normal) ? 0 : 1)),
              t = cross(normal, s);
@@ -111,75 +111,76 @@ std::vector<Edge> unshared_edges(const std::vector<Polygon>& polygons, const Vec
 
 }  // namespace
 
-std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Grid& grid,
-                                          const VoxelRange& range) {
-  std::vector<TrianglePiece> all;
+std::vector<TriangleFragment> clip_to_voxels(const TriangleBodies& bodies, const Grid& grid,
+                                             const VoxelRange& range) {
+  std::vector<TriangleFragment> all;
   for (const TriangleBodies::Source& source : bodies.sources) {
     const Triangles& triangles = *source.triangles;
-    const auto clip_face = [&](int n, std::vector<TrianglePiece>& pieces) {
+    const auto clip_face = [&](int n, std::vector<TriangleFragment>& fragments) {
       const Triangles::Face& face = triangles.faces[n];
-      Facet facet{{}, source.region_of(face.behind), source.region_of(face.ahead)};
-      if (facet.behind == facet.ahead) return;
-      Polygon& polygon = facet.polygon;
+      Fragment whole{{}, source.region_of(face.behind), source.region_of(face.ahead)};
+      if (whole.behind == whole.ahead) return;
+      Polygon& polygon = whole.polygon;
       for (int corner = 0; corner < grid.dimension; ++corner)
         polygon.push_back(in_voxels(triangles.points[face.corners[corner]], grid));
       // In 2D a face is a wall through the layer.
       if (grid.dimension == 2)
         polygon.insert(polygon.end(), {polygon[1] + along(2), polygon[0] + along(2)});
-      if (facet.behind < 0 || (facet.ahead >= 0 && !is_side_a(facet.behind, facet.ahead))) {
-        std::swap(facet.behind, facet.ahead);
+      if (whole.behind < 0 || (whole.ahead >= 0 && !is_side_a(whole.behind, whole.ahead))) {
+        std::swap(whole.behind, whole.ahead);
         std::reverse(polygon.begin(), polygon.end());
       }
-      slice({std::move(facet), {}}, 2, 0, grid, range, pieces);
+      slice({std::move(whole), {}}, 2, 0, grid, range, fragments);
     };
-    auto more = collect_on_host<TrianglePiece>(count(triangles.faces), clip_face);
+    auto more = collect_on_host<TriangleFragment>(count(triangles.faces), clip_face);
     all.insert(all.end(), std::make_move_iterator(more.begin()),
                std::make_move_iterator(more.end()));
   }
-  std::stable_sort(all.begin(), all.end(), [](const TrianglePiece& p, const TrianglePiece& q) {
-    return precedes(p.voxel, q.voxel);
-  });
+  std::stable_sort(all.begin(), all.end(),
+                   [](const TriangleFragment& p, const TriangleFragment& q) {
+                     return precedes(p.voxel, q.voxel);
+                   });
   return all;
 }
 
-std::vector<Patch> join_pieces(const TrianglePiece* first, const TrianglePiece* last,
-                               const Grid& grid, bool with_edges) {
+std::vector<Facet> join_fragments(const TriangleFragment* first, const TriangleFragment* last,
+                                  const Grid& grid, bool with_edges) {
   const Vec3 face_areas = grid.face_areas(), corner = to_vec(first->voxel);
-  std::vector<PatchDraft> patches;
-  for (const TrianglePiece* piece = first; piece != last; ++piece) {
-    const Vec3 area = times(area_vector(piece->polygon), face_areas);
-    // Pieces that turn by over 60° are the two sides of an edge, or of a thin sheet.
-    const auto matches = [&](const Patch& patch) {
-      return patch.behind == piece->behind && patch.ahead == piece->ahead &&
-             dot(unit(patch.normal), unit(area)) > 0.5;
+  std::vector<FacetDraft> facets;
+  for (const TriangleFragment* fragment = first; fragment != last; ++fragment) {
+    const Vec3 area = times(area_vector(fragment->polygon), face_areas);
+    // Fragments that turn by over 60° are the two sides of an edge, or of a thin sheet.
+    const auto matches = [&](const Facet& facet) {
+      return facet.behind == fragment->behind && facet.ahead == fragment->ahead &&
+             dot(unit(facet.normal), unit(area)) > 0.5;
     };
-    PatchDraft& patch = find_or_add(patches, matches, {{piece->behind, piece->ahead}});
-    patch.area += norm(area);
-    patch.normal = patch.normal + area;
-    patch.polygons.push_back(piece->polygon);
+    FacetDraft& facet = find_or_add(facets, matches, {{fragment->behind, fragment->ahead}});
+    facet.area += norm(area);
+    facet.normal = facet.normal + area;
+    facet.polygons.push_back(fragment->polygon);
   }
-  for (PatchDraft& patch : patches) {
-    patch.normal = unit(patch.normal);
+  for (FacetDraft& facet : facets) {
+    facet.normal = unit(facet.normal);
     Polygon points;
-    for (const Polygon& polygon : patch.polygons) {
-      patch.distance +=
-          norm(times(area_vector(polygon), face_areas)) / patch.area *
-          dot(times(mean_point(polygon) - Vec3{0.5, 0.5, 0.5}, grid.spacing), patch.normal);
+    for (const Polygon& polygon : facet.polygons) {
+      facet.distance +=
+          norm(times(area_vector(polygon), face_areas)) / facet.area *
+          dot(times(mean_point(polygon) - Vec3{0.5, 0.5, 0.5}, grid.spacing), facet.normal);
       points.insert(points.end(), polygon.begin(), polygon.end());
     }
-    patch.outline = grid.dimension == 2 ? outline_of(patch.polygons, 2)
-                                        : hull_of(points, times(patch.normal, grid.spacing));
-    for (Vec3& point : patch.outline) point = grid.point(corner + point);
-    if (with_edges) patch.edges = unshared_edges(patch.polygons, corner);
+    facet.outline = grid.dimension == 2 ? outline_of(facet.polygons, 2)
+                                        : hull_of(points, times(facet.normal, grid.spacing));
+    for (Vec3& point : facet.outline) point = grid.point(corner + point);
+    if (with_edges) facet.edges = unshared_edges(facet.polygons, corner);
   }
   // The order then does not depend on that of the file.
-  std::stable_sort(patches.begin(), patches.end(), [](const Patch& p, const Patch& q) {
-    const auto rank = [](const Patch& patch) {
-      return std::tuple{patch.behind, patch.ahead, dot(patch.normal, {0.74, 0.57, 0.37})};
+  std::stable_sort(facets.begin(), facets.end(), [](const Facet& p, const Facet& q) {
+    const auto rank = [](const Facet& facet) {
+      return std::tuple{facet.behind, facet.ahead, dot(facet.normal, {0.74, 0.57, 0.37})};
     };
     return rank(p) < rank(q);
   });
-  return {std::make_move_iterator(patches.begin()), std::make_move_iterator(patches.end())};
+  return {std::make_move_iterator(facets.begin()), std::make_move_iterator(facets.end())};
 }
 
 }  // namespace voxemi

@@ -23,7 +23,7 @@ struct TriangleBodies {
 
 /// The part of a triangle that is in one voxel. One that lies in a plane of the grid counts for the
 /// voxel below.
-struct TrianglePiece : Facet {
+struct TriangleFragment : Fragment {
   Index3 voxel;
 };
 
@@ -32,12 +32,12 @@ inline bool precedes(const Index3& p, const Index3& q) {
   return std::tie(p[2], p[1], p[0]) < std::tie(q[2], q[1], q[0]);
 }
 
-/// The pieces in a range of voxels and in line with it along an axis, sorted by z, y and x.
-std::vector<TrianglePiece> clip_to_voxels(const TriangleBodies& bodies, const Grid& grid,
-                                          const VoxelRange& range);
+/// The fragments in a range of voxels and in line with it along an axis, sorted by z, y and x.
+std::vector<TriangleFragment> clip_to_voxels(const TriangleBodies& bodies, const Grid& grid,
+                                             const VoxelRange& range);
 
-/// Joins the pieces [first, last) of one voxel into patches that are nearly flat.
-std::vector<Patch> join_pieces(const TrianglePiece* first, const TrianglePiece* last,
-                               const Grid& grid, bool with_edges);
+/// Joins the fragments [first, last) of one voxel into facets that are nearly flat.
+std::vector<Facet> join_fragments(const TriangleFragment* first, const TriangleFragment* last,
+                                  const Grid& grid, bool with_edges);
 
 }  // namespace voxemi
