@@ -116,10 +116,7 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   const int grain = c.solver.patch_tolerance > 0 ? patch_side(mesh.grid.size) : 1;
   mesh.unknowns = Unknowns(mesh.grid.dimension, make_partition(mesh.grid.size, comm, grain));
   mesh.has_clefts = !c.cleft.empty();
-  const std::vector<const Shape*> shapes = c.all_shapes();
-  mesh.unknowns.has_diagonals =
-      mesh.has_clefts || std::any_of(shapes.begin(), shapes.end(),
-                                     [](const Shape* shape) { return shape->morphology; });
+  mesh.unknowns.has_diagonals = mesh.has_clefts || has_neuron(c.all_shapes());
   mesh.region.assign(mesh.unknowns.size(), no_region);
 
   const std::vector<Solid> insulators = solids_of(c.geometry.insulators, false, mesh.grid);

@@ -67,9 +67,9 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool wi
     std::swap(fragment.behind, fragment.ahead);
     std::reverse(fragment.polygon.begin(), fragment.polygon.end());
   }
-  std::vector<std::pair<Polygon, int>> parts;
-  for (const Polygon& triangle : face_triangles(0)) cut.scene.split_face(triangle, parts);
-  for (const auto& [polygon, region] : parts) fraction(region) += area_vector(polygon)[0];
+  for (const Polygon& triangle : face_triangles(0))
+    for (const auto& [polygon, region] : cut.scene.split_face(triangle))
+      fraction(region) += area_vector(polygon)[0];
 
   const Vec3 middle{0.5, 0.5, 0.5};
   cut.order_regions(cut.scene.region_at(middle));
@@ -94,16 +94,13 @@ CutVoxel cut_voxel(const Grid& grid, const Index3& at, VoxelScene scene, bool wi
 
 std::vector<Facet> split_face(const Grid& grid, const Index3& at, int axis, const VoxelScene& below,
                               const VoxelScene& above, bool with_edges) {
-  std::vector<std::pair<Polygon, int>> lower, upper;
-  for (const Polygon& triangle : face_triangles(axis)) below.split_face(triangle, lower);
   std::vector<Fragment> fragments;
-  for (auto& [polygon, behind] : lower) {
-    for (Vec3& point : polygon) point[axis] = 0;
-    upper.clear();
-    above.split_face(polygon, upper);
-    for (auto& [part, ahead] : upper)
-      fragments.push_back({std::move(part), behind, ahead, nullptr});
-  }
+  for (const Polygon& triangle : face_triangles(axis))
+    for (auto& [polygon, behind] : below.split_face(triangle)) {
+      for (Vec3& point : polygon) point[axis] = 0;
+      for (auto& [part, ahead] : above.split_face(polygon))
+        fragments.push_back({std::move(part), behind, ahead, nullptr});
+    }
   std::vector<Facet> facets;
   for (FacetDraft& facet : group(std::move(fragments))) {
     for (const Polygon& polygon : facet.polygons)

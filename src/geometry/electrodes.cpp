@@ -41,14 +41,15 @@ std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower,
 
 }  // namespace
 
-HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh) {
+HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh)
+    : solids_(electrodes.size()) {
+  const Grid& grid = mesh.grid;
   std::vector<Solid> held;
-  for (const Electrode& electrode : electrodes) {
-    solids_.push_back(electrode.condition.kind == BoundaryCondition::Kind::potential
-                          ? make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing,
-                                        electrode_region(count(solids_)))
-                          : std::vector<Solid>());
-    held.insert(held.end(), solids_.back().begin(), solids_.back().end());
+  for (int n = 0; n < count(electrodes); ++n) {
+    if (electrodes[n].condition.kind != BoundaryCondition::Kind::potential) continue;
+    solids_[n] =
+        make_solids(electrodes[n].shape, grid.dimension, grid.spacing, electrode_region(n));
+    held.insert(held.end(), solids_[n].begin(), solids_[n].end());
   }
   if (held.empty()) return;
 
@@ -56,7 +57,7 @@ HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& m
   std::mutex mutex;
   const auto mark = [&](const VoxelRange& range, const auto& near, int region) {
     const auto first = std::find_if(near.begin(), near.end(), [&](const Solid* solid) {
-      return solid->contains(mesh.grid.center(range.lower));
+      return solid->contains(grid.center(range.lower));
     });
     if (first != near.end()) region = (*first)->region;
     if (region == 0) return;
@@ -66,7 +67,7 @@ HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& m
       if (unknowns.owns(at)) overlaps_.emplace(electrode_region(region), before);
     });
   };
-  paint_solids(mesh.grid, visible_range(mesh.grid, unknowns), held, mark);
+  paint_solids(grid, visible_range(grid, unknowns), held, mark);
   overlaps_ = union_over_ranks(overlaps_, mesh.comm());
 }
 

@@ -4,6 +4,7 @@
 
 #include "geometry/image/image_report.hpp"
 #include "geometry/lattice/lattice.hpp"
+#include "geometry/neurons/neuron_parts.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {
@@ -154,9 +155,7 @@ std::vector<std::string> check_shapes(const Case& c) {
   };
   if (geometry.mesh) {
     pass_on(geometry.mesh->file, geometry.mesh->triangles->notes);
-    if (const double voxels =
-            least(to_vec(grid.box_upper) - to_vec(grid.box_lower), grid.dimension);
-        voxels < 2)
+    if (least(to_vec(grid.box_upper) - to_vec(grid.box_lower), grid.dimension) < 2)
       geometry.spacing_origin.refuse(
           fmt::format("the mesh reaches from {} to {}, which is one voxel; check geometry.unit, or "
                       "use a smaller spacing",
@@ -195,11 +194,7 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
                       "cell or an electrode, or what remains is thinner than the spacing; move it, "
                       "or remove it",
                       cell));
-    const std::vector<const Shape*> leaves =
-        c.geometry.lattice ? std::vector<const Shape*>() : c.geometry.shapes[cell - 1].leaves();
-    if (std::any_of(leaves.begin(), leaves.end(),
-                    [](const Shape* leaf) { return leaf->morphology; }))
-      continue;
+    if (!c.geometry.lattice && has_neuron(c.geometry.shapes[cell - 1].leaves())) continue;
     if (voxels < 0.3)
       origin.refuse(fmt::format(
           "what is left of cell {} is too thin for the grid; it needs a grid.spacing of at most {}",

@@ -72,11 +72,10 @@ Components find_components(const Mesh& mesh) {
     int& whole = number[unions.find(part)];
     if (whole < 0) {
       whole = count(components.all);
-      components.all.push_back(parts[part]);
-    } else {
-      components.all[whole].voxels += parts[part].voxels;
-      components.all[whole].touches_box |= parts[part].touches_box;
+      components.all.push_back({parts[part].first_voxel, 0, parts[part].region, false});
     }
+    components.all[whole].voxels += parts[part].voxels;
+    components.all[whole].touches_box |= parts[part].touches_box;
   }
   for (int& component : components.of_voxel)
     component = component >= 0 ? number[unions.find(component)] : -1;

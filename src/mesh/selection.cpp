@@ -4,23 +4,6 @@
 #include "platform/host_loop.hpp"
 
 namespace voxemi {
-namespace {
-
-std::vector<bool> listed_regions(const Selection& selection, const Mesh& mesh) {
-  std::vector<bool> listed(mesh.cell_numbers.size(), !selection.cells);
-  if (!selection.cells) return listed;
-  for (const std::int64_t cell : *selection.cells) {
-    const int region = mesh.region_numbered(cell);
-    if (region < 0)
-      selection.origin.refuse(fmt::format(
-          "`cells` names cell {}, which does not exist; the {} cells have numbers up to {}", cell,
-          mesh.cells(), mesh.cell_numbers.back()));
-    listed[region] = true;
-  }
-  return listed;
-}
-
-}  // namespace
 
 FormulaInputs inputs_on(const Mesh& mesh, const Element& element, double t) {
   const Vec3& at = element.center;
@@ -34,7 +17,15 @@ double evaluate_on(const Formula& formula, const Mesh& mesh, const Element& elem
 }
 
 std::vector<int> select(const Selection& selection, Surface surface, const Mesh& mesh) {
-  const std::vector<bool> listed = listed_regions(selection, mesh);
+  std::vector<bool> listed(mesh.cell_numbers.size(), !selection.cells);
+  for (const std::int64_t cell : selection.cells.value_or(std::vector<std::int64_t>())) {
+    const int region = mesh.region_numbered(cell);
+    if (region < 0)
+      selection.origin.refuse(fmt::format(
+          "`cells` names cell {}, which does not exist; the {} cells have numbers up to {}", cell,
+          mesh.cells(), mesh.cell_numbers.back()));
+    listed[region] = true;
+  }
   const int first = mesh.first(surface), end = mesh.end(surface);
   std::vector<int> picked = collect_on_host<int>(end - first, [&](int n, std::vector<int>& list) {
     const Element& element = mesh.elements[first + n];

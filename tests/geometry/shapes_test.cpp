@@ -20,6 +20,10 @@ Case with_cells(const std::string& cells, const Settings& settings = {}) {
   return parse_case(base, "shapes.toml", Settings{"geometry.cell=[" + cells + "]"} + settings);
 }
 
+Summary summary_of(const std::string& cells, const Settings& settings) {
+  return run_case(with_cells(cells, settings)).summary;
+}
+
 const Settings flat{"grid={spacing=0.1, lower=[-10,-10], upper=[10,10]}"};
 const std::string ball = "{shape='sphere', center=[0.1,0,0], radius=5}";
 
@@ -112,18 +116,16 @@ TEST_CASE("a cell that the grid cannot hold is named, with the spacing that it n
 
 TEST_CASE("an electrode's current spreads as from a point, however small it is") {
   const double radius = GENERATE(1.5, 0.01);
-  const Summary s =
-      run_case(with_cells("{shape='sphere', center=[-9,-9,-9], radius=1}",
-                          {"grid.spacing=0.5",
-                           fmt::format("electrode=[{{shape='sphere', center=[0.25,0.25,0.25], "
-                                       "radius={}, current='2 uA'}}, "
-                                       "{{shape='sphere', center=[0.25,0.25,0.25], radius=9, "
-                                       "outside=true, potential=1}}]",
-                                       radius),
-                           "geometry.cell[1].center=[0.25,0.25,-7]", "membrane.capacitance=1e6",
-                           "conductivity.intracellular=20",
-                           "probe=[{name='u', quantity='u', at=[3.25,4.25,0.25]}]"}))
-          .summary;
+  const Summary s = summary_of(
+      "{shape='sphere', center=[-9,-9,-9], radius=1}",
+      {"grid.spacing=0.5",
+       fmt::format("electrode=[{{shape='sphere', center=[0.25,0.25,0.25], "
+                   "radius={}, current='2 uA'}}, "
+                   "{{shape='sphere', center=[0.25,0.25,0.25], radius=9, "
+                   "outside=true, potential=1}}]",
+                   radius),
+       "geometry.cell[1].center=[0.25,0.25,-7]", "membrane.capacitance=1e6",
+       "conductivity.intracellular=20", "probe=[{name='u', quantity='u', at=[3.25,4.25,0.25]}]"});
   // 2 µA over 4π × 2 S/m, in mV µm.
   CHECK(s.probes[0].final - 1 == Approx(1000 / (4 * pi) * (1 / 5.0 - 1 / 9.0)).epsilon(0.01));
 }
@@ -133,18 +135,13 @@ TEST_CASE("a current into a cell charges it, and needs a way out") {
                          "probe=[{name='v', quantity='v', at=[0,5,0]}]", "grid.spacing=1",
                          "time={end=1, steps=20}"};
   CHECK_THROWS_WITH(Problem(with_cells(ball, pipette)), ContainsSubstring("net current of 0.5 nA"));
-  const Summary s =
-      run_case(with_cells(ball, pipette + Settings{"boundary.all.potential=0"})).summary;
+  const Summary s = summary_of(ball, pipette + Settings{"boundary.all.potential=0"});
   CHECK(s.probes[0].final == Approx(-0.5e5 / s.membrane_area * std::expm1(-1)).epsilon(1e-3));
 }
 
 TEST_CASE("an electrode in the bath does not short a cell that it passes close by") {
-  const Summary s =
-      run_case(
-          with_cells(ball,
-                     {"grid.spacing=1", "membrane.rest=-80",
-                      "probe=[{name='v', quantity='v', at=[0,5,0]}]",
-                      "electrode=[{shape='box', lower=[5.2,-9,-9], upper=[9,9,9], potential=0}]"}))
-          .summary;
+  const Summary s = summary_of(
+      ball, {"grid.spacing=1", "membrane.rest=-80", "probe=[{name='v', quantity='v', at=[0,5,0]}]",
+             "electrode=[{shape='box', lower=[5.2,-9,-9], upper=[9,9,9], potential=0}]"});
   CHECK(s.probes[0].final == Approx(-80));
 }

@@ -5,10 +5,15 @@
 #include <string>
 #include <vector>
 
-#include "anatomy/morphology.hpp"
+#include "case/shape.hpp"
 #include "geometry/surfaces/distance.hpp"
 
 namespace voxemi {
+
+/// Whether any of the shapes is a neuron.
+inline bool has_neuron(const std::vector<const Shape*>& shapes) {
+  return std::any_of(shapes.begin(), shapes.end(), [](const Shape* s) { return s->morphology; });
+}
 
 /// How many voxels a span crosses along each axis.
 Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing);

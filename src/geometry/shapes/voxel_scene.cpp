@@ -186,11 +186,12 @@ std::vector<Fragment> VoxelScene::fragments() const {
   return fragments;
 }
 
-void VoxelScene::split_face(const Polygon& polygon,
-                            std::vector<std::pair<Polygon, int>>& parts) const {
+std::vector<std::pair<Polygon, int>> VoxelScene::split_face(const Polygon& polygon) const {
+  std::vector<std::pair<Polygon, int>> parts;
   const Vec3 middle = mean_point(polygon), inward = Vec3{0.5, 0.5, 0.5} - middle;
   for (SubPolygon& part : split(polygon, tetrahedron_at(middle), inward, -1))
     parts.emplace_back(std::move(part.polygon), region_of(part.ahead));
+  return parts;
 }
 
 }  // namespace voxemi

@@ -48,7 +48,7 @@ class VoxelScene {
 
   /// Splits one of the two triangles of a face of the voxel, or a part of one, by the region just
   /// inside. Appends (polygon, region).
-  void split_face(const Polygon& polygon, std::vector<std::pair<Polygon, int>>& parts) const;
+  std::vector<std::pair<Polygon, int>> split_face(const Polygon& polygon) const;
 
  private:
   using Mask = std::uint64_t;  // a bit for each surface: whether a point is inside it
