@@ -89,7 +89,8 @@ std::shared_ptr<CutVoxels> cut_cells(const GeometrySpec& geometry,
   return std::make_shared<CutVoxels>(std::move(solids), geometry.spacing_origin, mesh);
 }
 
-/// Joins the elements of cut voxels, which the mesh has, with those on whole faces.
+/// Merges the elements on whole faces with those of cut voxels, which the mesh has already.
+/// Membranes come first, and then junctions, each in the order of their keys.
 void order_elements(const std::vector<Element>& on_faces, Mesh& mesh) {
   std::sort(mesh.elements.begin(), mesh.elements.end(), by_key);
   std::vector<Element> all;

@@ -31,8 +31,8 @@ void add_element(Element element, const Facet& facet, int number, Mesh& mesh, Ed
   mesh.elements.push_back(element);
 }
 
-/// A mesh's outer boundary is seldom quite flat. Where it faces a side of the box from the
-/// outermost voxels, it is that side.
+/// A tagged mesh's outer boundary is seldom quite flat. Where it lies in the outermost voxels and
+/// faces a side of the box to within 60°, it counts as that side.
 void add_side_faces(int voxel, const CutVoxel& cut, Mesh& mesh) {
   for (const Facet& facet : cut.facets)
     for (int side = 0; side < 2 * mesh.grid.dimension; ++side) {
@@ -46,7 +46,8 @@ void add_side_faces(int voxel, const CutVoxel& cut, Mesh& mesh) {
     }
 }
 
-/// Both unknowns stand at the voxel's centre, so each side's potential is carried on to there.
+/// Adds an element for each facet inside a voxel. Both unknowns are at the voxel's centre, so each
+/// side's potential is extrapolated from there: resistance = distance × (1/σ_a − 1/σ_b).
 void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& conductivity,
                         Mesh& mesh, EdgesByKey& edges) {
   for (int n = 0; n < count(cut.facets); ++n) {
@@ -58,7 +59,8 @@ void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& cond
     element.resistance =
         facet.distance * (1 / conductivity_across(conductivity, mesh, element.a, facet.normal) -
                           1 / conductivity_across(conductivity, mesh, element.b, facet.normal));
-    // A surface of many fragments has no better point or normal than its facet's.
+    // A surface that is known only by its distance has no better point or normal than the facet's
+    // own.
     const bool is_smooth =
         facet.primitive != nullptr && facet.primitive->kind != Primitive::Kind::field;
     const Vec3 middle = mesh.grid.center(cut.at);
@@ -158,6 +160,7 @@ std::vector<Facet> CutVoxels::face_facets(const Index3& at, int axis, const Mesh
 void CutVoxels::add_unknowns(Mesh& mesh) const {
   Unknowns& unknowns = mesh.unknowns;
   mesh.fraction.assign(unknowns.size(), 1);
+  // A fraction below 1 is what marks a voxel as cut.
   const auto share = [](double fraction) {
     return static_cast<float>(std::clamp(fraction, 0.0, 1 - 1e-7));
   };
@@ -189,7 +192,7 @@ EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectr
     const Index3 at = unknowns.local(cut.at);
     if (unknowns.owns(at)) add_inner_elements(voxel, cut, conductivity, mesh, edges);
     if (unknowns.owns(at) && solids_.empty()) add_side_faces(voxel, cut, mesh);
-    // Without a scene, the facets' planes still tell the regions apart.
+    // Triangles leave no scene, so `region_at` needs the facets' planes to tell the regions apart.
     for (Facet& facet : cut.facets) facet.outline = {}, facet.edges = {};
     if (!solids_.empty()) cut.facets = std::vector<Facet>();
     for (int axis = 0; axis < grid_.dimension; ++axis) {
@@ -206,7 +209,7 @@ EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectr
 }
 
 int CutVoxels::region_at(int voxel, const Vec3& point) const {
-  // Only a sampled insulator cuts other voxels than these, and it leaves bath.
+  // Any other cut voxel was cut by a sampled insulator, which leaves only bath.
   if (by_voxel_.count(voxel) == 0) return 0;
   const CutVoxel& cut = by_voxel_.at(voxel);
   Vec3 inner = point - grid_.center(cut.at);

@@ -15,12 +15,12 @@ namespace voxemi {
 /// Each constructor sets the region at the centre of each of the mesh's voxels.
 class CutVoxels {
  public:
-  /// `spacing` is blamed for a voxel with too many surfaces.
+  /// `spacing` is the key that the error names if a voxel has too many surfaces.
   CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mesh);
   CutVoxels(const TriangleBodies& bodies, Mesh& mesh);
 
-  /// Adds all else, for the voxels that no electrode has taken since. Returns the elements'
-  /// edges if the mesh has clefts.
+  /// Adds the unknowns, apertures and elements of the cut voxels that no electrode has taken.
+  /// Returns the elements' edges if the mesh has clefts.
   EdgesByKey connect(const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh);
 
   int region_at(int voxel, const Vec3& point) const;

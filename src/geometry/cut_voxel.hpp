@@ -9,7 +9,7 @@
 
 namespace voxemi {
 
-/// All that one smooth surface, or one voxel face, has between two regions.
+/// The area over which one smooth surface in a voxel, or one voxel face, parts two regions.
 struct Facet {
   /// The normal points from `behind` to `ahead`. On a face they may be the same region.
   int behind = 0, ahead = 0;
@@ -19,13 +19,13 @@ struct Facet {
   const Primitive* primitive = nullptr;
   Vec3 normal;
   double distance = 0;
-  /// In space; empty for a whole face, and where the regions are the same.
+  /// The facet's corners in space; empty for a whole face, and where the regions are the same.
   std::vector<Vec3> outline;
-  /// All its free edges, in voxels from the grid's origin, if they were asked for.
+  /// The facet's free edges, in voxels from the grid's origin, if they were asked for.
   std::vector<Edge> edges;
 };
 
-/// A fragment while it is being assembled, with its polygons in the voxel's coordinates.
+/// A facet while it is being assembled, with its polygons in the voxel's coordinates.
 struct FacetDraft : Facet {
   std::vector<Polygon> polygons;
 };
@@ -41,15 +41,15 @@ struct Portion {
 struct CutVoxel {
   Index3 at{};
   VoxelScene scene;
-  /// With `behind` as side a. None means that the voxel is not cut after all.
+  /// Each facet has `behind` as its element's side a. With none, the voxel is not cut after all.
   std::vector<Facet> facets;
-  /// The one at the centre comes first.
+  /// The portion of the region at the centre comes first.
   std::vector<Portion> portions;
 
   /// The portion with the most volume.
   std::vector<Portion>::iterator largest_portion();
-  /// Leaves out the insulated part, unless it is all there is, and puts `center_region` first, or
-  /// else the largest.
+  /// Leaves out the insulated portion, unless it is the only one. Puts that of `center_region`
+  /// first, or else the largest.
   void order_regions(int center_region);
 };
 

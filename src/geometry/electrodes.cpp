@@ -12,8 +12,8 @@
 namespace voxemi {
 namespace {
 
-/// The volume that a solid covers of each unknown of a voxel, from samples within [lower, upper].
-/// Node n of a cable stands in it as −1 − n.
+/// The volume that the solids cover of each unknown of a voxel, from samples within [lower, upper].
+/// Node n of a cable has the key −1 − n.
 std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower, Vec3 upper,
                                    int voxel, const EmbeddedCables& cables,
                                    const PointLocator& locator, const Mesh& mesh) {
@@ -78,6 +78,7 @@ void HeldElectrodes::link(int unknown, int side, double area, Mesh& mesh) const 
   if (overlaps_.count({electrode, mesh.region[unknown]}) == 0) return;
   const double distance = norm(mesh.center(beyond) - mesh.center(unknown));
   const Vec3 start = mesh.center(unknown), step = along(axis, direction * distance);
+  // Bisection finds where the line between the two centres enters the electrode.
   double outside = 0, inside = 1;
   for (int n = 0; n < 40; ++n) {
     const double middle = (outside + inside) / 2;
@@ -114,7 +115,7 @@ void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
     if (electrode.condition.kind != BoundaryCondition::Kind::current) continue;
     const std::vector<Solid> solid =
         make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing, 1);
-    // Sampling within its bounds resolves an electrode of any size.
+    // Sampling within the electrode's bounds resolves one of any size.
     const std::pair<Vec3, Vec3> box = bounds(electrode.shape, geometry);
     std::map<int, double> covered;
     std::mutex mutex;

@@ -7,7 +7,8 @@
 namespace voxemi {
 namespace {
 
-/// The open share of a voxel, or with an axis of its lower face across that.
+/// The share of a voxel that no insulator covers. Given an axis, it is the share of the voxel's
+/// lower face across that axis.
 double open_share(const std::vector<Solid>& insulators, const Grid& grid, const Index3& voxel,
                   int axis = -1) {
   const int n = axis < 0 ? 6 : 16;
@@ -22,8 +23,8 @@ double open_share(const std::vector<Solid>& insulators, const Grid& grid, const 
   return open / (samples[0] * samples[1] * samples[2]);
 }
 
-/// Marks the voxels of bath that are wholly inside, and returns the others that an insulator may
-/// reach.
+/// Marks the voxels of bath that are wholly inside an insulator, and returns those that one may
+/// cover in part.
 std::vector<int> paint_insulators(const std::vector<Solid>& insulators, bool in_box_too,
                                   Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
@@ -50,7 +51,7 @@ std::vector<int> paint_insulators(const std::vector<Solid>& insulators, bool in_
   return sampled;
 }
 
-/// Lists the faces of a whole voxel of bath as those of a cut one.
+/// Gives a whole voxel of bath the apertures and side faces that a cut voxel has.
 void open_up(int voxel, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   const Index3 at = unknowns.position(voxel);

@@ -12,8 +12,8 @@ using Edge = std::pair<Vec3, Vec3>;
 /// match, these include inner ones, which cancel.
 std::vector<Edge> free_edges(const std::vector<Polygon>& facet);
 
-/// The corners of a facet that is made of polygons with a common sense of turning. In 2D, where
-/// the facet is a wall through the layer, the two ends of its foot.
+/// The corners of a facet whose polygons all run the same way round. In 2D, where the facet is a
+/// wall through the layer, they are the two ends of its foot.
 Polygon outline_of(const std::vector<Polygon>& facet, int dimension);
 
 }  // namespace voxemi

@@ -10,7 +10,7 @@
 namespace voxemi {
 namespace {
 
-/// The voxels that span a shape's radius, and its flat-sided thickness, where each is least.
+/// A shape's least radius, and its least thickness between flat sides, in voxels.
 struct Span {
   double radius = HUGE_VAL, thickness = HUGE_VAL;
 };
@@ -28,7 +28,7 @@ Span span_of(const Shape& shape, const Grid& grid) {
   }
   const Vec3 extent = shape.second - shape.first;
   const Placement placement = shape.placement.value_or(Placement());
-  // What is too thin of a neuron becomes a cable.
+  // A neuron is never too thin, since its thin parts become cables.
   for (int axis = 0; axis < grid.dimension && shape.parts.empty() && !shape.morphology; ++axis) {
     if (shape.triangles) {
       across(along(axis), support(shape, along(axis)) + support(shape, along(axis, -1)));
@@ -143,7 +143,8 @@ std::vector<std::string> check_shapes(const Case& c) {
           name, span.radius, scaled_spacing(c.units, grid, span.radius / 2.6)));
   }
   for (int n = 0; n < count(geometry.insulators); ++n) {
-    // The bath on the two sides of a thinner one would share a voxel, and so be joined.
+    // The bath on the two sides of an insulator thinner than a voxel would share an unknown, and so
+    // be joined.
     const Shape& shape = geometry.insulators[n];
     std::vector<std::string> unused;
     if (norm(geometry.far) == 0) check_place(shape, fmt::format("insulator {}", n + 1), c, unused);
@@ -179,7 +180,7 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
   for (int cell = 1; cell <= mesh.cells(); ++cell) {
     if (measures.volume[cell] > 0 && measures.cell_membrane_area[cell] == 0)
       bare.push_back(mesh.cell_numbers[cell]);
-    // The thickness of a sheet; a cube of one voxel gives a third.
+    // 2 × volume / area is the thickness of a sheet. A cube of one voxel gives a third.
     const double voxels = 2 * measures.volume[cell] / measures.cell_surface_area[cell] / finest;
     if (c.geometry.image || c.geometry.mesh) {
       if (measures.volume[cell] == 0) covered.push_back(mesh.cell_numbers[cell]);

@@ -10,10 +10,11 @@
 
 namespace voxemi {
 
-/// From the sizes of the shapes, before the mesh is built.
+/// Judges by the sizes of the shapes, before the mesh is built.
 std::vector<std::string> check_shapes(const Case& c);
 
-/// From what is left of each cell after the box, earlier cells and electrodes have had their share.
+/// Judges by what is left of each cell after the box, earlier cells and electrodes have had their
+/// share.
 std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Measures& measures);
 
 }  // namespace voxemi

@@ -18,7 +18,7 @@ struct Component {
 struct Components {
   /// In the order of their first voxels.
   std::vector<Component> all;
-  /// For each voxel and ghost; -1 where there is no region.
+  /// The component of each voxel and ghost; -1 where there is no region.
   std::vector<int> of_voxel;
 };
 

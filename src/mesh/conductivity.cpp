@@ -46,6 +46,7 @@ Vec3 conductivity_in(const Conductivity& conductivity, const Mesh& mesh, int reg
                                              [](const Formula& f) { return f.uses("xyz"); }));
   };
   if (std::none_of(conductivity.regions.begin(), conductivity.regions.end(), varies)) return middle;
+  // The value at the centre serves, unless one just inside a corner differs from it by over 5%.
   bool jumps = false;
   for_each_index({}, {2, 2, mesh.grid.dimension - 1}, [&](const Index3& corner) {
     jumps = jumps || norm(at(0.998 * to_vec(corner) + Vec3{0.001, 0.001, 0.001}) - middle) >
@@ -88,7 +89,8 @@ void check_conductivity_regions(const Conductivity& conductivity, const Mesh& me
           "this selection picks no voxel; check `cells` and `where` against the box that `voxemi "
           "check` prints without it");
   }
-  // A value that is not allowed is refused here, before anything is written.
+  // Evaluating the formulas everywhere refuses a value that is not allowed, before anything is
+  // written.
   for_each_on_host(conductivity.regions.empty() ? 0 : mesh.unknowns.size(), [&](int unknown) {
     if (mesh.region[unknown] >= 0) conductivity_at(conductivity, mesh, unknown);
   });

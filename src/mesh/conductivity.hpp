@@ -12,14 +12,15 @@ inline Vec3 conductivity_at(const Conductivity& conductivity, const Mesh& mesh, 
   return conductivity_in(conductivity, mesh, mesh.region[unknown], mesh.voxel(unknown));
 }
 
-/// The same across a surface with this unit normal.
+/// The conductivity at an unknown, across a surface with this unit normal.
 inline double conductivity_across(const Conductivity& conductivity, const Mesh& mesh, int unknown,
                                   const Vec3& normal) {
   if (conductivity.regions.empty()) return conductivity.of(mesh.region[unknown]);
   return dot(times(normal, normal), conductivity_at(conductivity, mesh, unknown));
 }
 
-/// Refuses a region that names a cell that does not exist, or that picks nothing. Collective.
+/// Refuses a conductivity region that names a cell that does not exist, or that picks nothing.
+/// Collective.
 void check_conductivity_regions(const Conductivity& conductivity, const Mesh& mesh);
 
 }  // namespace voxemi

@@ -21,7 +21,7 @@ struct ElementKey {
   static std::int64_t on_cable(std::int64_t voxel, int ordinal) {
     return (voxel + 1) * per_voxel - per_voxel / 16 + ordinal;
   }
-  /// The key so many places after the first of a quarter.
+  /// The key that is `ordinal` places after the first key of a quarter.
   static std::int64_t after(std::int64_t first, int ordinal) {
     return first + std::min<std::int64_t>(ordinal, per_quarter - 1);
   }

@@ -6,8 +6,9 @@
 namespace voxemi {
 namespace {
 
-/// The first is one voxel wide. They grow by a little less than the case allows, so as to end at
-/// the distance that it gives.
+/// The widths of the far bath's layers beyond a side. The first is one voxel wide. They grow by a
+/// little less than the case allows, so as to end at the distance that it gives; bisection finds
+/// the rate.
 std::vector<double> far_widths(const GeometrySpec& geometry, int side, double spacing) {
   std::vector<double> widths(static_cast<std::size_t>(far_layers(geometry, side)));
   double slow = 0.5, fast = geometry.growth;
@@ -38,9 +39,9 @@ void add_far_bath(const GeometrySpec& geometry, int axis, Grid& grid) {
 
 }  // namespace
 
-/// The map is exponential within a layer too, which puts its centre a little inwards of its middle.
-/// The distance between two centres is then the geometric mean of the layers' widths, which halves
-/// the error in a potential that decays.
+/// The map from voxels to space is exponential within a layer too, which puts the layer's centre a
+/// little inwards of its middle. The distance between two centres is then the geometric mean of the
+/// layers' widths, which halves the error in a potential that decays.
 double Grid::far_point(int axis, double steps) const {
   const int n = static_cast<int>(std::clamp(steps, 0.0, size[axis] - 1.0));
   const double rate = std::log(n < box_lower[axis] ? width(axis, n + 1) / width(axis, n)

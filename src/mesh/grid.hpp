@@ -39,7 +39,8 @@ struct Grid {
   /// The voxel that holds a point, or the nearest one.
   Index3 voxel_at(const Vec3& point) const;
 
-  /// In voxels from the first one's centre, and linear from each centre to the next.
+  /// A coordinate in voxels from the first voxel's centre. It is linear from each centre to the
+  /// next.
   double steps_from_center(int axis, double coordinate) const;
 
   bool has_far() const { return box_lower != Index3{} || box_upper != size; }
@@ -56,7 +57,7 @@ struct Grid {
     return voxel_volume(at) / width(axis, at[axis]);
   }
 
-  /// These three hold in the box.
+  /// These measures hold for voxels in the box, and not in the far bath.
   double finest_spacing() const { return least(spacing, dimension); }
   double voxel_volume() const { return spacing[0] * spacing[1] * spacing[2]; }
   double face_area(int axis) const { return voxel_volume() / spacing[axis]; }
@@ -69,7 +70,7 @@ struct Grid {
   double far_point(int axis, double steps) const;
 };
 
-/// From the centres of the outermost voxels.
+/// The distance to a side of the grid from the centres of the outermost voxels.
 double distance_to_side(const Grid& grid, int side);
 
 /// Voxels along an axis of the box. Where the spacing does not divide the box, it shrinks until it
@@ -78,7 +79,7 @@ double voxels_along(const GeometrySpec& geometry, int axis);
 
 /// The layers of far bath beyond a side of the box.
 double far_layers(const GeometrySpec& geometry, int side);
-/// Voxels along an axis, with those.
+/// Voxels along an axis, with the far bath's layers.
 double all_voxels_along(const GeometrySpec& geometry, int axis);
 
 Grid make_grid(const GeometrySpec& geometry);

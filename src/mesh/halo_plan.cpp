@@ -4,7 +4,8 @@ namespace voxemi {
 namespace {
 
 /// Appends the unknowns of the box's outermost voxels in a direction, or of the ghosts beyond them:
-/// the voxels, then their extras. Both neighbours get one order.
+/// the voxels, then their extras. Sender and receiver list them in the same order. Returns how many
+/// it appends.
 std::size_t append_layer(const Unknowns& unknowns, const Index3& direction, bool ghosts,
                          std::vector<int>& list) {
   const std::size_t before = list.size();

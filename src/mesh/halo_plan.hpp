@@ -32,14 +32,14 @@ class HaloPlan {
 };
 
 /// Sends each item to the processes that have its `voxel` of the grid as a ghost, diagonal ones
-/// included, and returns what comes. Collective.
+/// included, and returns the items that arrive. Collective.
 template <class Item>
 std::vector<Item> from_neighbours(const std::vector<Item>& items, const Unknowns& unknowns) {
   const Communicator& comm = unknowns.comm();
   if (comm.size() == 1) return {};
   std::vector<Item> outgoing;
   std::vector<int> counts(comm.size());
-  // The ranks rise in this order of the directions.
+  // `deal` needs the items in order of rank, and the directions come in that order.
   for_each_index({-1, -1, -1}, {2, 2, 2}, [&](const Index3& direction) {
     const int rank = unknowns.partition.neighbour(direction);
     if (rank < 0 || rank == comm.rank()) return;

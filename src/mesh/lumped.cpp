@@ -12,6 +12,7 @@ std::vector<int> insert_lumped(const std::vector<Lumped>& lumped, Mesh& mesh) {
   for (const Lumped& one : lumped) {
     unknowns.extra_voxel.push_back(unknowns.index_of_global(one.voxel));
     mesh.region.push_back(one.region);
+    // A positive volume is what marks an unknown as lumped.
     mesh.lumped_volume.push_back(std::max(one.volume, 1e-30F));
     if (!mesh.fraction.empty()) mesh.fraction.push_back(0);
   }
@@ -27,7 +28,7 @@ std::vector<int> insert_lumped(const std::vector<Lumped>& lumped, Mesh& mesh) {
     moved[std::get<2>(order[n])] = first + n;
     unknowns.box.owned_extras += std::get<0>(order[n]) ? 0 : 1;
   }
-  // Each of these ends with an entry for each extra unknown.
+  // Each array to be reordered ends with an entry for each extra unknown.
   const auto reorder = [&](auto& values) {
     if (values.empty()) return;
     const auto extras = values.end() - count(moved);

@@ -11,8 +11,8 @@ struct Lumped {
   float volume;
 };
 
-/// Makes room for them among the extra unknowns, and returns each one's number. Those of one voxel
-/// must come in the same order on every process.
+/// Inserts lumped unknowns among the extra unknowns, and returns each one's number. Those of one
+/// voxel must come in the same order on every process.
 std::vector<int> insert_lumped(const std::vector<Lumped>& lumped, Mesh& mesh);
 
 /// Adds membranes to those of the mesh, in the order of the keys.

@@ -15,28 +15,29 @@ namespace voxemi {
 
 /// Regions are 0 for the bath and 1, 2, ... for the cells. A negative one has no unknown.
 inline constexpr int no_region = -1;
-/// That of an insulator, and of the space that a mesh leaves unfilled.
+/// The region of an insulator, and of the space that a tagged mesh leaves unfilled.
 inline constexpr int insulated = -2;
-/// The region inside an electrode that holds a potential, and the electrode of such a region.
+/// The region inside an electrode that holds a potential. The function is its own inverse, so it
+/// also gives the electrode of such a region.
 inline constexpr int electrode_region(int number) { return -3 - number; }
 
 enum class Surface { membrane, gap, cleft };
 
 enum class Tag : std::int8_t { extracellular, intracellular, membrane, gap, electrode, insulator };
 
-/// A piece of membrane or gap junction between unknowns `a` and `b`. `a` is the cell of a
+/// A small area of membrane or gap junction between unknowns `a` and `b`. `a` is the cell of a
 /// membrane, and the lower-numbered cell of a junction. With I the current density from a to b,
 /// u_a − u_b = v + resistance × I.
 struct Element {
   int a = 0, b = 0;
   double area = 0, resistance = 0;
-  /// Where v stands: the point of the surface next to the unknowns.
+  /// Where v is evaluated: the point of the surface nearest to the unknowns.
   Vec3 center;
   /// See ElementKey.
   std::int64_t key = 0;
   /// Of unit length, from a to b.
   std::array<float, 3> normal{};
-  /// Its corners in Mesh::outline_points; with none, it is a whole voxel face.
+  /// The element's corners in Mesh::outline_points; with none, it is a whole voxel face.
   int first_corner = 0;
   std::int16_t corners = 0;
   /// The axis across the voxel face that it lies on, or -1 inside a voxel.
@@ -75,21 +76,22 @@ struct SideFace {
   int unknown = 0;
   double area = 0;
   Vec3 center;
-  /// To a potential that the side holds. 0 stands for that of the bath over half a voxel.
+  /// The conductance to a potential that the side holds. 0 stands for that of the bath over half a
+  /// voxel.
   double conductance = 0;
 };
 
 /// A link that is no part of a voxel's bulk, such as one along a cleft or a cable.
 struct LumpedLink {
   int a = 0, b = 0;
-  /// That it mostly runs along.
+  /// The axis that the link mostly runs along.
   int axis = 0;
   float conductance = 0;
 };
 
-/// A piece of the film of bath between two cells that touch. It takes no room in the grid.
+/// One element of the film of bath between two cells that touch. It takes no room in the grid.
 struct Cleft {
-  /// Between the two cells' unknowns.
+  /// The element between the two cells' unknowns.
   Element contact;
   int unknown = 0;
   double width = 0;
@@ -101,6 +103,7 @@ struct ElectrodeLink {
   /// To a held potential, the link's area over its length; for a current, the volume covered.
   double size = 0;
   Vec3 point;
+  /// The axis that a link to a held potential runs along, or -1 for a current.
   int axis = -1;
 };
 
@@ -109,7 +112,7 @@ struct Mesh {
   Unknowns unknowns;
   /// The number that users know each region by; 0 for the bath.
   std::vector<std::int64_t> cell_numbers{0};
-  /// Of each unknown. A voxel's own unknown is that of the region at its centre.
+  /// The region of each unknown. A voxel's own unknown is that of the region at its centre.
   std::vector<int> region;
   /// The share of its voxel that each unknown fills; empty if no voxel is cut. It is below 1 in
   /// every cut voxel. Neighbours of one region that are not cut are linked through their whole
@@ -117,7 +120,7 @@ struct Mesh {
   std::vector<float> fraction;
   std::vector<Aperture> apertures;
   std::vector<LumpedLink> lumped_links;
-  /// Those of cut voxels and clefts, by side.
+  /// The side faces of cut voxels and clefts, by side of the box.
   std::array<std::vector<SideFace>, 6> cut_side_faces;
   std::vector<ElectrodeLink> electrode_links;
   /// Membranes first, then junctions; each in the order of their keys.
@@ -130,7 +133,7 @@ struct Mesh {
   /// Whether the direction of the strongest links changes from place to place, whatever the
   /// conductivity: it does along cables, and in the long voxels of a far bath.
   bool is_anisotropic = false;
-  /// Those that this process owns, in the order of their keys.
+  /// The clefts that this process owns, in the order of their keys.
   std::vector<Cleft> clefts;
   /// For each extra unknown, its volume if it is lumped, and else 0; empty if none is. A lumped
   /// unknown is that of a cleft or a cable, and takes no room in its voxel.
@@ -167,9 +170,10 @@ struct Mesh {
                      (grid.has_far() ? grid.voxel_volume(voxel(unknown)) : grid.voxel_volume());
   }
   Index3 voxel(int unknown) const { return unknowns.global(unknowns.position(unknown)); }
-  /// Where an unknown stands: the centre of its voxel.
+  /// An unknown's position: the centre of its voxel.
   Vec3 center(int unknown) const { return grid.center(voxel(unknown)); }
-  /// The voxel of the grid that an element lies in, or on an upper face of. Its process owns it.
+  /// The voxel of the grid that an element lies in, or on an upper face of. The process that owns
+  /// this voxel owns the element.
   Index3 home(const Element& element) const {
     return grid.voxel_numbered(ElementKey::voxel_of(element.key));
   }
@@ -190,7 +194,7 @@ struct Mesh {
   std::vector<Vec3> outline(const Element& element) const;
   /// The faces of this process on one side of the whole box: the bath's, or else the cells'.
   std::vector<SideFace> side_faces(int side, bool of_bath = true) const;
-  /// For each owned voxel, with x running fastest.
+  /// The tag of each owned voxel, with x running fastest.
   std::vector<Tag> tags() const;
 };
 

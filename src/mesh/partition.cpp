@@ -20,7 +20,8 @@ std::vector<int> cut_axis(int size, int slabs, int least_grain) {
   return cuts;
 }
 
-/// What it costs to keep the cuts on multiples of `grain`: the largest box's excess over the mean.
+/// The cost of keeping the cuts on multiples of `grain`: the largest box's excess over the mean, as
+/// a share of it. It is prohibitive where an axis is too short for such cuts.
 double imbalance(const Index3& size, const Index3& slabs, int grain) {
   double largest_box = 1;
   for (int axis = 0; axis < 3; ++axis) {

@@ -16,12 +16,12 @@ struct Partition {
 
   int slabs(int axis) const { return count(cuts[axis]) - 1; }
   Index3 global_size() const { return {cuts[0].back(), cuts[1].back(), cuts[2].back()}; }
-  /// This process's box.
+  /// The first voxel and the size of this process's box.
   Index3 first() const;
   Index3 size() const;
   /// The rank beyond a side (x_min, x_max, y_min, ...), or -1 at the grid's edge.
   int neighbour(int side) const { return neighbour(shifted({}, side / 2, outward(side))); }
-  /// The same in a direction whose entries are −1, 0 or 1.
+  /// The rank beyond the box in a direction whose entries are −1, 0 or 1, or -1 at the grid's edge.
   int neighbour(const Index3& direction) const;
 
  private:
@@ -32,9 +32,9 @@ struct Partition {
 /// Cuts fall on multiples of `grain`, unless there are too many processes for that.
 Partition make_partition(const Index3& size, const Communicator& comm, int grain = 1);
 
-/// Membrane elements share states only within a cube with so many voxels along its side. Cuts that
-/// keep to these cubes leave the results the same on any number of processes, and every grid has
-/// room for eight.
+/// The side, in voxels, of the cubes within which membrane elements may share their states. Cuts
+/// that keep to these cubes leave the results the same on any number of processes, and every grid
+/// has room for eight.
 int patch_side(const Index3& size);
 
 }  // namespace voxemi

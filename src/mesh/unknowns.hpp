@@ -33,7 +33,7 @@ struct Unknowns {
 
   const Communicator& comm() const { return partition.comm; }
 
-  /// The length of an array over them.
+  /// The length of an array over the unknowns.
   int size() const { return box.voxel_entries + count(extra_voxel); }
   int owned_count() const { return box.nx * box.rows() + box.owned_extras; }
   Index3 box_size() const { return {box.nx, box.ny, box.nz}; }

@@ -42,7 +42,7 @@ struct Honeycomb {
     return nearest.second;
   }
 
-  /// Over σ w.
+  /// The tissue's conductivity in closed form, divided by the films' σ w.
   double conductivity() const { return dimension == 2 ? 1.0 / 24 : 2.0 / 24; }
 
   int dimension;

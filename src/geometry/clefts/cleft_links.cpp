@@ -10,21 +10,24 @@
 namespace voxemi {
 namespace {
 
-/// In voxels. A shorter path between two clefts would tie them so tightly that it slows the solver.
+/// The least length of a path from a cleft's unknown, in voxels. A shorter one would tie two clefts
+/// so tightly that it slows the solver.
 constexpr double shortest_path = 0.05;
 
 /// One edge of an element of cleft, or of a membrane that faces the open bath.
 struct Border {
-  /// Borders that overlap have the same: the number of the grid's node below their middles.
+  /// `bucket` is the number of the grid's node below the border's middle, so borders that overlap
+  /// share it. `key` is the element's.
   std::int64_t bucket, key;
-  /// The element's home.
+  /// The element's voxel: see Mesh::home.
   Index3 voxel;
   /// Of a membrane, the voxel that has its bath.
   Index3 bath_voxel;
   bool is_membrane;
-  /// In voxels from the grid's origin.
+  /// The ends, in voxels from the grid's origin.
   Vec3 from, to;
-  /// From the cleft's unknown to the edge, for a unit of its length. The first may be negative.
+  /// The resistance from the cleft's unknown to a unit length of the edge, which may be negative,
+  /// and that of `shortest_path`.
   double resistance, least_resistance;
 
   Vec3 at(double share) const { return from + share * (to - from); }
@@ -72,8 +75,8 @@ int electrode_beside(const Border& border, const Mesh& mesh) {
   return electrode;
 }
 
-/// Returns the clefts' borders, but for those that end on a side of the box or on an electrode,
-/// which it connects.
+/// Returns the clefts' borders. Those on a side of the box or on an electrode are left out, and
+/// become side faces or electrode links.
 std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByKey& cut_edges,
                                   const Conductivity& conductivity, Mesh& mesh) {
   const Grid& grid = mesh.grid;
@@ -115,7 +118,7 @@ std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByK
   return borders;
 }
 
-/// Those of the open bath's membranes that `wanted(Border)`.
+/// The borders of the open bath's membranes for which `wanted(Border)` holds.
 template <class Wanted>
 std::vector<Border> membrane_borders(const EdgesByKey& cut_edges, const Mesh& mesh,
                                      const Wanted& wanted) {
@@ -153,7 +156,8 @@ std::optional<Overlap> overlap_of(const Border& own, const Border& other) {
 
 /// Calls link(other, conductance) for a stretch of edge where a cleft meets `others`. The open bath
 /// conducts so much better than a film that it sets the edge's potential. Among films alone, the
-/// edge is a node that is eliminated, and the one with the lower key makes each link.
+/// edge is a node that the star–mesh transform eliminates, and the film with the lower key makes
+/// each link.
 template <class MakeLink>
 void link_across_edge(const Border& own, const std::vector<const Border*>& others, double length,
                       const MakeLink& link) {
@@ -176,7 +180,8 @@ void link_across_edge(const Border& own, const std::vector<const Border*>& other
   }
 }
 
-/// The same for all of a border, among the borders [first, last) of its bucket.
+/// Calls link(other, conductance) for each stretch of a border that others run along. They are
+/// among the borders [first, last) of its bucket.
 template <class MakeLink>
 void link_border(const Border& own, const Border* first, const Border* last, const Grid& grid,
                  const MakeLink& link) {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Current along clefts. It passes through edges: the lines where an element of cleft meets another,
+// Current along clefts. It passes through the edges where an element of cleft meets another,
 // several others, the open bath, an electrode or a side of the box.
 
 #include <functional>
@@ -19,8 +19,8 @@ struct Film {
   double width = 0, conductivity = 0;
 };
 
-/// Adds the links, side faces and electrode contacts of `mesh.clefts`, which have these films.
-/// The mesh's membranes must still be those that face the open bath. Collective.
+/// Adds the lumped links, side faces and electrode links of `mesh.clefts`, which have these films.
+/// The mesh's membranes must still be only those that face the open bath. Collective.
 void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
                  const std::function<int(std::int64_t key)>& cleft_unknown,
                  const Conductivity& conductivity, Mesh& mesh);

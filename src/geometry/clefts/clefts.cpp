@@ -26,7 +26,7 @@ void note_odd_widths(const UnitSystem& units, const std::vector<Film>& films, co
         widest, units.suffix("µm")));
 }
 
-/// A cleft's unknown is lumped in the voxel that its key names.
+/// A cleft's unknown, with the key of its contact. It is lumped in that key's voxel.
 struct CleftName : Lumped {
   std::int64_t key;
 };
@@ -47,7 +47,7 @@ Element cleft_membrane(const Cleft& cleft, bool of_b, const Conductivity& conduc
   const Vec3 offset = contact.center - mesh.center(cell);
   const Vec3 outward = contact.axis < 0 ? membrane.direction()
                                         : along(contact.axis, offset[contact.axis] > 0 ? 1 : -1);
-  // The smooth surface has scaled a face's path as it has its area.
+  // Smoothing an image scaled a face's resistance by the same factor as its area.
   const double scale = contact.corners == 0 && contact.axis >= 0
                            ? contact.area / mesh.grid.face_area(contact.axis)
                            : 1;

@@ -2,9 +2,9 @@
 
 namespace voxemi {
 
-// The potential stands where the voxel's centre projects onto the film, since the line to a
-// neighbour's then crosses their edge at a right angle. Where the film ends among other films, it
-// stands at the centroid instead.
+// The unknown lies where the voxel's centre projects onto the film, since the line to a neighbour's
+// unknown then crosses their shared edge at a right angle. Where the film ends among other films,
+// it lies at the centroid instead.
 FilmMetric::FilmMetric(const Element& contact, const std::vector<Edge>& edges, bool meets_bath,
                        const Grid& grid)
     : contact_(contact),

@@ -9,7 +9,7 @@
 
 namespace voxemi {
 
-/// In voxels. Points nearer than this are one.
+/// Points nearer than this, in voxels, count as one.
 inline constexpr double point_tolerance = 1e-7;
 
 /// The axis across a plane of the grid that an edge lies in, or -1. The edge is in voxels, and only
@@ -37,7 +37,7 @@ class FilmMetric {
   struct Path {
     /// The edge's length, and the share of it that the projection leaves.
     double length, shrinkage;
-    /// It is negative if the unknown stands beyond the edge.
+    /// From the unknown to the edge; negative if the unknown lies beyond it.
     double distance;
   };
   Path path_to(const Edge& edge) const;
@@ -48,10 +48,11 @@ class FilmMetric {
 
   const Element& contact_;
   const Grid& grid_;
-  /// The edges run anticlockwise about this.
+  /// The edges run anticlockwise about this vector.
   Vec3 turning_axis_;
-  /// Where the potential stands, from the grid's origin.
+  /// The position of the unknown, from the grid's origin.
   Vec3 point_;
+  /// Where the film opens into the bath: the direction out, and how far inside it the unknown lies.
   struct Rim {
     Vec3 outward;
     double depth;

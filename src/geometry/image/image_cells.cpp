@@ -75,7 +75,7 @@ std::vector<std::int64_t> check_labels(const LabelBlock& block, const LabelImage
   return labels;
 }
 
-/// Makes each component of the one label a cell.
+/// Makes a cell of each connected component of a binary mask.
 void split_mask(const LabelImage& image, Components& components, Mesh& mesh) {
   if (mesh.cells() != 1)
     image.refuse(fmt::format("`split` is for a binary mask, and this has {} labels; remove `split`",
@@ -94,7 +94,8 @@ void split_mask(const LabelImage& image, Components& components, Mesh& mesh) {
 
 ImageCells::ImageCells(const GeometrySpec& geometry, Mesh& mesh, std::vector<std::string>& notes)
     : geometry_(geometry), image_(geometry.image.value()), block_({}, {}) {
-  // The blur must span the largest steps of the staircase, whether the image's or the grid's.
+  // The blur must span the largest steps of the staircase, whether the image's or the grid's. Its
+  // window extends for three widths.
   const double coarsest = std::max(largest(image_.voxel_size, blurred_axes()),
                                    largest(mesh.grid.spacing, blurred_axes()));
   for (int axis = 0; image_.smooth && axis < blurred_axes(); ++axis) {

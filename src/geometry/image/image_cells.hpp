@@ -20,7 +20,7 @@ class ImageCells {
   /// the staircase out of its area. No face is added or lost.
   void smooth(std::vector<Element>& faces, const Mesh& mesh) const;
 
-  /// Those of the grid's voxels.
+  /// The connected components of the grid's voxels.
   const Components& components() const { return components_; }
 
  private:
@@ -28,7 +28,8 @@ class ImageCells {
   int blurred_axes() const { return image_.is_monolayer ? 2 : geometry_.dimension; }
   /// The image's voxel at a point; it may lie beyond the image.
   Index3 voxel_at(const Vec3& point) const;
-  /// Beyond the image this is the bath where there is a margin, and else the nearest voxel's.
+  /// The label of a voxel. Beyond the image it is the background where there is a margin, and else
+  /// the nearest voxel's.
   std::int64_t label_at(Index3 at) const;
   LabelBlock read_block(const Mesh& mesh) const;
   void number_cells(Mesh& mesh, std::vector<std::string>& notes) const;
@@ -37,7 +38,8 @@ class ImageCells {
 
   const GeometrySpec& geometry_;
   const LabelImage& image_;
-  /// The blur's width along each axis, and in voxels of the image its reach and its samples' pitch.
+  /// Along each axis: the Gaussian's width, and in voxels of the image, how far its window extends
+  /// to each side and the pitch of its samples.
   Vec3 width_;
   Index3 half_window_{}, pitch_{1, 1, 1};
   LabelBlock block_;

@@ -63,8 +63,8 @@ void describe_return_paths(const GeometrySpec& geometry, const Boundary& boundar
                            std::vector<std::string>& notes) {
   if (mesh.cells() < 2) return;
 
-  // Sides that hold a potential join the components that reach the box, which are then called -1. A
-  // cleft is a component that both its cells face.
+  // Sides that hold a potential join all components that touch the box, which then share the number
+  // -1. A cleft is a component that both its cells face.
   const bool is_held = std::any_of(boundary.begin(), boundary.end(), [](const auto& side) {
     return side && side->kind == BoundaryCondition::Kind::potential;
   });

@@ -26,7 +26,8 @@ std::vector<Shape> cell_boxes(const Lattice& lattice, bool shifted_row) {
       boxes.push_back(box_at(shift, bar));
       continue;
     }
-    // Midway between the centres of the two cells that it joins, if it fits on their bodies.
+    // A connector lies midway between the centres of the two cells that it joins, if it fits on
+    // their bodies.
     for (const double x :
          {lattice.stagger / 2, (lattice.stagger + (shifted_row ? 1 : -1) * lattice.pitch()[0]) / 2})
       if (2 * std::abs(x - shift) + bar[0] <= lattice.body[0] * (1 + 1e-12))

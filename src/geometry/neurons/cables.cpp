@@ -10,9 +10,9 @@
 namespace voxemi {
 namespace {
 
-/// The share of a segment that faces the bath of one voxel.
+/// The share of a segment's membrane that faces the bath of one voxel.
 struct Sector {
-  /// That of its node.
+  /// `voxel` holds the segment's node.
   Index3 voxel, bath_voxel;
   int node;
   Element element;
@@ -26,8 +26,8 @@ int longest_axis(const Vec3& span, const Vec3& spacing) {
 
 /// The distance from a line source at which the bath has the potential that the grid gives it, if
 /// the source lies `shares` of the way between voxel centres. At a centre that is Peaceman's (1978)
-/// 0.2 voxels. The voxel beside it then has the potential at e^(π/2) times that distance, and the
-/// one across the corner at e² times.
+/// 0.2 voxels, or 0.14 of the diagonal across the line. The voxel beside it then has the potential
+/// at e^(π/2) times that distance, and the one across the corner at e² times.
 double equivalent_radius(const Vec3& shares, int axis, const Vec3& spacing) {
   const int i = (axis + 1) % 3, j = (axis + 2) % 3;
   const double a = 2 * shares[i] * (1 - shares[i]), b = 2 * shares[j] * (1 - shares[j]);
@@ -120,7 +120,8 @@ EmbeddedCables::EmbeddedCables(const GeometrySpec& geometry, const Conductivity&
     }
   if (cables_.nodes.empty()) return;
 
-  // A node outside the box is left out, which seals the cable there.
+  // A node outside the box is left out, which seals the cable there. It gets a voxel that no
+  // process sees.
   const Vec3 slack = 1e-6 * mesh.grid.spacing, lower = geometry.lower - slack,
              upper = geometry.upper + slack;
   for (const Cables::Node& node : cables_.nodes) {
@@ -136,7 +137,7 @@ EmbeddedCables::EmbeddedCables(const GeometrySpec& geometry, const Conductivity&
     cones.push_back({segment.from, segment.to, segment.radius, segment.radius, segment.node});
     const int unknown = unknowns_[segment.node];
     const Vec3& at = cables_.nodes[segment.node].at;
-    // A hundredth of a voxel of cable parts a node from the electrode that it lies in.
+    // A node inside an electrode is linked to it through a hundredth of a voxel of cable.
     if (const int electrode = held.holding(at);
         electrode >= 0 && unknown >= 0 && mesh.unknowns.owns(unknown))
       mesh.electrode_links.push_back(

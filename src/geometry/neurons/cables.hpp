@@ -7,11 +7,12 @@
 
 namespace voxemi {
 
-/// The cables of a case's neurons, laid into a mesh that has its bodies already. Each node is a
-/// lumped unknown, or the body's where it lies in one. Every process knows all the nodes.
+/// The cables of a case's neurons, embedded in a mesh that has their bodies already. Each node is a
+/// lumped unknown, or shares the body's unknown where it lies in one. Every process knows all the
+/// nodes.
 class EmbeddedCables {
  public:
-  /// Also gives the membranes of the neurons' bodies their parts. Collective.
+  /// Also sets the SWC type of the membranes of the neurons' bodies. Collective.
   EmbeddedCables(const GeometrySpec& geometry, const Conductivity& conductivity,
                  const HeldElectrodes& held, BuiltMesh& built);
 

@@ -9,10 +9,11 @@ namespace {
 
 using Joint = Morphology::Joint;
 
-/// In voxels. A body's area is then right to 8%, and a thinner part is better off as a cable.
+/// The least radius of a body, in voxels. Its area is then right to 8%, and a thinner part is
+/// better off as a cable.
 constexpr double least_body_radius = 2;
 
-/// What joins a point to its parent, as a body would have it.
+/// The cone from a point's parent to the point, as it would be in a body.
 RoundCone cone_to(const Morphology& neuron, int n) {
   const Morphology::Point &point = neuron.points[n], &parent = neuron.points[point.parent];
   if (point.joint == Joint::soma_arm)
@@ -45,9 +46,9 @@ class CableSection {
   struct Place {
     Vec3 at;
     double radius;
-    /// In voxels, along whichever axis each stretch crosses most of.
+    /// The length from the start in voxels, along whichever axis each stretch crosses most of.
     double steps = 0;
-    /// The last is ∫ ds / πρ².
+    /// Sums from the start. `resistance` is ∫ ds / πρ², with ρ the radius.
     double area = 0, volume = 0, resistance = 0;
   };
 
@@ -90,7 +91,7 @@ class CableSection {
 /// Adds a section that starts at the node `start`, and returns the node at its end.
 int add_section(const CableSection& section, int start, bool has_membrane, int part,
                 Cables& cables) {
-  // One that is all but a point shares its start's node.
+  // A section of almost no length shares the node at its start.
   const int links =
       section.end().steps < 1e-3 ? 0 : static_cast<int>(section.end().steps * (1 + 1e-6)) + 1;
   int node = start;
@@ -162,7 +163,8 @@ void Cables::add(const Morphology& neuron, const Vec3& spacing, int region) {
       node_at[head.parent] = count(nodes);
       nodes.push_back({parent.at, region});
     }
-    // A wire conducts as the soma that it runs through.
+    // A wire, which joins a branch to the soma and has no membrane, conducts as the soma that it
+    // runs through.
     const bool is_wire = head.joint == Joint::wire;
     const double wire_radius = std::max(head.radius, parent.radius);
     CableSection section(parent.at, is_wire ? wire_radius : parent.radius, spacing);

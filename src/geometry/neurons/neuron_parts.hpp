@@ -18,7 +18,7 @@ inline bool has_neuron(const std::vector<const Shape*>& shapes) {
 /// How many voxels a span crosses along each axis.
 Vec3 voxels_crossed(const Vec3& span, const Vec3& spacing);
 
-/// Each is labelled with its SWC type.
+/// The parts of a neuron that the grid resolves, each labelled with its SWC type.
 std::vector<RoundCone> body_cones(const Morphology& neuron, const Vec3& spacing);
 
 /// Which parts are bodies and which are cables, with their areas.

@@ -12,7 +12,7 @@ struct Task {
   VoxelRange range;
   std::vector<const Solid*> near;
   int background = 0;
-  /// Where to split it next.
+  /// Where to split the range next.
   int axis = 0, cut = 0;
 
   double voxels() const { return 1.0 * size(0) * size(1) * size(2); }
@@ -66,7 +66,8 @@ Task narrow(const Task& whole, const VoxelRange& range, const Grid& grid) {
   return task;
 }
 
-/// Splits until a part is plain or has at most `voxels`, and passes it on.
+/// Splits a task until a part has no surface near it or has at most `voxels`, and passes each part
+/// to `take`.
 template <class Take>
 void descend(const Task& task, const Grid& grid, double voxels, const Take& take) {
   if (task.near.empty() || task.voxels() <= voxels) return take(task);
@@ -109,6 +110,7 @@ void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<S
   Task all{range, {}};
   if (all.voxels() == 0) return;
   for (const Solid& solid : solids) all.near.push_back(&solid);
+  // Split coarsely on one thread, and then share the parts among all threads.
   std::vector<Task> tasks;
   descend(narrow(all, range, grid), grid, 20000, [&](const Task& task) { tasks.push_back(task); });
   for_each_on_host(count(tasks), [&](int n) {

@@ -14,10 +14,11 @@ VoxelRange visible_range(const Grid& grid, const Unknowns& unknowns);
 /// The part of a range that is not in the far bath. It may be empty.
 VoxelRange within_box(VoxelRange range, const Grid& grid);
 
+/// Sets the region of the far bath's voxels to the bath.
 void fill_far_bath(Mesh& mesh);
 
-/// Takes voxels that are all `region`, but for what `near` holds. With any solid near, that is a
-/// single voxel.
+/// Receives a range of voxels that are all `region`, except for what the solids in `near` hold. If
+/// any solid is near, the range is a single voxel.
 using Paint =
     std::function<void(const VoxelRange& range, const std::vector<const Solid*>& near, int region)>;
 

@@ -16,17 +16,17 @@ struct Primitive {
   Vec3 point;
   /// A half-space's outward unit normal, an ellipsoid's inverse radii, or the axis from `point`.
   Vec3 vector;
-  /// The least one, for an ellipsoid.
+  /// For an ellipsoid, the least radius.
   double radius = 0;
-  /// The value of a body that has no kind of its own. Its `radius` is only a scale.
+  /// The level-set function of Kind::field, for which `radius` is only a length scale.
   std::shared_ptr<const std::function<double(const Vec3&)>> field;
 
   bool is_flat() const { return kind == Kind::half_space; }
-  /// Changes by no more than the distance moved.
+  /// The level-set function. It changes by no more than the distance moved.
   double value(const Vec3& at) const;
   /// The gradient of `value`.
   Vec3 slope(const Vec3& at) const;
-  /// The point of the surface next to a point near it.
+  /// Projects a point near the surface onto it.
   Vec3 project(Vec3 at) const;
 };
 
@@ -39,7 +39,7 @@ struct Solid {
   bool contains(const Vec3& at) const;
 };
 
-/// For a shape that is neither a union nor a neuron.
+/// The solid of a shape that is neither a union nor a neuron.
 Solid make_solid(const Shape& shape, int dimension, int region);
 
 /// The solids whose union a shape is. Of a neuron, they are what a grid of this spacing resolves.
@@ -47,7 +47,8 @@ std::vector<Solid> make_solids(const Shape& shape, int dimension, const Vec3& sp
 
 bool any_contains(const std::vector<Solid>& solids, const Vec3& at);
 
-/// How far a shape reaches along a unit vector, before it is clipped or complemented.
+/// The support function: how far a shape extends along a unit vector, before it is clipped or
+/// complemented.
 double support(const Shape& shape, const Vec3& direction);
 
 /// The box around the part of a shape that is within the grid. It may be inverted.

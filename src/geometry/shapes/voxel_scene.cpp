@@ -5,7 +5,7 @@
 namespace voxemi {
 namespace {
 
-/// Values below this are rounding. They are in voxels, like `snap_distance`.
+/// Level-set values below this are rounding errors. They are in voxels, like `snap_distance`.
 constexpr double rounding = 1e-10;
 
 /// A tetrahedron is named by the order in which its edges leave corner 0 along the axes.

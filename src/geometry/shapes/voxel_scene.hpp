@@ -17,7 +17,7 @@ namespace voxemi {
 /// A surface nearer to a grid node than this, in voxels, is taken to pass through it.
 inline constexpr double snap_distance = 1e-6;
 
-/// Convex and plane, in the voxel's own coordinates [0, 1]³.
+/// A convex, plane polygon in the voxel's own coordinates [0, 1]³.
 using Polygon = std::vector<Vec3>;
 
 /// The polygon's area times its normal, about which it runs anticlockwise.
@@ -33,13 +33,13 @@ struct Fragment {
 
 class VoxelScene {
  public:
-  /// All of one region.
+  /// A voxel that one region fills.
   explicit VoxelScene(int region = 0) : background_(region) {}
   /// `solids` are in order of precedence, and must outlive this.
   VoxelScene(const Grid& grid, const Index3& voxel, const std::vector<const Solid*>& solids,
              int background);
 
-  /// False where the surfaces that pass through it are too many to follow.
+  /// False where more surfaces pass through the voxel than a Mask has bits.
   bool is_resolved() const { return surfaces_.size() <= 64; }
   int region_at(const Vec3& point) const;
 
@@ -47,7 +47,7 @@ class VoxelScene {
   std::vector<Fragment> fragments() const;
 
   /// Splits one of the two triangles of a face of the voxel, or a part of one, by the region just
-  /// inside. Appends (polygon, region).
+  /// inside. Returns (polygon, region) pairs.
   std::vector<std::pair<Polygon, int>> split_face(const Polygon& polygon) const;
 
  private:
@@ -56,6 +56,8 @@ class VoxelScene {
     const Primitive* primitive;
     std::array<double, 8> corners;
   };
+  /// A solid: the surfaces that a point must be inside, whether it is their complement, and its
+  /// region.
   struct Term {
     Mask inside;
     bool outside;

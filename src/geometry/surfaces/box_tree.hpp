@@ -7,7 +7,8 @@
 
 namespace voxemi {
 
-/// Finds, among many items with a box around each, those near a point or along a ray.
+/// A bounding volume hierarchy. Among many items with a box around each, it finds those near a
+/// point or along a ray.
 class BoxTree {
  public:
   struct Bounds {

@@ -1,6 +1,6 @@
 #pragma once
 
-// Signed distances, which are negative inside, to bodies that are made of many fragments.
+// Signed distances, which are negative inside, to bodies that are made of many triangles or cones.
 
 #include <memory>
 
@@ -12,11 +12,11 @@ namespace voxemi {
 /// The signed distance to a closed surface, as a function of the point.
 std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Triangles> surface);
 
-/// What a ball sweeps while it moves and grows.
+/// The volume that a ball sweeps while it moves along a line and its radius changes linearly.
 struct RoundCone {
   Vec3 from, to;
   double from_radius = 0, to_radius = 0;
-  /// The caller's name for it.
+  /// A number of the caller's choice, which `ConeDistance::nearest` returns.
   int label = 0;
 };
 

@@ -9,15 +9,17 @@
 namespace voxemi {
 namespace {
 
-/// Of a voxel's face. The running sums are right to far less.
+/// An open share of a voxel's face below this counts as none. The running sums' errors are far
+/// smaller.
 constexpr double negligible_share = 1e-9;
 
 /// What a voxel's triangles do to one region, in shares of the voxel.
 struct Share {
   int region;
-  /// Of its cross-section, from each lower face to the upper one.
+  /// Along each axis: how the region's share of the cross-section changes from the lower face to
+  /// the upper one, and its share of the lower face.
   Vec3 change, lower;
-  /// Its volume beyond what its lower face along x would sweep.
+  /// The region's volume beyond what its share of the lower face along x would sweep.
   double gain = 0;
 };
 
@@ -112,8 +114,8 @@ CutVoxel make_cut_voxel(const CrossedVoxel& voxel, const TriangleBodies& bodies,
       refuse_at(voxel.at(), "its parts touch without sharing their faces",
                 "mesh them together (in gmsh, with BooleanFragments)", bodies, grid);
   }
-  // A mesh's facets may be far from flat, so the largest region stands for the voxel unless it is
-  // close.
+  // A mesh's facets may be far from flat, so their planes decide the region at the centre only
+  // where no region has over 80% of the voxel.
   const auto largest = cut.largest_portion();
   cut.order_regions(largest->fraction > 0.8 ? largest->region : region_by_planes(cut, {}));
   return cut;

@@ -1,8 +1,8 @@
 #pragma once
 
-// Cut voxels with the very surface of a mesh. Along a row of voxels, a region's share of the
-// cross-section changes only by the shadow of the triangles that the row passes, so volumes and
-// open areas follow exactly from running sums.
+// Cuts voxels by a mesh's own triangles. Along a row of voxels, a region's share of the
+// cross-section changes only by the projected area of the triangles that the row passes, so volumes
+// and open areas follow exactly from running sums.
 
 #include <map>
 
@@ -14,7 +14,7 @@ namespace voxemi {
 /// Sets the region of each voxel that the process sees, and returns those that are cut.
 std::map<int, CutVoxel> cut_by_triangles(const TriangleBodies& bodies, Mesh& mesh);
 
-/// By the nearest plane of the voxel's facets. `offset` is from its centre.
+/// The region at `offset` from a voxel's centre, judged by the nearest plane of its facets.
 int region_by_planes(const CutVoxel& cut, const Vec3& offset);
 
 }  // namespace voxemi

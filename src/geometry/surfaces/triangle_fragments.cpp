@@ -9,7 +9,8 @@
 namespace voxemi {
 namespace {
 
-/// In voxels from the grid's origin. Files in single precision miss the planes that they mean.
+/// A point in voxels from the grid's origin. It snaps to a plane of the grid within 10⁻⁴ voxels,
+/// since files in single precision miss the planes that they mean.
 Vec3 in_voxels(const Vec3& point, const Grid& grid) {
   Vec3 steps;
   for (int axis = 0; axis < grid.dimension; ++axis) {
@@ -20,7 +21,7 @@ Vec3 in_voxels(const Vec3& point, const Grid& grid) {
   return steps;
 }
 
-/// Splits a polygon at a plane. The result is the part below, and it keeps the part above.
+/// Splits a polygon at a plane. Returns the part below, and leaves the part above in `polygon`.
 Polygon split_off_below(Polygon& polygon, int axis, double plane) {
   Polygon below, above;
   for (std::size_t n = 0; n < polygon.size(); ++n) {
@@ -67,7 +68,7 @@ void slice(TriangleFragment fragment, int axis, int axes_outside, const Grid& gr
   }
 }
 
-/// The convex outline of a facet's points, as seen along its normal.
+/// The convex hull of a facet's points, as seen along its normal, by the monotone chain method.
 Polygon hull_of(Polygon points, const Vec3& normal) {
   const Vec3 s = cross(normal, along(std::abs(normal[0]) < 0.7 * norm(normal) ? 0 : 1)),
              t = cross(normal, s);
@@ -173,7 +174,7 @@ std::vector<Facet> join_fragments(const TriangleFragment* first, const TriangleF
     for (Vec3& point : facet.outline) point = grid.point(corner + point);
     if (with_edges) facet.edges = unshared_edges(facet.polygons, corner);
   }
-  // The order then does not depend on that of the file.
+  // Sort by the regions and the normal, so that the order does not depend on that of the file.
   std::stable_sort(facets.begin(), facets.end(), [](const Facet& p, const Facet& q) {
     const auto rank = [](const Facet& facet) {
       return std::tuple{facet.behind, facet.ahead, dot(facet.normal, {0.74, 0.57, 0.37})};

@@ -17,12 +17,12 @@ struct TriangleBodies {
   std::vector<Source> sources;
   /// The region around them all.
   int outside = 0;
-  /// What is blamed if they do overlap.
+  /// The key that the error names if the bodies do overlap.
   Origin origin;
 };
 
-/// The part of a triangle that is in one voxel. One that lies in a plane of the grid counts for the
-/// voxel below.
+/// The part of a triangle that is in one voxel, with `behind` as side a. One that lies in a plane
+/// of the grid counts for the voxel below.
 struct TriangleFragment : Fragment {
   Index3 voxel;
 };
