@@ -24,7 +24,7 @@ using Polygon = std::vector<Vec3>;
 Vec3 area_vector(const Polygon& polygon);
 Vec3 mean_point(const Polygon& polygon);
 
-/// A part of a surface, with region `behind` on one side and `ahead` where its normal points.
+/// A plane part of a surface, with region `behind` on one side and `ahead` where its normal points.
 struct Fragment {
   Polygon polygon;
   int behind = 0, ahead = 0;
