@@ -149,16 +149,12 @@ Pass exact_residual_pass(const Faces& s, const Links& m, const RowList& rows, co
   return make_pass("solver/operator/exact residual", s.rows(), voxel, rows, links);
 }
 
-/// With `sums`, b · y goes to `dot`.
-template <bool sums, class Faces, class Links>
+template <class Faces, class Links>
 Pass relax_pass(const Faces& s, const Links& m, const RowList& rows, float weight, const float* b,
-                const float* x, float* y, [[maybe_unused]] double* dot) {
+                const float* x, float* y, double* dot) {
   const Sweep<Faces, Links> sweep{s, m, weight, b, x, y};
-  if constexpr (sums) {
-    return summing_pass("solver/operator/relax", s.rows(), sweep, rows, sweep, *dot);
-  } else {
-    return make_pass("solver/operator/relax", s.rows(), sweep, rows, sweep);
-  }
+  if (dot == nullptr) return make_pass("solver/operator/relax", s.rows(), sweep, rows, sweep);
+  return summing_pass("solver/operator/relax", s.rows(), sweep, rows, sweep, *dot);
 }
 
 }  // namespace
@@ -230,55 +226,42 @@ void FluxOperator::scale_from(const FluxOperator& other, const Array<float>& fac
       });
 }
 
-template <class Make>
-Pass FluxOperator::with_parts(const Make& make) const {
-  if (ground_.size() == 0) return make(stencil(), remainder());
-  return make(GroundedStencil{stencil()},
-              GroundedRemainder{remainder(), ground_.data(), box_.voxel_entries});
-}
-
-template <class T>
-Pass FluxOperator::product_with(const Array<T>& x, Pass pass) const {
+template <class T, class Make>
+Pass FluxOperator::product(const Array<T>& x, const Make& make) const {
+  Pass pass = ground_.size() == 0
+                  ? make(stencil(), remainder())
+                  : make(GroundedStencil{stencil()},
+                         GroundedRemainder{remainder(), ground_.data(), box_.voxel_entries});
   pass.reads_neighbours = true;
   if (comm_.size() > 1) pass.fill_ghosts = [this, x] { halo_.exchange(x); };
   return pass;
 }
 
 Pass FluxOperator::apply(const Array<float>& x, const Array<float>& y, double& dot) const {
-  return product_with(x, with_parts([&](const auto& s, const auto& m) {
-                        return apply_pass(s, m, remainder_rows(), x.data(), y.data(), dot);
-                      }));
+  return product(x, [&](const auto& s, const auto& m) {
+    return apply_pass(s, m, remainder_rows(), x.data(), y.data(), dot);
+  });
 }
 
 Pass FluxOperator::residual(const Array<float>& b, const Array<float>& x,
                             const Array<float>& r) const {
-  return product_with(x, with_parts([&](const auto& s, const auto& m) {
-                        return residual_pass(s, m, remainder_rows(), b.data(), x.data(), r.data());
-                      }));
+  return product(x, [&](const auto& s, const auto& m) {
+    return residual_pass(s, m, remainder_rows(), b.data(), x.data(), r.data());
+  });
 }
 
 Pass FluxOperator::residual(const Array<double>& b, const Array<double>& x, double scale,
                             const Array<float>& r) const {
-  return product_with(x, with_parts([&](const auto& s, const auto& m) {
-                        return exact_residual_pass(s, m, remainder_rows(), b.data(), x.data(),
-                                                   scale, r.data());
-                      }));
+  return product(x, [&](const auto& s, const auto& m) {
+    return exact_residual_pass(s, m, remainder_rows(), b.data(), x.data(), scale, r.data());
+  });
 }
 
 Pass FluxOperator::relax(float weight, const Array<float>& b, const Array<float>& x,
-                         const Array<float>& y) const {
-  return product_with(x, with_parts([&](const auto& s, const auto& m) {
-                        return relax_pass<false>(s, m, remainder_rows(), weight, b.data(), x.data(),
-                                                 y.data(), nullptr);
-                      }));
-}
-
-Pass FluxOperator::relax(float weight, const Array<float>& b, const Array<float>& x,
-                         const Array<float>& y, double& dot) const {
-  return product_with(x, with_parts([&](const auto& s, const auto& m) {
-                        return relax_pass<true>(s, m, remainder_rows(), weight, b.data(), x.data(),
-                                                y.data(), &dot);
-                      }));
+                         const Array<float>& y, double* dot) const {
+  return product(x, [&](const auto& s, const auto& m) {
+    return relax_pass(s, m, remainder_rows(), weight, b.data(), x.data(), y.data(), dot);
+  });
 }
 
 Pass FluxOperator::relax_from_zero(float weight, const Array<float>& b,

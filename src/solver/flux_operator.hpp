@@ -51,12 +51,9 @@ class FluxOperator {
   /// r = scale (b − A x), computed in double precision.
   Pass residual(const Array<double>& b, const Array<double>& x, double scale,
                 const Array<float>& r) const;
-  /// y = x + weight D⁻¹ (b − A x)
-  Pass relax(float weight, const Array<float>& b, const Array<float>& x,
-             const Array<float>& y) const;
-  /// The same, with b · y.
+  /// A Jacobi sweep: y = x + weight D⁻¹ (b − A x). If `dot` is given, b · y goes there.
   Pass relax(float weight, const Array<float>& b, const Array<float>& x, const Array<float>& y,
-             double& dot) const;
+             double* dot = nullptr) const;
   /// The same from x = 0.
   Pass relax_from_zero(float weight, const Array<float>& b, const Array<float>& y) const;
 
@@ -66,12 +63,10 @@ class FluxOperator {
   RowList remainder_rows() const { return {row_list_.data(), count(row_unknown_)}; }
 
  private:
-  /// Calls make(stencil, remainder) with the kinds that this operator needs.
-  template <class Make>
-  Pass with_parts(const Make& make) const;
-  /// Marks a pass as one that reads the neighbours of x.
-  template <class T>
-  Pass product_with(const Array<T>& x, Pass pass) const;
+  /// The pass make(stencil, remainder), marked as one that reads the neighbours and ghosts of x.
+  /// `make` gets the grounded kinds of both if the network has `ground`.
+  template <class T, class Make>
+  Pass product(const Array<T>& x, const Make& make) const;
 
   Box box_;
   PassGrid grid_;

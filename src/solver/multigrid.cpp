@@ -174,7 +174,7 @@ double Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b,
     for (int n = count(steps) - 1; n >= 0; --n) sweep(steps[n]);
   }
   double dot = 0;
-  if (next == 0) chain.back() = a.relax(steps[0], b, scratch, x, dot);
+  if (next == 0) chain.back() = a.relax(steps[0], b, scratch, x, &dot);
   a.run(chain);
   return dot;
 }
