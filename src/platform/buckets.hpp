@@ -15,6 +15,7 @@ struct Buckets {
     const Item *first, *last;
     const Item* begin() const { return first; }
     const Item* end() const { return last; }
+    int size() const { return static_cast<int>(last - first); }
     bool empty() const { return first == last; }
   };
   Span operator[](int bucket) const {

@@ -18,15 +18,9 @@ void for_each_on_host(int size, const Body& body) {
   });
 }
 
-/// Runs body(n, list) on all threads, and returns what the calls append, in the order of n.
-template <class Item, class Body>
-std::vector<Item> collect_on_host(int size, const Body& body) {
-  std::vector<std::vector<Item>> lists(host_pieces(size));
-  for_pieces_on_host(size, [&](int begin, int end, int piece) {
-    std::vector<Item> list;
-    for (int n = begin; n < end; ++n) body(n, list);
-    lists[piece] = std::move(list);
-  });
+/// Moves the items of all lists into one, in order.
+template <class Item>
+std::vector<Item> concatenate(std::vector<std::vector<Item>>& lists) {
   std::size_t total = 0;
   for (const auto& list : lists) total += list.size();
   std::vector<Item> all;
@@ -37,6 +31,18 @@ std::vector<Item> collect_on_host(int size, const Body& body) {
     list = {};
   }
   return all;
+}
+
+/// Runs body(n, list) on all threads, and returns what the calls append, in the order of n.
+template <class Item, class Body>
+std::vector<Item> collect_on_host(int size, const Body& body) {
+  std::vector<std::vector<Item>> lists(host_pieces(size));
+  for_pieces_on_host(size, [&](int begin, int end, int piece) {
+    std::vector<Item> list;
+    for (int n = begin; n < end; ++n) body(n, list);
+    lists[piece] = std::move(list);
+  });
+  return concatenate(lists);
 }
 
 }  // namespace voxemi

@@ -1,7 +1,6 @@
 #include "solver/aggregation.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "platform/buckets.hpp"
 #include "platform/host_loop.hpp"

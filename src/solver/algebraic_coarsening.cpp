@@ -1,6 +1,7 @@
 #include "solver/algebraic_coarsening.hpp"
 
 #include <algorithm>
+#include <queue>
 
 namespace voxemi {
 namespace {
@@ -14,6 +15,15 @@ constexpr double least_parent_share = 0.2;
 template <class Test>
 void drop_if(std::vector<SparseEntry>& entries, const Test& test) {
   entries.erase(std::remove_if(entries.begin(), entries.end(), test), entries.end());
+}
+
+/// The transpose, with the ground's row left empty.
+SparseRows transpose(const SparseRows& rows, int columns) {
+  return make_buckets<SparseEntry>(columns, [&](const auto& put) {
+    for (int row = 0; row < row_count(rows); ++row)
+      for (const SparseEntry& entry : rows[row])
+        if (entry.column > 0) put(entry.column, SparseEntry{row, entry.value});
+  });
 }
 
 /// A link to the ground always counts as strong, since its value is known.
@@ -38,29 +48,24 @@ std::vector<int> pick_coarse_nodes(const SparseRows& strong) {
   std::vector<int> number(size, open), score(size);
   number[0] = 0;
   // A node stands in the queue of each score that it has had, and only the present one counts.
-  struct Queue {
-    std::vector<int> nodes;
-    int next = 0;
-  };
-  std::vector<Queue> queues(1);
+  std::vector<std::queue<int>> queues(1);
   int top = 0;
   const auto change_score = [&](int node, int by) {
     if (number[node] != open) return;
     const int now = score[node] += by;
     if (now >= count(queues)) queues.resize(now + 1);
-    queues[now].nodes.push_back(node);
+    queues[now].push(node);
     top = std::max(top, now);
   };
-  for (int node = 1; node < size; ++node)
-    change_score(node, dependants.start[node + 1] - dependants.start[node]);
+  for (int node = 1; node < size; ++node) change_score(node, dependants[node].size());
 
   while (top >= 0) {
-    Queue& queue = queues[top];
-    if (queue.next == count(queue.nodes)) {
+    if (queues[top].empty()) {
       --top;
       continue;
     }
-    const int node = queue.nodes[queue.next++];
+    const int node = queues[top].front();
+    queues[top].pop();
     if (number[node] != open || score[node] != top) continue;
     const auto is_node = [](const SparseEntry& link) { return link.column > 0; };
     if (top == 0 && std::none_of(strong[node].begin(), strong[node].end(), is_node)) {
@@ -155,11 +160,7 @@ AlgebraicCoarsening coarsen(const SparseRows& graph) {
   const int size = 1 + *std::max_element(number.begin(), number.end());
   AlgebraicCoarsening result;
   const SparseRows& weights = result.interpolation = interpolate(strong, number, size);
-  result.restriction = make_buckets<SparseEntry>(size, [&](const auto& put) {
-    for (int node = 0; node < row_count(weights); ++node)
-      for (const SparseEntry& weight : weights[node])
-        if (weight.column > 0) put(weight.column, SparseEntry{node, weight.value});
-  });
+  result.restriction = transpose(weights, size);
 
   // The current into each node when one coarse node has a unit potential.
   const SparseRows inflows = make_rows(

@@ -1,7 +1,6 @@
 #include "solver/algebraic_cycle.hpp"
 
 #include "solver/algebraic_coarsening.hpp"
-#include "solver/device_rows.hpp"
 
 namespace voxemi {
 namespace {
@@ -23,12 +22,6 @@ std::vector<float> find_steps(const SparseRows& graph) {
 
 }  // namespace
 
-/// Entry 0 of each vector is the ground's, and stays zero in x.
-struct AlgebraicCycle::Level {
-  Array<float> step, b, x, scratch;
-  DeviceRows graph, interpolation, restriction;
-};
-
 AlgebraicCycle::AlgebraicCycle(const Network& network) {
   std::vector<int> unknowns;
   SparseRows graph = graph_of(network, unknowns);
@@ -48,10 +41,6 @@ AlgebraicCycle::AlgebraicCycle(const Network& network) {
   }
   direct_.emplace(graph);
 }
-
-AlgebraicCycle::~AlgebraicCycle() = default;
-AlgebraicCycle::AlgebraicCycle(AlgebraicCycle&& other) noexcept = default;
-AlgebraicCycle& AlgebraicCycle::operator=(AlgebraicCycle&& other) noexcept = default;
 
 void AlgebraicCycle::solve(const Array<float>& b, const Array<float>& x) const {
   // On the way down a level's `scratch` gets its first sweep from zero, and `x` the residual.

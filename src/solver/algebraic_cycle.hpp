@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "mesh/network.hpp"
-#include "platform/views.hpp"
 #include "solver/dense_solver.hpp"
+#include "solver/device_rows.hpp"
 
 namespace voxemi {
 
@@ -16,15 +16,17 @@ namespace voxemi {
 class AlgebraicCycle {
  public:
   explicit AlgebraicCycle(const Network& network);
-  ~AlgebraicCycle();
-  AlgebraicCycle(AlgebraicCycle&& other) noexcept;
-  AlgebraicCycle& operator=(AlgebraicCycle&& other) noexcept;
 
   /// x ≈ A⁻¹ b, in the network's layout.
   void solve(const Array<float>& b, const Array<float>& x) const;
 
  private:
-  struct Level;
+  /// Entry 0 of each vector is the ground's, and stays zero in x.
+  struct Level {
+    Array<float> step, b, x, scratch;
+    DeviceRows graph, interpolation, restriction;
+  };
+
   /// The network's unknown for each node of the first level.
   Array<int> unknown_;
   /// The last has only its vectors, and is solved directly.

@@ -6,16 +6,15 @@
 namespace voxemi {
 
 DeviceRows::DeviceRows(const std::string& label, const SparseRows& rows) : rows_(row_count(rows)) {
-  const auto length = [&](int row) { return rows.start[row + 1] - rows.start[row]; };
   std::vector<int> order(rows_), start{0};
   std::iota(order.begin(), order.end(), 0);
   // Sorting only within a window keeps neighbours close in memory.
   constexpr int window = 64 * lanes;
   for (int first = 0; first < rows_; first += window)
     std::stable_sort(order.begin() + first, order.begin() + std::min(first + window, rows_),
-                     [&](int a, int b) { return length(a) > length(b); });
+                     [&](int a, int b) { return rows[a].size() > rows[b].size(); });
   for (int first = 0; first < rows_; first += lanes)
-    start.push_back(start.back() + lanes * length(order[first]));
+    start.push_back(start.back() + lanes * rows[order[first]].size());
 
   std::vector<int> columns(start.back());
   std::vector<float> values(start.back());

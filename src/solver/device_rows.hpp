@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "platform/loops.hpp"
 #include "solver/sparse_rows.hpp"

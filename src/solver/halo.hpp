@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "mesh/halo_plan.hpp"
 #include "platform/views.hpp"
 

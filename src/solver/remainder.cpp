@@ -20,8 +20,7 @@ RemainderRows::RemainderRows(const Network& network) {
       unknown.push_back(row);
 
   first_of_voxel_row = sort_by_rows(unknowns, unknown, [&](int row) {
-    return 2 * (by_unknown.start[row + 1] - by_unknown.start[row]) +
-           (unknowns.is_extra(row) ? 1 : 0);
+    return 2 * by_unknown[row].size() + (unknowns.is_extra(row) ? 1 : 0);
   });
 
   start.push_back(0);

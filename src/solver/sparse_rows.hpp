@@ -63,19 +63,8 @@ SparseRows make_rows(int rows, int columns, const Add& add, const Amend& amend) 
     }
   });
   std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
-  result.items.reserve(result.start.back());
-  for (std::vector<SparseEntry>& piece : pieces) {
-    result.items.insert(result.items.end(), piece.begin(), piece.end());
-    piece = {};
-  }
+  result.items = concatenate(pieces);
   return result;
-}
-
-inline SparseRows transpose(const SparseRows& rows, int columns) {
-  return make_buckets<SparseEntry>(columns, [&](const auto& put) {
-    for (int row = 0; row < row_count(rows); ++row)
-      for (const SparseEntry& entry : rows[row]) put(entry.column, SparseEntry{row, entry.value});
-  });
 }
 
 }  // namespace voxemi

@@ -87,7 +87,7 @@ Transfer::Transfer(const Unknowns& fine, const Coarsening& coarsening)
   std::vector<int> aggregates, start{0}, member;
   for (int n = 0; n < coarse.size(); ++n)
     if (listed[n]) aggregates.push_back(n);
-  const auto size_of = [&](int n) { return members.start[n + 1] - members.start[n]; };
+  const auto size_of = [&](int n) { return members[n].size(); };
   aggregate_rows_ =
       to_device("solver/transfer/aggregate rows", sort_by_rows(coarse, aggregates, size_of));
   for (const int n : aggregates) {
