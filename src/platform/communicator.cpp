@@ -1,6 +1,7 @@
 #include "platform/communicator.hpp"
 
 #include <numeric>
+#include <type_traits>
 
 #ifdef VOXEMI_WITH_MPI
 #include <mpi.h>
@@ -27,17 +28,6 @@ std::vector<int> starts_of(const std::vector<int>& sizes) {
   return starts;
 }
 
-void reduce_all(Communicator::Operation operation, void* values, std::size_t size,
-                MPI_Datatype type) {
-  using Operation = Communicator::Operation;
-  MPI_Op op = operation == Operation::sum   ? MPI_SUM
-              : operation == Operation::min ? MPI_MIN
-                                            : MPI_MAX;
-  if (size == 0) return;
-  ++sent.reductions;
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), type, op, MPI_COMM_WORLD);
-}
-
 }  // namespace
 
 Communicator Communicator::world() {
@@ -51,12 +41,15 @@ Communicator Communicator::world() {
   return world;
 }
 
-void Communicator::reduce(Operation operation, double* values, std::size_t size) const {
-  if (size_ > 1) reduce_all(operation, values, size, MPI_DOUBLE);
-}
-
-void Communicator::reduce(Operation operation, std::int64_t* values, std::size_t size) const {
-  if (size_ > 1) reduce_all(operation, values, size, MPI_INT64_T);
+template <class T>
+void Communicator::reduce(Operation operation, T* values, std::size_t size) const {
+  if (size_ == 1 || size == 0) return;
+  MPI_Op op = operation == Operation::sum   ? MPI_SUM
+              : operation == Operation::min ? MPI_MIN
+                                            : MPI_MAX;
+  MPI_Datatype type = std::is_same_v<T, double> ? MPI_DOUBLE : MPI_INT64_T;
+  ++sent.reductions;
+  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(size), type, op, MPI_COMM_WORLD);
 }
 
 void Communicator::exchange(const std::vector<Message>& messages) const {
@@ -116,8 +109,8 @@ std::vector<std::int64_t> Communicator::gather_on_node(
 #else
 
 Communicator Communicator::world() { return {}; }
-void Communicator::reduce(Operation, double*, std::size_t) const {}
-void Communicator::reduce(Operation, std::int64_t*, std::size_t) const {}
+template <class T>
+void Communicator::reduce(Operation, T*, std::size_t) const {}
 void Communicator::exchange(const std::vector<Message>&) const {}
 void Communicator::gather_into(const void* mine, const std::vector<int>& bytes, void* all) const {
   std::memcpy(all, mine, bytes[0]);
@@ -132,6 +125,9 @@ std::vector<std::int64_t> Communicator::gather_on_node(
 }
 
 #endif
+
+template void Communicator::reduce(Operation, double*, std::size_t) const;
+template void Communicator::reduce(Operation, std::int64_t*, std::size_t) const;
 
 void Communicator::on_root(const std::function<void()>& work) const {
   if (size_ == 1) return work();

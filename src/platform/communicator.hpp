@@ -32,10 +32,7 @@ class Communicator {
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
 
-  enum class Operation { sum, min, max };
-  void reduce(Operation operation, double* values, std::size_t size) const;
-  void reduce(Operation operation, std::int64_t* values, std::size_t size) const;
-
+  /// Over all processes, of a double, a std::int64_t, or entry by entry of a vector of either.
   template <class T>
   T sum(T value) const {
     return reduced(Operation::sum, std::move(value));
@@ -95,6 +92,9 @@ class Communicator {
   static Traffic traffic();
 
  private:
+  enum class Operation { sum, min, max };
+  template <class T>
+  void reduce(Operation operation, T* values, std::size_t size) const;
   template <class T>
   T reduced(Operation operation, T value) const {
     reduce(operation, &value, 1);

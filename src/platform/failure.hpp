@@ -11,8 +11,6 @@ class FailureChannel {
  public:
   FailureChannel();
   ~FailureChannel();
-  FailureChannel(const FailureChannel&) = delete;
-  FailureChannel& operator=(const FailureChannel&) = delete;
 
   /// Prints the message on one of the failed processes. Returns `status` if all can shut down in
   /// order, and otherwise aborts the job with it.
