@@ -14,7 +14,7 @@ namespace voxemi {
 namespace {
 
 /// In seconds: long enough that a passing task of the system does not count as a rival.
-constexpr double spell = 0.04;
+constexpr double interval = 0.04;
 
 /// Linux has the nanoseconds that a thread has waited for a core as the second of three numbers.
 std::optional<double> seconds_waited() {
@@ -35,7 +35,8 @@ std::optional<double> seconds_waited() {
 void ThreadPolicy::update(double now, double waiting) {
   if (waiting > 0.3 && threads_ > 1) {
     if (threads_ == most_)
-      pause_ = now - tried_at_ < 5 * spell ? std::min(2 * pause_, longest_pause) : shortest_pause;
+      pause_ =
+          now - tried_at_ < 5 * interval ? std::min(2 * pause_, longest_pause) : shortest_pause;
     threads_ = std::max(1, threads_ - static_cast<int>(std::ceil(waiting - 0.3)));
     next_try_ = now + pause_;
   } else if (threads_ < most_ && now >= next_try_) {
@@ -50,9 +51,9 @@ ContentionWatch::ContentionWatch(int most)
              setting("KMP_BLOCKTIME").empty()),
       policy_(most),
       last_(read()),
-      next_look_(spell) {}
+      next_sample_(interval) {}
 
-ContentionWatch::Accounts ContentionWatch::read() const {
+ContentionWatch::Usage ContentionWatch::read() const {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   const auto seconds = [](const timeval& t) {
@@ -63,8 +64,8 @@ ContentionWatch::Accounts ContentionWatch::read() const {
 }
 
 int ContentionWatch::threads() {
-  if (!is_on_ || watch_.seconds() < next_look_) return policy_.threads();
-  const Accounts now = read();
+  if (!is_on_ || watch_.seconds() < next_sample_) return policy_.threads();
+  const Usage now = read();
   const double length = now.time - last_.time;
   double waiting = 0;
   if (now.waited_seconds && last_.waited_seconds) {
@@ -75,7 +76,8 @@ int ContentionWatch::threads() {
   policy_.update(now.time, waiting);
   last_ = now;
   // With hundreds of threads, reading the accounts takes time too.
-  next_look_ = now.time + std::max(spell, std::min(100 * (watch_.seconds() - now.time), 2 * spell));
+  next_sample_ =
+      now.time + std::max(interval, std::min(100 * (watch_.seconds() - now.time), 2 * interval));
   return policy_.threads();
 }
 

@@ -16,7 +16,8 @@ class ThreadPolicy {
   explicit ThreadPolicy(int most) : most_(most), threads_(most) {}
 
   int threads() const { return threads_; }
-  /// `waiting` is the mean number that were ready but had no core, over a spell that ended `now`.
+  /// `waiting` is the mean number that were ready but had no core, over a interval that ended
+  /// `now`.
   void update(double now, double waiting);
 
  private:
@@ -38,19 +39,19 @@ class ContentionWatch {
   int threads();
 
  private:
-  struct Accounts {
+  struct Usage {
     double time, processor_seconds;
     long preemptions;
     /// Of all threads, where the system counts it.
     std::optional<double> waited_seconds;
   };
-  Accounts read() const;
+  Usage read() const;
 
   bool is_on_;
   ThreadPolicy policy_;
   Stopwatch watch_;
-  Accounts last_;
-  double next_look_ = 0;
+  Usage last_;
+  double next_sample_ = 0;
 };
 
 }  // namespace voxemi

@@ -7,17 +7,17 @@
 
 namespace voxemi {
 
-int host_pieces(int size) { return parts_for(size); }
+int host_pieces(int size) { return chunk_count(size); }
 
 void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body) {
-  const int pieces = host_pieces(size);
-  std::vector<std::exception_ptr> failures(pieces);
-  const auto cut = [&](std::int64_t piece) { return static_cast<int>(piece * size / pieces); };
-  for_tasks("platform/set-up", pieces, [&](int piece) {
+  const int chunks = host_pieces(size);
+  std::vector<std::exception_ptr> failures(chunks);
+  const auto cut = [&](std::int64_t chunk) { return static_cast<int>(chunk * size / chunks); };
+  for_tasks("platform/set-up", chunks, [&](int chunk) {
     try {
-      body(cut(piece), cut(piece + 1), piece);
+      body(cut(chunk), cut(chunk + 1), chunk);
     } catch (...) {
-      failures[piece] = std::current_exception();
+      failures[chunk] = std::current_exception();
     }
   });
   for (const auto& failure : failures)

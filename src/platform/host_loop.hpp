@@ -5,15 +5,15 @@
 
 namespace voxemi {
 
-/// Threads for set-up work on the host: calls body(begin, end, piece) for `host_pieces(size)`
-/// consecutive pieces of [0, size). The first exception of a piece is thrown on.
+/// Threads for set-up work on the host: calls body(begin, end, chunk) for `host_pieces(size)`
+/// consecutive chunks of [0, size). The first exception of a chunk is thrown on.
 void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body);
 int host_pieces(int size);
 
 /// body(n) for n in [0, size), on all threads.
 template <class Body>
 void for_each_on_host(int size, const Body& body) {
-  for_pieces_on_host(size, [&](int begin, int end, int /*piece*/) {
+  for_pieces_on_host(size, [&](int begin, int end, int /*chunk*/) {
     for (int n = begin; n < end; ++n) body(n);
   });
 }
@@ -37,10 +37,10 @@ std::vector<Item> concatenate(std::vector<std::vector<Item>>& lists) {
 template <class Item, class Body>
 std::vector<Item> collect_on_host(int size, const Body& body) {
   std::vector<std::vector<Item>> lists(host_pieces(size));
-  for_pieces_on_host(size, [&](int begin, int end, int piece) {
+  for_pieces_on_host(size, [&](int begin, int end, int chunk) {
     std::vector<Item> list;
     for (int n = begin; n < end; ++n) body(n, list);
-    lists[piece] = std::move(list);
+    lists[chunk] = std::move(list);
   });
   return concatenate(lists);
 }

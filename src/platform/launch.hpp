@@ -30,24 +30,24 @@ void launch(const char* label, int size, std::int64_t work, const Functor& funct
   }
 }
 
-/// With no GPU: calls add(n, totals) for n in [0, size), and returns the totals of each part of
+/// With no GPU: calls add(n, totals) for n in [0, size), and returns the totals of each chunk of
 /// that range in turn, `width` for each. They start from zero.
 template <class T, class Add>
 std::vector<T> partial_totals(const char* label, int size, std::int64_t work, int width,
                               const Add& add) {
-  const int parts = is_device_emulated || work < least_parallel_work ? 1 : parts_for(size);
-  std::vector<T> totals(std::size_t{1} * parts * width);
+  const int chunks = is_device_emulated || work < least_parallel_work ? 1 : chunk_count(size);
+  std::vector<T> totals(std::size_t{1} * chunks * width);
   if constexpr (is_device_emulated) {
     run_library([&] { for_each_shuffled(size, [&](int n) { add(n, totals.data()); }); });
   } else {
-    const auto cut = [&](std::int64_t part) { return static_cast<int>(part * size / parts); };
-    for_shares(label, parts, [&](int begin, int end) {
+    const auto cut = [&](std::int64_t chunk) { return static_cast<int>(chunk * size / chunks); };
+    for_shares(label, chunks, [&](int begin, int end) {
       // Apart from the other threads' totals, which would share a line of the cache.
       std::vector<T> mine(width + 16);
-      for (int part = begin; part < end; ++part) {
+      for (int chunk = begin; chunk < end; ++chunk) {
         std::fill(mine.begin(), mine.end(), T{});
-        for (int n = cut(part), last = cut(part + 1); n < last; ++n) add(n, mine.data());
-        std::copy_n(mine.begin(), width, totals.begin() + part * width);
+        for (int n = cut(chunk), last = cut(chunk + 1); n < last; ++n) add(n, mine.data());
+        std::copy_n(mine.begin(), width, totals.begin() + chunk * width);
       }
     });
   }
@@ -69,9 +69,9 @@ typename Reducer::value_type reduce(const char* label, int size, std::int64_t wo
   count_result(sizeof total);
   const Reducer reducer(total);
   if constexpr (kernels_run_on_host || is_device_emulated) {
-    for (const T& part :
+    for (const T& partial :
          partial_totals<T>(label, size, work, 1, [&](int n, T*sum) { functor(n, *sum); }))
-      reducer.join(total, part);
+      reducer.join(total, partial);
   } else {
     run_library([&] { Kokkos::parallel_reduce(label, Range(0, size), functor, reducer); });
   }

@@ -41,18 +41,18 @@ struct Rows {
 
 namespace detail {
 
-/// Entries [begin, end) of rows [first_row, last_row): the piece of work that one thread takes.
-struct Piece {
+/// Entries [begin, end) of rows [first_row, last_row): the tile of work that one thread takes.
+struct Tile {
   int begin, end, first_row, last_row, k;
 };
 
-struct FlatPieces {
+struct FlatTiles {
   static constexpr int length = kernels_run_on_host ? 512 : 1;
   int begin, end;
 
   int size() const { return (end - begin + length - 1) / length; }
   std::int64_t work() const { return end - begin; }
-  KOKKOS_FORCEINLINE_FUNCTION Piece operator[](int n) const {
+  KOKKOS_FORCEINLINE_FUNCTION Tile operator[](int n) const {
     const int first = begin + n * length;
     return {first, end - first < length ? end : first + length, 0, 1, 0};
   }
@@ -60,27 +60,27 @@ struct FlatPieces {
   KOKKOS_FORCEINLINE_FUNCTION static int item(int /*row*/, int i) { return i; }
 };
 
-struct VoxelPieces {
-  /// The host goes through all z for a strip of this many rows, so that a stencil finds its z
+struct VoxelTiles {
+  /// The host goes through all z for a band_rows of this many rows, so that a stencil finds its z
   /// neighbours in cache however large a plane is.
-  static constexpr int strip = 12;
+  static constexpr int band_rows = 12;
   Rows rows;
-  /// An even number, so that the threads' shares are equal more often.
-  int strips = (rows.box.ny + 2 * strip - 1) / (2 * strip) * 2;
+  /// An even band, so that the threads' shares are equal more often.
+  int bands = (rows.box.ny + 2 * band_rows - 1) / (2 * band_rows) * 2;
 
   std::int64_t work() const { return std::int64_t{rows.box.rows()} * rows.box.nx; }
   int size() const {
-    return kernels_run_on_host ? strips * rows.box.nz : rows.box.rows() * rows.box.nx;
+    return kernels_run_on_host ? bands * rows.box.nz : rows.box.rows() * rows.box.nx;
   }
-  KOKKOS_FORCEINLINE_FUNCTION Piece operator[](int n) const {
+  KOKKOS_FORCEINLINE_FUNCTION Tile operator[](int n) const {
     const Box& box = rows.box;
     if (!kernels_run_on_host) {
       const int i = n % box.nx, j = n / box.nx % box.ny;
       return {i, i + 1, j, j + 1, n / box.nx / box.ny};
     }
-    const std::int64_t number = n / box.nz;
-    return {0, box.nx, static_cast<int>(number * box.ny / strips),
-            static_cast<int>((number + 1) * box.ny / strips), n % box.nz};
+    const std::int64_t band = n / box.nz;
+    return {0, box.nx, static_cast<int>(band * box.ny / bands),
+            static_cast<int>((band + 1) * box.ny / bands), n % box.nz};
   }
   KOKKOS_FORCEINLINE_FUNCTION Voxel row(int j, int k) const {
     const int start = rows.box.index(0, j, k);
@@ -94,103 +94,103 @@ struct VoxelPieces {
 // Each functor copies the body to the stack: the compiler then knows that the loop's stores
 // leave the captured values alone, which it needs in order to vectorise.
 
-template <class Pieces, class Body>
+template <class Tiles, class Body>
 struct Visit {
-  Pieces pieces;
+  Tiles tiles;
   Body body;
   VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n) const {
     const Body local = body;
-    const Piece piece = pieces[n];
-    for (int j = piece.first_row; j < piece.last_row; ++j) {
-      const auto row = pieces.row(j, piece.k);
+    const Tile tile = tiles[n];
+    for (int j = tile.first_row; j < tile.last_row; ++j) {
+      const auto row = tiles.row(j, tile.k);
       VOXEMI_PRAGMA(omp simd)
-      for (int i = piece.begin; i < piece.end; ++i) local(Pieces::item(row, i));
+      for (int i = tile.begin; i < tile.end; ++i) local(Tiles::item(row, i));
     }
   }
 };
 
-template <class Pieces, class Body>
+template <class Tiles, class Body>
 struct Add {
-  Pieces pieces;
+  Tiles tiles;
   Body body;
   VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n, double& total) const {
     const Body local = body;
-    const Piece piece = pieces[n];
-    for (int j = piece.first_row; j < piece.last_row; ++j) {
-      const auto row = pieces.row(j, piece.k);
-      decltype(local(Pieces::item(row, 0))) sum = 0;
+    const Tile tile = tiles[n];
+    for (int j = tile.first_row; j < tile.last_row; ++j) {
+      const auto row = tiles.row(j, tile.k);
+      decltype(local(Tiles::item(row, 0))) sum = 0;
       VOXEMI_PRAGMA(omp simd reduction(+ : sum))
-      for (int i = piece.begin; i < piece.end; ++i) sum += local(Pieces::item(row, i));
+      for (int i = tile.begin; i < tile.end; ++i) sum += local(Tiles::item(row, i));
       total += sum;
     }
   }
 };
 
 /// Adds terms[k](index) to the k-th of several sums. Only a device uses it.
-template <class Pieces, class Terms>
+template <class Tiles, class Terms>
 struct AddSeveral {
   using value_type = double[];
   unsigned value_count;
-  Pieces pieces;
+  Tiles tiles;
   Terms terms;
 
   KOKKOS_FORCEINLINE_FUNCTION static int index_of(int index) { return index; }
   KOKKOS_FORCEINLINE_FUNCTION static int index_of(const Voxel& voxel) { return voxel.index; }
   KOKKOS_INLINE_FUNCTION void operator()(int n, value_type totals) const {
-    const Piece piece = pieces[n];
-    const int index = index_of(Pieces::item(pieces.row(piece.first_row, piece.k), piece.begin));
+    const Tile tile = tiles[n];
+    const int index = index_of(Tiles::item(tiles.row(tile.first_row, tile.k), tile.begin));
     for (int k = 0; k < static_cast<int>(value_count); ++k) totals[k] += terms[k](index);
   }
 };
 
 /// The bits of a float without its sign order like its size, and integer maxima vectorise.
-KOKKOS_FORCEINLINE_FUNCTION int size_bits(float value) {
+KOKKOS_FORCEINLINE_FUNCTION int magnitude_bits(float value) {
   return same_bits<int>(value) & 0x7FFFFFFF;
 }
 
-template <class Pieces, class Body>
+template <class Tiles, class Body>
 struct Largest {
-  Pieces pieces;
+  Tiles tiles;
   Body body;
   VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int n, float& total) const {
     const Body local = body;
-    const Piece piece = pieces[n];
+    const Tile tile = tiles[n];
     int most = 0;
-    for (int j = piece.first_row; j < piece.last_row; ++j) {
-      const auto row = pieces.row(j, piece.k);
+    for (int j = tile.first_row; j < tile.last_row; ++j) {
+      const auto row = tiles.row(j, tile.k);
       VOXEMI_PRAGMA(omp simd reduction(max : most))
-      for (int i = piece.begin; i < piece.end; ++i) {
-        const int size = size_bits(local(Pieces::item(row, i)));
-        most = size > most ? size : most;
+      for (int i = tile.begin; i < tile.end; ++i) {
+        const int bits = magnitude_bits(local(Tiles::item(row, i)));
+        most = bits > most ? bits : most;
       }
     }
     total = same_bits<float>(most) > total ? same_bits<float>(most) : total;
   }
 };
 
-template <class Pieces, class Body>
-void visit(const char* label, const Pieces& pieces, const Body& body) {
-  launch(label, pieces.size(), pieces.work(), Visit<Pieces, Body>{pieces, body});
+template <class Tiles, class Body>
+void visit(const char* label, const Tiles& tiles, const Body& body) {
+  launch(label, tiles.size(), tiles.work(), Visit<Tiles, Body>{tiles, body});
 }
 
-template <class Pieces, class Body>
-double add(const char* label, const Pieces& pieces, const Body& body) {
-  return reduce<Kokkos::Sum<double>>(label, pieces.size(), pieces.work(),
-                                     Add<Pieces, Body>{pieces, body});
+template <class Tiles, class Body>
+double add(const char* label, const Tiles& tiles, const Body& body) {
+  return reduce<Kokkos::Sum<double>>(label, tiles.size(), tiles.work(),
+                                     Add<Tiles, Body>{tiles, body});
 }
 
-template <class Pieces, class Body>
-void add_several(const char* label, const Pieces& pieces, const Body& body,
+template <class Tiles, class Body>
+void add_several(const char* label, const Tiles& tiles, const Body& body,
                  std::vector<double>& totals) {
-  reduce_several(label, pieces.size(), pieces.work(),
-                 AddSeveral<Pieces, Body>{static_cast<unsigned>(totals.size()), pieces, body},
+  reduce_several(label, tiles.size(), tiles.work(),
+                 AddSeveral<Tiles, Body>{static_cast<unsigned>(totals.size()), tiles, body},
                  totals);
 }
 
-template <class Pieces, class Body>
-float largest(const char* label, const Pieces& pieces, const Body& body) {
-  return reduce<Kokkos::Max<float>>(label, pieces.size(), pieces.work(),
-                                    Largest<Pieces, Body>{pieces, body});
+template <class Tiles, class Body>
+float largest(const char* label, const Tiles& tiles, const Body& body) {
+  return reduce<Kokkos::Max<float>>(label, tiles.size(), tiles.work(),
+                                    Largest<Tiles, Body>{tiles, body});
 }
 
 template <class Body>
@@ -207,7 +207,7 @@ struct ByIndex {
   }
 };
 
-inline FlatPieces extras(const Box& box) {
+inline FlatTiles extras(const Box& box) {
   return {box.voxel_entries, box.voxel_entries + box.owned_extras};
 }
 
@@ -229,25 +229,25 @@ double sum_each(const char* label, int size, const Body& body, std::int64_t cost
 /// body(n) for n in [0, size), with SIMD.
 template <class Body>
 void for_each_simd(const char* label, int size, const Body& body) {
-  detail::visit(label, detail::FlatPieces{0, size}, body);
+  detail::visit(label, detail::FlatTiles{0, size}, body);
 }
 
 /// Σ body(n) on this process. A row is summed in the body's type, and the rows in double.
 template <class Body>
 double sum_over(const char* label, int size, const Body& body) {
-  return detail::add(label, detail::FlatPieces{0, size}, body);
+  return detail::add(label, detail::FlatTiles{0, size}, body);
 }
 
 /// max |body(n)| on this process, in single precision.
 template <class Body>
 float largest_over(const char* label, int size, const Body& body) {
-  return detail::largest(label, detail::FlatPieces{0, size}, body);
+  return detail::largest(label, detail::FlatTiles{0, size}, body);
 }
 
 /// body(Voxel) for each owned voxel.
 template <class Body>
 void for_each_voxel(const char* label, const Rows& rows, const Body& body) {
-  detail::visit(label, detail::VoxelPieces{rows}, body);
+  detail::visit(label, detail::VoxelTiles{rows}, body);
 }
 
 /// body(index) for each owned unknown.

@@ -32,7 +32,7 @@ class HostChain {
     const std::int64_t work = std::int64_t{box_.rows()} * box_.nx * (1 + lags_.back());
     const int threads = work < least_parallel_work ? 1 : working_threads();
     const bool has_bands = threads == 1 || box_.ny >= 6 * threads;
-    if (has_bands && grid_.reaches_one_row && !grid_.is_shared[0] && !grid_.is_shared[1]) {
+    if (has_bands && grid_.has_radius_one && !grid_.is_shared[0] && !grid_.is_shared[1]) {
       run_in_bands(threads);
     } else {
       run_in_turn(threads);
@@ -53,25 +53,25 @@ class HostChain {
       });
     };
     fill_ghosts(0);
-    for_bands(0, [&](const Range& band) { do_inside(band); });
+    for_bands(0, [&](const Range& band) { do_interior(band); });
     const auto& shared = grid_.is_shared;
     if (bands == 1 && std::find(shared.begin(), shared.end(), true) == shared.end()) return;
     for (int lag = 1; lag <= lags_.back(); ++lag) {
       fill_ghosts(lag);
-      for_bands(lag, [&](const Range& band) { do_seams(band, lag); });
+      for_bands(lag, [&](const Range& band) { do_borders(band, lag); });
     }
   }
 
   void run_in_turn(int threads) {
-    const detail::VoxelPieces pieces{box_};
+    const detail::VoxelTiles tiles{box_};
     for (int lag = 0; lag <= lags_.back(); ++lag) {
       fill_ghosts(lag);
       const auto share = [&](int begin, int end) {
         for (int n = begin; n < end; ++n)
-          do_lag(lag, {pieces[n].first_row, pieces[n].last_row}, pieces[n].k);
+          do_lag(lag, {tiles[n].first_row, tiles[n].last_row}, tiles[n].k);
       };
-      threads == 1 ? share(0, pieces.size())
-                   : for_shares(first_with(lag).label, pieces.size(), share);
+      threads == 1 ? share(0, tiles.size())
+                   : for_shares(first_with(lag).label, tiles.size(), share);
     }
   }
 
@@ -85,21 +85,21 @@ class HostChain {
     return k >= (grid_.is_shared[4] ? lag : 0) && k < box_.nz - (grid_.is_shared[5] ? lag : 0);
   }
 
-  void do_inside(const Range& band) {
+  void do_interior(const Range& band) {
     const int depth = lags_.back(), planes = std::min(depth + 2, box_.nz);
-    const int strip =
+    const int tile_rows =
         std::clamp(cache_budget / (bytes_per_voxel * planes * box_.nx) - depth, 4, 32);
-    for (int j = band.first; j < band.last + depth; j += strip)
+    for (int j = band.first; j < band.last + depth; j += tile_rows)
       for (int k = 0; k < box_.nz + depth; ++k)
         for (int lag = 0; lag <= depth; ++lag) {
           if (!is_inner_plane(k - lag, lag)) continue;
           const Range inner = inner_rows(band, lag);
-          do_lag(lag, {std::max(j - lag, inner.first), std::min(j + strip - lag, inner.last)},
+          do_lag(lag, {std::max(j - lag, inner.first), std::min(j + tile_rows - lag, inner.last)},
                  k - lag);
         }
   }
 
-  void do_seams(const Range& band, int lag) {
+  void do_borders(const Range& band, int lag) {
     const Range inner = inner_rows(band, lag);
     for (int k = 0; k < box_.nz; ++k) {
       do_lag(lag, {band.first, is_inner_plane(k, lag) ? inner.first : inner.last}, k);

@@ -44,7 +44,7 @@ struct PassGrid {
   /// For each side, whether another process lies beyond it.
   std::array<bool, 6> is_shared{};
   /// Whether no pass reads further than the next row and the next plane.
-  bool reaches_one_row = true;
+  bool has_radius_one = true;
 };
 
 void run_passes(const PassGrid& grid, const std::vector<Pass>& chain);
@@ -54,12 +54,12 @@ namespace detail {
 template <class OnVoxel, class OnEntry>
 VOXEMI_FLATTEN void visit_rows(const Rows& rows, const OnVoxel voxel, const int* start,
                                const OnEntry entry, int first, int last, int k) {
-  const VoxelPieces pieces{rows};
+  const VoxelTiles tiles{rows};
   const int nx = rows.box.nx, plane = rows.box.ny * k;
   for (int j = first; j < last; ++j) {
-    const Voxel row = pieces.row(j, k);
+    const Voxel row = tiles.row(j, k);
     VOXEMI_PRAGMA(omp simd)
-    for (int i = 0; i < nx; ++i) voxel(VoxelPieces::item(row, i));
+    for (int i = 0; i < nx; ++i) voxel(VoxelTiles::item(row, i));
   }
   if (start == nullptr) return;
   for (int n = start[plane + first], end = start[plane + last]; n < end; ++n) entry(n);
@@ -69,7 +69,7 @@ VOXEMI_FLATTEN void visit_rows(const Rows& rows, const OnVoxel voxel, const int*
 template <bool largest, class OnVoxel, class OnEntry>
 VOXEMI_FLATTEN double reduce_row(const Rows& rows, const OnVoxel voxel, const int* start,
                                  const OnEntry entry, int j, int k) {
-  const Voxel row = VoxelPieces{rows}.row(j, k);
+  const Voxel row = VoxelTiles{rows}.row(j, k);
   const int nx = rows.box.nx, number = j + rows.box.ny * k;
   const int begin = start != nullptr ? start[number] : 0,
             end = start != nullptr ? start[number + 1] : 0;
@@ -77,15 +77,15 @@ VOXEMI_FLATTEN double reduce_row(const Rows& rows, const OnVoxel voxel, const in
     int most = 0;
     VOXEMI_PRAGMA(omp simd reduction(max : most))
     for (int i = 0; i < nx; ++i) {
-      const int size = size_bits(voxel(VoxelPieces::item(row, i)));
-      most = size > most ? size : most;
+      const int bits = magnitude_bits(voxel(VoxelTiles::item(row, i)));
+      most = bits > most ? bits : most;
     }
-    for (int n = begin; n < end; ++n) most = std::max(most, size_bits(entry(n)));
+    for (int n = begin; n < end; ++n) most = std::max(most, magnitude_bits(entry(n)));
     return same_bits<float>(most);
   } else {
     decltype(voxel(row)) sum = 0;
     VOXEMI_PRAGMA(omp simd reduction(+ : sum))
-    for (int i = 0; i < nx; ++i) sum += voxel(VoxelPieces::item(row, i));
+    for (int i = 0; i < nx; ++i) sum += voxel(VoxelTiles::item(row, i));
     double total = sum;
     for (int n = begin; n < end; ++n) total += entry(n);
     return total;
@@ -117,10 +117,10 @@ Pass reducing_pass(const char* label, const Rows& rows, const OnVoxel& voxel, co
   } else {
     pass.launch = [=, out = &result] {
       if constexpr (largest) {
-        const float of_voxels = detail::largest(label, VoxelPieces{rows}, voxel);
+        const float of_voxels = detail::largest(label, VoxelTiles{rows}, voxel);
         *out = std::max(of_voxels, largest_over(label, list.size, entry));
       } else {
-        const double of_voxels = add(label, VoxelPieces{rows}, voxel);
+        const double of_voxels = add(label, VoxelTiles{rows}, voxel);
         *out = of_voxels + sum_over(label, list.size, entry);
       }
     };
@@ -195,7 +195,7 @@ struct UnknownPasses {
     } else {
       pass.launch = [*this, label, terms, out = &results] {
         std::fill(out->begin(), out->end(), 0.0);
-        detail::add_several(label, detail::VoxelPieces{box}, terms, *out);
+        detail::add_several(label, detail::VoxelTiles{box}, terms, *out);
         detail::add_several(label, detail::extras(box), terms, *out);
       };
     }

@@ -8,24 +8,24 @@ namespace voxemi {
 /// Replaces each entry by the sum of those before it. `scratch` is as long.
 inline void make_running_sum(const Array<int>& array, const Array<int>& scratch) {
   constexpr int length = 512;
-  const int size = count(array), pieces = (size + length - 1) / length;
+  const int size = count(array), chunks = (size + length - 1) / length;
   int *values = array.data(), *sums = scratch.data();
   for_each(
-      "platform/running sum/pieces", pieces,
-      KOKKOS_LAMBDA(int piece) {
+      "platform/running sum/chunks", chunks,
+      KOKKOS_LAMBDA(int chunk) {
         int sum = 0;
-        for (int n = piece * length; n < size && n < (piece + 1) * length; ++n) {
+        for (int n = chunk * length; n < size && n < (chunk + 1) * length; ++n) {
           const int value = values[n];
           values[n] = sum;
           sum += value;
         }
-        sums[piece] = sum;
+        sums[chunk] = sum;
       },
       length);
-  if (pieces <= 1) return;
+  if (chunks <= 1) return;
   for_each(
       "platform/running sum/join", 1, KOKKOS_LAMBDA(int /*only*/) {
-        for (int piece = 1; piece < pieces; ++piece) sums[piece] += sums[piece - 1];
+        for (int chunk = 1; chunk < chunks; ++chunk) sums[chunk] += sums[chunk - 1];
       });
   for_each(
       "platform/running sum/add", size - length,

@@ -50,6 +50,6 @@ void for_shares(const char* label, int size, ShareBody body) {
 #endif
 }
 
-int parts_for(int size) { return std::min(size, 8 * HostThreads().concurrency()); }
+int chunk_count(int size) { return std::min(size, 8 * HostThreads().concurrency()); }
 
 }  // namespace voxemi

@@ -40,6 +40,6 @@ void for_tasks(const char* label, int size, const Body& body) {
 
 /// How many parts a sum over `size` items is taken in. It does not depend on the threads that are
 /// at work, so neither does the sum's rounding.
-int parts_for(int size);
+int chunk_count(int size);
 
 }  // namespace voxemi

@@ -77,9 +77,9 @@ void run_library(const Call& call) {
 inline void for_host_entries(const char* label, std::size_t size,
                              const std::function<void(std::size_t, std::size_t)>& body) {
   if (size < 4 * least_parallel_work) return body(0, size);
-  constexpr int parts = 1024;
-  for_shares(label, parts,
-             [&](int begin, int end) { body(size * begin / parts, size * end / parts); });
+  constexpr int chunks = 1024;
+  for_shares(label, chunks,
+             [&](int begin, int end) { body(size * begin / chunks, size * end / chunks); });
 }
 
 template <class T>

@@ -108,11 +108,12 @@ std::vector<int> aggregate(const Network& fine, const Blocks& blocks, const Unkn
          ++block[0]) {
       const Index3 lower = blocks.lower(block), upper = blocks.upper(block);
       const int index = coarse.index(block);
-      bool one_piece = extras[index].empty();
+      bool is_one_aggregate = extras[index].empty();
       for_each_inner_face(fine, lower, upper, [&](int a, int b, float conductance) {
-        one_piece = one_piece && conductance >= threshold * std::max(weights[a], weights[b]);
+        is_one_aggregate =
+            is_one_aggregate && conductance >= threshold * std::max(weights[a], weights[b]);
       });
-      if (one_piece) continue;
+      if (is_one_aggregate) continue;
 
       graph.clear();
       for_each_index(lower, upper, [&](const Index3& at) {

@@ -6,18 +6,18 @@ namespace voxemi {
 namespace {
 
 constexpr int largest_dense_level = 150;
-constexpr double algebraic_step = 0.9;
+constexpr double jacobi_weight = 0.9;
 
 /// Jacobi's factor for each node. Counting the sizes of negative conductances keeps the sweep
 /// convergent.
-std::vector<float> find_steps(const SparseRows& graph) {
-  std::vector<float> steps(row_count(graph));
-  for (int node = 0; node < count(steps); ++node) {
+std::vector<float> jacobi_factors(const SparseRows& graph) {
+  std::vector<float> factors(row_count(graph));
+  for (int node = 0; node < count(factors); ++node) {
     double sum = 0;
     for (const SparseEntry& link : graph[node]) sum += std::max(link.value, 0.0);
-    if (sum > 1e-36) steps[node] = static_cast<float>(algebraic_step / sum);
+    if (sum > 1e-36) factors[node] = static_cast<float>(jacobi_weight / sum);
   }
-  return steps;
+  return factors;
 }
 
 }  // namespace
@@ -29,7 +29,7 @@ AlgebraicCycle::AlgebraicCycle(const Network& network) {
   for (;;) {
     const int size = row_count(graph);
     Level& level = levels_.emplace_back();
-    level.step = to_device("solver/algebraic/step", find_steps(graph));
+    level.factor = to_device("solver/algebraic/factor", jacobi_factors(graph));
     for (Array<float>* vector : {&level.b, &level.x, &level.scratch})
       *vector = zeros<float>("solver/algebraic/vector", size);
     if (size <= largest_dense_level) break;
@@ -46,38 +46,38 @@ void AlgebraicCycle::solve(const Array<float>& b, const Array<float>& x) const {
   // On the way down a level's `scratch` gets its first sweep from zero, and `x` the residual.
   const int* unknown = unknown_.data();
   {
-    const float *in = b.data(), *step = levels_[0].step.data();
+    const float *in = b.data(), *factor = levels_[0].factor.data();
     float *source = levels_[0].b.data(), *swept = levels_[0].scratch.data();
     for_each_simd(
         "solver/algebraic/pack", count(unknown_), KOKKOS_LAMBDA(int n) {
           source[n] = in[unknown[n]];
-          swept[n] = step[n] * in[unknown[n]];
+          swept[n] = factor[n] * in[unknown[n]];
         });
   }
   for (int n = 0; n + 1 < count(levels_); ++n) {
     const Level &level = levels_[n], &next = levels_[n + 1];
-    const float *source = level.b.data(), *step = next.step.data();
-    float *left = level.x.data(), *coarse_source = next.b.data(), *swept = next.scratch.data();
+    const float *source = level.b.data(), *factor = next.factor.data();
+    float *residual = level.x.data(), *coarse_source = next.b.data(), *swept = next.scratch.data();
     level.graph.outflows(
         "solver/algebraic/residual", level.scratch.data(),
-        KOKKOS_LAMBDA(int row, float outflow) { left[row] = source[row] - outflow; });
+        KOKKOS_LAMBDA(int row, float outflow) { residual[row] = source[row] - outflow; });
     level.restriction.multiply(
-        "solver/algebraic/restrict", left, KOKKOS_LAMBDA(int row, float sum) {
+        "solver/algebraic/restrict", residual, KOKKOS_LAMBDA(int row, float sum) {
           coarse_source[row] = sum;
-          swept[row] = step[row] * sum;
+          swept[row] = factor[row] * sum;
         });
   }
   direct_.value().solve(levels_.back().b, levels_.back().x);
   for (int n = count(levels_) - 2; n >= 0; --n) {
     const Level& level = levels_[n];
-    const float *source = level.b.data(), *step = level.step.data();
+    const float *source = level.b.data(), *factor = level.factor.data();
     float *swept = level.scratch.data(), *found = level.x.data();
     level.interpolation.multiply(
         "solver/algebraic/prolong", levels_[n + 1].x.data(),
         KOKKOS_LAMBDA(int row, float sum) { swept[row] += sum; });
     level.graph.outflows(
         "solver/algebraic/relax", swept, KOKKOS_LAMBDA(int row, float outflow) {
-          found[row] = swept[row] + step[row] * (source[row] - outflow);
+          found[row] = swept[row] + factor[row] * (source[row] - outflow);
         });
   }
   const float* found = levels_[0].x.data();

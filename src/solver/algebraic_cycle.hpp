@@ -23,7 +23,7 @@ class AlgebraicCycle {
  private:
   /// Entry 0 of each vector is the ground's, and stays zero in x.
   struct Level {
-    Array<float> step, b, x, scratch;
+    Array<float> factor, b, x, scratch;
     DeviceRows graph, interpolation, restriction;
   };
 

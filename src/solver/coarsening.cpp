@@ -153,11 +153,11 @@ class Stretch {
 void add_parallel(Link link, std::size_t window, std::vector<Link>& links) {
   if (link.a > link.b) std::swap(link.a, link.b);
   const auto end = links.rbegin() + static_cast<std::ptrdiff_t>(std::min(window, links.size()));
-  const auto twin = std::find_if(links.rbegin(), end,
-                                 [&](const Link& l) { return l.a == link.a && l.b == link.b; });
-  if (twin == end) return links.push_back(link);
-  if (link.conductance.bulk > twin->conductance.bulk) twin->axis = link.axis;
-  twin->conductance += link.conductance;
+  const auto parallel = std::find_if(links.rbegin(), end,
+                                     [&](const Link& l) { return l.a == link.a && l.b == link.b; });
+  if (parallel == end) return links.push_back(link);
+  if (link.conductance.bulk > parallel->conductance.bulk) parallel->axis = link.axis;
+  parallel->conductance += link.conductance;
 }
 
 /// Sums the fine faces into the coarse ones, and returns those that join other aggregates.

@@ -40,8 +40,8 @@ class DeviceRows {
     int rows;
     Take take;
 
-    VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int piece) const {
-      const int first = piece * width, slice = first / lanes;
+    VOXEMI_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int chunk) const {
+      const int first = chunk * width, slice = first / lanes;
       float here[width], sum[width] = {};
       for (int n = 0; n < width; ++n) here[n] = takes_differences ? x[row[first + n]] : 0;
       for (int at = start[slice] + first % lanes; at < start[slice + 1]; at += lanes) {

@@ -38,7 +38,7 @@ PassGrid pass_grid(const Network& network) {
   PassGrid grid{unknowns.box};
   for (int side = 0; side < 6; ++side)
     grid.is_shared[side] = unknowns.partition.neighbour(side) >= 0;
-  grid.reaches_one_row =
+  grid.has_radius_one =
       std::all_of(network.links.begin(), network.links.end(), [&](const Link& link) {
         if (link.a == Box::ground || link.b == Box::ground) return true;
         const Index3 a = unknowns.position(link.a), b = unknowns.position(link.b);

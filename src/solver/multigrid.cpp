@@ -14,15 +14,15 @@ namespace {
 
 /// Jacobi sweeps with these weights are the Chebyshev smoother for the eigenvalues of D⁻¹A from
 /// `least` to 2: the weights are the reciprocals of its roots.
-std::vector<float> chebyshev_steps(int degree, double least) {
-  std::vector<float> steps(degree);
+std::vector<float> chebyshev_weights(int degree, double least) {
+  std::vector<float> weights(degree);
   for (int n = 0; n < degree; ++n)
-    steps[n] =
+    weights[n] =
         static_cast<float>(2 / (2 + least + (2 - least) * std::cos(pi * (n + 0.5) / degree)));
-  return steps;
+  return weights;
 }
 /// Coarser levels have many irregular links, and get one sweep.
-constexpr float single_step = 0.95F;
+constexpr float single_sweep_weight = 0.95F;
 
 constexpr float merge_threshold = 0.06F;
 /// This keeps long voxels from merging along their length.
@@ -79,7 +79,7 @@ struct Multigrid::Level {
   Transfer transfer;
   /// How many corrections it takes from below, and the sweeps before and after each.
   int corrections;
-  std::vector<float> steps;
+  std::vector<float> weights;
   /// Where the processes stop sharing the work, and each takes all of it.
   std::optional<GatheredVector> gathered;
   /// The last level has `algebraic`, and the others have `a`.
@@ -88,7 +88,7 @@ struct Multigrid::Level {
   Array<float> b, x, scratch;
 };
 
-Multigrid::Multigrid(const Network& fine) : fine_steps_(chebyshev_steps(2, 0.45)) {
+Multigrid::Multigrid(const Network& fine) : fine_weights_(chebyshev_weights(2, 0.45)) {
   Network coarse;
   float threshold = fine.is_anisotropic ? anisotropic_threshold : merge_threshold;
   Plan plan;
@@ -102,18 +102,20 @@ Multigrid::Multigrid(const Network& fine) : fine_steps_(chebyshev_steps(2, 0.45)
     // With a ground at every unknown the smoothest modes are easy, and this costliest visit is
     // idle.
     const bool visited_twice = plan.visited_twice && (fine.ground.empty() || halvings > 1);
-    Coarsening step = coarsen(network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(network),
-                              threshold, plan.most_stretch);
-    Level& level =
-        levels_.emplace_back(Level{Transfer(network.unknowns, step), visited_twice ? 2 : 1,
-                                   halvings == 0 ? fine_steps_ : std::vector{single_step}});
+    Coarsening coarsening =
+        coarsen(network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(network), threshold,
+                plan.most_stretch);
+    Level& level = levels_.emplace_back(
+        Level{Transfer(network.unknowns, coarsening), visited_twice ? 2 : 1,
+              halvings == 0 ? fine_weights_ : std::vector{single_sweep_weight}});
     // Once a single block is left, only a lower threshold makes progress.
-    if (halvings > 0 && step.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
-    shrinkage = global_size(network) / global_size(step.coarse) / (fine.dimension() == 3 ? 8 : 4);
-    coarse = std::move(step.coarse);
+    if (halvings > 0 && coarsening.blocks.factor == Index3{1, 1, 1}) threshold /= 2;
+    shrinkage =
+        global_size(network) / global_size(coarsening.coarse) / (fine.dimension() == 3 ? 8 : 4);
+    coarse = std::move(coarsening.coarse);
     // Among thin cells the coarse levels cost far more than further sweeps of a plain fine grid.
     if (count(levels_) == 1 && share_of_extras(coarse) > 0.3 && share_of_extras(fine) < 0.01)
-      fine_steps_ = chebyshev_steps(4, 0.12);
+      fine_weights_ = chebyshev_weights(4, 0.12);
 
     const bool is_last = ends_grids(coarse, halvings, visits, fine_size);
     if (is_last && coarse.unknowns.comm().size() > 1) {
@@ -144,18 +146,18 @@ double Multigrid::apply(const FluxOperator& fine, const Array<float>& b, const A
 
 double Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b,
                         const Array<float>& x, const Array<float>& scratch) const {
-  const std::vector<float>& steps = next == 0 ? fine_steps_ : levels_[next - 1].steps;
+  const std::vector<float>& weights = next == 0 ? fine_weights_ : levels_[next - 1].weights;
   const int corrections = next == 0 ? 1 : levels_[next - 1].corrections;
   const Level& coarse = levels_[next];
   // The sweeps go to and fro between two vectors. Their number is even, so the last ends in x.
   const Array<float>*latest = &scratch, *spare = &x;
-  std::vector<Pass> chain{a.relax_from_zero(steps[0], b, *latest)};
-  const auto sweep = [&](float step) {
-    chain.push_back(a.relax(step, b, *latest, *spare));
+  std::vector<Pass> chain{a.relax_from_zero(weights[0], b, *latest)};
+  const auto sweep = [&](float weight) {
+    chain.push_back(a.relax(weight, b, *latest, *spare));
     std::swap(latest, spare);
   };
   for (int correction = 0; correction < corrections; ++correction) {
-    for (int n = correction == 0 ? 1 : 0; n < count(steps); ++n) sweep(steps[n]);
+    for (int n = correction == 0 ? 1 : 0; n < count(weights); ++n) sweep(weights[n]);
     chain.push_back(a.residual(b, *latest, *spare));
     chain.push_back(
         coarse.transfer.restrict_to(*spare, coarse.gathered ? coarse.gathered->part() : coarse.b));
@@ -171,10 +173,10 @@ double Multigrid::cycle(const FluxOperator& a, int next, const Array<float>& b,
 
     chain = {coarse.transfer.add_prolonged(coarse.gathered ? coarse.gathered->part() : coarse.x,
                                            *latest)};
-    for (int n = count(steps) - 1; n >= 0; --n) sweep(steps[n]);
+    for (int n = count(weights) - 1; n >= 0; --n) sweep(weights[n]);
   }
   double dot = 0;
-  if (next == 0) chain.back() = a.relax(steps[0], b, scratch, x, &dot);
+  if (next == 0) chain.back() = a.relax(weights[0], b, scratch, x, &dot);
   a.run(chain);
   return dot;
 }

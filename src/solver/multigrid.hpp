@@ -28,7 +28,7 @@ class Multigrid {
                const Array<float>& scratch) const;
 
   /// The weights of the Jacobi sweeps on the fine grid.
-  std::vector<float> fine_steps_;
+  std::vector<float> fine_weights_;
   /// The levels below it.
   std::vector<Level> levels_;
 };

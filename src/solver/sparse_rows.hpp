@@ -51,19 +51,19 @@ class RowSum {
 template <class Add, class Amend>
 SparseRows make_rows(int rows, int columns, const Add& add, const Amend& amend) {
   SparseRows result{std::vector<int>(rows + 1), {}};
-  std::vector<std::vector<SparseEntry>> pieces(host_pieces(rows));
-  for_pieces_on_host(rows, [&](int begin, int end, int piece) {
+  std::vector<std::vector<SparseEntry>> chunks(host_pieces(rows));
+  for_pieces_on_host(rows, [&](int begin, int end, int chunk) {
     RowSum sum(columns);
     for (int row = begin; row < end; ++row, sum.clear()) {
       add(row, sum);
       std::vector<SparseEntry>& entries = sum.finish();
       amend(row, entries);
       result.start[row + 1] = count(entries);
-      pieces[piece].insert(pieces[piece].end(), entries.begin(), entries.end());
+      chunks[chunk].insert(chunks[chunk].end(), entries.begin(), entries.end());
     }
   });
   std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
-  result.items = concatenate(pieces);
+  result.items = concatenate(chunks);
   return result;
 }
 

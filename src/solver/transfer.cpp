@@ -127,11 +127,13 @@ Pass Transfer::add_prolonged(const Array<float>& coarse, const Array<float>& fin
   const float* in = coarse.data();
   float* out = fine.data();
   const int *stray = stray_.data(), *parent = stray_parent_.data(), *block = stray_block_.data();
-  const auto mend = KOKKOS_LAMBDA(int n) { out[stray[n]] += in[parent[n]] - in[block[n]]; };
+  const auto correct_stray = KOKKOS_LAMBDA(int n) {
+    out[stray[n]] += in[parent[n]] - in[block[n]];
+  };
   const auto with = [&](const auto& add) {
     return make_pass("solver/transfer/prolong",
                      Box(fine_.dimension, coarse_.nx, fine_.ny, fine_.nz), add,
-                     {stray_rows_.data(), count(stray_)}, mend);
+                     {stray_rows_.data(), count(stray_)}, correct_stray);
   };
   return factor_[0] == 2 ? with(AddToBlock<2>{fine_, coarse_, factor_[1], factor_[2], in, out})
                          : with(AddToBlock<1>{fine_, coarse_, factor_[1], factor_[2], in, out});

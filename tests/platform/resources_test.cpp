@@ -65,17 +65,17 @@ TEST_CASE("the limits of version 1 control groups are found from inside a contai
 TEST_CASE("threads give way to other programs, and come back when those end") {
   ThreadPolicy policy(8);
   double now = 0;
-  // The share of spells in which more threads ran than there were cores for.
+  // The share of intervals in which more threads ran than there were cores for.
   const auto run = [&](double seconds, int free_cores) {
-    int crowded = 0, spells = 0;
-    for (const double end = now + seconds; now < end; ++spells) {
+    int crowded = 0, intervals = 0;
+    for (const double end = now + seconds; now < end; ++intervals) {
       const int waiting = std::max(0, policy.threads() - free_cores);
       const int least = std::min(policy.threads(), free_cores);
       crowded += waiting > 0 ? 1 : 0;
       policy.update(now += 0.04, waiting + 0.05);
       REQUIRE(policy.threads() >= least);
     }
-    return 1.0 * crowded / spells;
+    return 1.0 * crowded / intervals;
   };
   CHECK(run(5, 8) == 0);
   CHECK(run(60, 5) < 0.03);
