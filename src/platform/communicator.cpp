@@ -112,9 +112,7 @@ Communicator Communicator::world() { return {}; }
 template <class T>
 void Communicator::reduce(Operation, T*, std::size_t) const {}
 void Communicator::exchange(const std::vector<Message>&) const {}
-void Communicator::gather_into(const void* mine, const std::vector<int>& bytes, void* all) const {
-  std::memcpy(all, mine, bytes[0]);
-}
+void Communicator::gather_into(const void*, const std::vector<int>&, void*) const {}
 std::vector<char> Communicator::deal_bytes(const void* data, std::size_t item_bytes,
                                            const std::vector<int>& counts) const {
   return gather_bytes(data, item_bytes * counts[0]);

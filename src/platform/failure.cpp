@@ -14,11 +14,6 @@ namespace voxemi {
 
 #ifdef VOXEMI_WITH_MPI
 
-/// A communicator of its own, since the other processes may be in the middle of any exchange.
-struct FailureChannel::Channel {
-  MPI_Comm comm = MPI_COMM_NULL;
-};
-
 namespace {
 
 template <class Condition>
@@ -59,24 +54,23 @@ bool is_lowest_to_fail(MPI_Comm comm) {
 
 FailureChannel::FailureChannel() {
   if (Communicator::world().size() == 1) return;
-  channel_ = std::make_unique<Channel>();
-  MPI_Comm_dup(MPI_COMM_WORLD, &channel_->comm);
+  MPI_Comm comm = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &comm);
+  handle_ = MPI_Comm_c2f(comm);
 }
 
 #else
 
-struct FailureChannel::Channel {};
 FailureChannel::FailureChannel() = default;
 
 #endif
 
-FailureChannel::~FailureChannel() = default;
-
 int FailureChannel::fail(const std::string& message, int status) const {
 #ifdef VOXEMI_WITH_MPI
-  if (channel_) {
-    const bool all = all_have_failed(channel_->comm);
-    const bool speaks = all ? Communicator::world().is_root() : is_lowest_to_fail(channel_->comm);
+  if (handle_) {
+    MPI_Comm comm = MPI_Comm_f2c(*handle_);
+    const bool all = all_have_failed(comm);
+    const bool speaks = all ? Communicator::world().is_root() : is_lowest_to_fail(comm);
     if (speaks) std::cerr << message << std::flush;
     // After a file error HDF5 may hold a file that it cannot close, so there is no clean way out.
     constexpr int file_error = 4;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 #include <string>
 
 namespace voxemi {
@@ -10,15 +10,15 @@ namespace voxemi {
 class FailureChannel {
  public:
   FailureChannel();
-  ~FailureChannel();
 
   /// Prints the message on one of the failed processes. Returns `status` if all can shut down in
   /// order, and otherwise aborts the job with it.
   int fail(const std::string& message, int status) const;
 
  private:
-  struct Channel;
-  std::unique_ptr<Channel> channel_;
+  /// With several processes, a communicator of its own, since the others may be in the middle of
+  /// any exchange. It is kept as MPI's integer handle, so that this header needs no mpi.h.
+  std::optional<int> handle_;
 };
 
 }  // namespace voxemi

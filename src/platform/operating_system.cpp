@@ -16,15 +16,6 @@
 #endif
 
 namespace voxemi {
-namespace {
-
-double rusage_peak() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss);
-}
-
-}  // namespace
 
 #ifdef __APPLE__
 
@@ -47,7 +38,8 @@ std::string processor_features() {
   return name.data();
 }
 
-double most_resident_bytes() { return rusage_peak(); }
+/// The bytes in one unit of `ru_maxrss`.
+constexpr double resident_unit = 1;
 
 void sync_contents(int descriptor) { fsync(descriptor); }
 
@@ -73,10 +65,16 @@ std::string processor_features() {
 }
 
 // Linux counts in kibibytes.
-double most_resident_bytes() { return 1024 * rusage_peak(); }
+constexpr double resident_unit = 1024;
 
 void sync_contents(int descriptor) { fdatasync(descriptor); }
 
 #endif
+
+double most_resident_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return resident_unit * static_cast<double>(usage.ru_maxrss);
+}
 
 }  // namespace voxemi

@@ -15,11 +15,10 @@
 
 namespace voxemi {
 
-std::optional<std::string> run_program(const std::vector<std::string>& arguments,
+std::optional<std::string> run_program(std::vector<std::string> arguments,
                                        const std::filesystem::path& log) {
-  std::vector<std::string> words = arguments;
-  std::vector<char*> pointers(words.size() + 1, nullptr);
-  for (std::size_t n = 0; n < words.size(); ++n) pointers[n] = words[n].data();
+  std::vector<char*> pointers(arguments.size() + 1, nullptr);
+  for (std::size_t n = 0; n < arguments.size(); ++n) pointers[n] = arguments[n].data();
 
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);

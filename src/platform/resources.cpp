@@ -117,13 +117,12 @@ Allowance memory_share(const Communicator& comm) {
   std::vector<Allowance> all = cgroup_memory();
   all.push_back({free_memory(), "what the machine has free", "node"});
   // Slurm may enforce --mem by polling, with no control group.
-  if (const long mebibytes = whole_setting("SLURM_MEM_PER_NODE"); mebibytes > 0)
-    all.push_back({0x1p20 * static_cast<double>(mebibytes), "Slurm's --mem", "slurm"});
-  if (const long mebibytes =
-          whole_setting("SLURM_MEM_PER_CPU") * whole_setting("SLURM_CPUS_ON_NODE");
-      mebibytes > 0)
-    all.push_back(
-        {0x1p20 * static_cast<double>(mebibytes), "Slurm's --mem-per-cpu", "slurm by cpu"});
+  const auto add_slurm_limit = [&](long mebibytes, const char* source, const char* pool) {
+    if (mebibytes > 0) all.push_back({0x1p20 * static_cast<double>(mebibytes), source, pool});
+  };
+  add_slurm_limit(whole_setting("SLURM_MEM_PER_NODE"), "Slurm's --mem", "slurm");
+  add_slurm_limit(whole_setting("SLURM_MEM_PER_CPU") * whole_setting("SLURM_CPUS_ON_NODE"),
+                  "Slurm's --mem-per-cpu", "slurm by cpu");
   add_process_limit(RLIMIT_AS, "ulimit -v", "VmSize:", all);
   add_process_limit(RLIMIT_DATA, "ulimit -d", "VmData:", all);
   all = shares_of(all, comm);

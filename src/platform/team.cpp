@@ -1,6 +1,7 @@
 #include "platform/team.hpp"
 
 #include <Kokkos_Core.hpp>
+#include <algorithm>
 #include <cstdint>
 
 #include "platform/contention.hpp"

@@ -3,7 +3,6 @@
 // The host's threads. Every parallel loop on the host goes through here, so that the number of
 // threads at work can follow the cores that are free.
 
-#include <algorithm>
 #include <atomic>
 
 namespace voxemi {

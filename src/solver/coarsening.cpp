@@ -1,7 +1,7 @@
 #include "solver/coarsening.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 #include <numeric>
 
 #include "mesh/halo_plan.hpp"
@@ -216,8 +216,7 @@ Index3 choose_factors(const Network& fine) {
     // In a far bath the layers grow outwards, and the box in the middle decides.
     const double width = fine.is_anisotropic ? widths[(widths.size() - 1) / 2]
                                              : *std::max_element(widths.begin(), widths.end());
-    spacing[axis] =
-        count(widths) > partition.slabs(axis) ? width : std::numeric_limits<double>::infinity();
+    spacing[axis] = count(widths) > partition.slabs(axis) ? width : HUGE_VAL;
   }
   const double finest = std::min({spacing[0], spacing[1], spacing[2]});
   Index3 factor{};

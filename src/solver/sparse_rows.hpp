@@ -18,33 +18,23 @@ using SparseRows = Buckets<SparseEntry>;
 
 inline int row_count(const SparseRows& rows) { return count(rows.start) - 1; }
 
-/// Sums the entries of one row by their columns.
-class RowSum {
- public:
-  explicit RowSum(int columns) : place_(columns, -1) {}
+/// Sums the entries of one row by their columns: a sparse accumulator.
+struct RowSum {
+  /// The position of each column in `entries`, or -1.
+  std::vector<int> place;
+  std::vector<SparseEntry> entries;
 
   void add(int column, double value) {
-    if (place_[column] >= 0) {
-      entries_[place_[column]].value += value;
+    if (place[column] >= 0) {
+      entries[place[column]].value += value;
     } else {
-      place_[column] = count(entries_);
-      entries_.push_back({column, value});
+      place[column] = count(entries);
+      entries.push_back({column, value});
     }
   }
   void add(const SparseRows::Span& row, double factor) {
     for (const SparseEntry& entry : row) add(entry.column, factor * entry.value);
   }
-
-  /// Ends the adding. The entries may then be changed, and stay until `clear`.
-  std::vector<SparseEntry>& finish() {
-    for (const SparseEntry& entry : entries_) place_[entry.column] = -1;
-    return entries_;
-  }
-  void clear() { entries_.clear(); }
-
- private:
-  std::vector<int> place_;
-  std::vector<SparseEntry> entries_;
 };
 
 /// On all threads: add(row, sum) adds up each row, and amend(row, entries) may then change it.
@@ -53,13 +43,13 @@ SparseRows make_rows(int rows, int columns, const Add& add, const Amend& amend) 
   SparseRows result{std::vector<int>(rows + 1), {}};
   std::vector<std::vector<SparseEntry>> chunks(host_pieces(rows));
   for_pieces_on_host(rows, [&](int begin, int end, int chunk) {
-    RowSum sum(columns);
-    for (int row = begin; row < end; ++row, sum.clear()) {
+    RowSum sum{std::vector<int>(columns, -1), {}};
+    for (int row = begin; row < end; ++row, sum.entries.clear()) {
       add(row, sum);
-      std::vector<SparseEntry>& entries = sum.finish();
-      amend(row, entries);
-      result.start[row + 1] = count(entries);
-      chunks[chunk].insert(chunks[chunk].end(), entries.begin(), entries.end());
+      for (const SparseEntry& entry : sum.entries) sum.place[entry.column] = -1;
+      amend(row, sum.entries);
+      result.start[row + 1] = count(sum.entries);
+      chunks[chunk].insert(chunks[chunk].end(), sum.entries.begin(), sum.entries.end());
     }
   });
   std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
