@@ -20,7 +20,6 @@ class FluxOperator {
   /// `adjustable` lists the slots (as in MeshNetwork) that `set_conductances` may change.
   explicit FluxOperator(const Network& network, const std::vector<int>& adjustable = {});
 
-  const Box& box() const { return box_; }
   const Communicator& comm() const { return comm_; }
   const Halo& halo() const { return halo_; }
 

@@ -23,7 +23,6 @@ RemainderRows::RemainderRows(const Network& network) {
     return 2 * by_unknown[row].size() + (unknowns.is_extra(row) ? 1 : 0);
   });
 
-  start.push_back(0);
   for (const int row : unknown) {
     for (const int n : by_unknown[row]) {
       column.push_back(network.links[n].a == row ? network.links[n].b : network.links[n].a);

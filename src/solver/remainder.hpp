@@ -47,7 +47,7 @@ struct GroundedRemainder : Remainder {
 
 /// A network's remainder on the host.
 struct RemainderRows {
-  std::vector<int> unknown, start, column;
+  std::vector<int> unknown, start{0}, column;
   /// The position in `Network::links` of each entry.
   std::vector<int> link;
   /// The rows are in the order of the voxels' rows, each of which starts here.
