@@ -23,7 +23,9 @@ struct Buckets {
   }
 };
 
-/// `produce(put)` calls put(bucket, item) for every item. It runs twice; order is kept.
+/// A stable counting sort. `produce(put)` calls put(bucket, item) for every item, and runs twice:
+/// to count, and to fill. Kokkos::BinSort fills with atomics, so the order within a bucket would
+/// depend on the threads.
 template <class Item, class Produce>
 Buckets<Item> make_buckets(int buckets, const Produce& produce) {
   Buckets<Item> sorted;

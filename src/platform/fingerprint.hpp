@@ -10,8 +10,8 @@
 
 namespace voxemi {
 
-/// A short name for some content, to tell versions apart (FNV-1a). It is no defence against
-/// forgery.
+/// A short hash of some content, to tell versions apart (64-bit FNV-1a). It is no defence against
+/// forgery. It is kept in files, so it cannot be std::hash, which may differ between builds.
 class Fingerprint {
  public:
   Fingerprint& add(std::string_view bytes) {
@@ -28,7 +28,7 @@ class Fingerprint {
   std::uint64_t hash_ = 0xCBF29CE484222325U;
 };
 
-/// Of a file's content, or of about its first `most_bytes`.
+/// The fingerprint of a file's content, or of about its first `most_bytes`.
 inline std::string fingerprint_of_file(const std::string& file, std::size_t most_bytes = SIZE_MAX) {
   Fingerprint fingerprint;
   std::ifstream stream(file, std::ios::binary);

@@ -1,7 +1,8 @@
 #pragma once
 
-// How a kernel reaches the host's threads, a GPU, or the emulated device. `work` is in voxels of a
-// stencil.
+// How a kernel is launched on the host's threads, a GPU, or the emulated device. `work` estimates
+// the whole loop's cost, in units of one voxel's stencil update, and decides whether to wake
+// threads.
 
 #include <cstdint>
 #include <vector>
@@ -13,12 +14,14 @@ namespace voxemi::detail {
 
 using Range = Kokkos::RangePolicy<Execution, Kokkos::IndexType<int>>;
 
+/// functor(n) for n in [0, size).
 template <class Functor>
 void launch(const char* label, int size, std::int64_t work, const Functor& functor) {
   if (size <= 0) return;
   if constexpr (kernels_run_on_host) {
     const auto share = [&](int begin, int end) {
-      // On the stack, the compiler knows that the loop's stores leave it alone.
+      // With a copy of the functor on the stack, the compiler knows that the loop's stores cannot
+      // change it.
       const Functor local = functor;  // NOLINT(performance-unnecessary-copy-initialization)
       for (int n = begin; n < end; ++n) local(n);
     };
@@ -30,8 +33,10 @@ void launch(const char* label, int size, std::int64_t work, const Functor& funct
   }
 }
 
-/// With no GPU: calls add(n, totals) for n in [0, size), and returns the totals of each chunk of
-/// that range in turn, `width` for each. They start from zero.
+/// The reduction on the host and the emulated device: calls add(n, totals) for n in [0, size), and
+/// returns `width` totals for each chunk of that range, in order. Each total starts from zero. The
+/// chunks are fixed, so the rounding is the same however many threads are at work, which
+/// Kokkos::parallel_reduce does not give.
 template <class T, class Add>
 std::vector<T> partial_totals(const char* label, int size, std::int64_t work, int width,
                               const Add& add) {
@@ -42,7 +47,7 @@ std::vector<T> partial_totals(const char* label, int size, std::int64_t work, in
   } else {
     const auto cut = [&](std::int64_t chunk) { return static_cast<int>(chunk * size / chunks); };
     for_shares(label, chunks, [&](int begin, int end) {
-      // Apart from the other threads' totals, which would share a line of the cache.
+      // The 16 spare entries keep the threads' totals out of each other's cache lines.
       std::vector<T> mine(width + 16);
       for (int chunk = begin; chunk < end; ++chunk) {
         std::fill(mine.begin(), mine.end(), T{});
@@ -54,12 +59,13 @@ std::vector<T> partial_totals(const char* label, int size, std::int64_t work, in
   return totals;
 }
 
-/// A reduction's result comes back to the host, which waits for it.
+/// Counts the wait and the copy with which a reduction's result comes back from a device.
 inline void count_result(std::size_t bytes) {
   if constexpr (!kernels_run_on_host) device_work().add({0, 1, static_cast<double>(bytes)});
 }
 
-/// functor(n, total) over [0, size), with a Kokkos reducer that starts from zero or below.
+/// Reduces functor(n, total) over [0, size). The total starts from zero, so the reducer must be a
+/// sum, or a maximum of values that are not negative.
 template <class Reducer, class Functor>
 typename Reducer::value_type reduce(const char* label, int size, std::int64_t work,
                                     const Functor& functor) {

@@ -1,7 +1,8 @@
 #pragma once
 
 // The loop shapes. A kernel body is written once; here it is given whole rows with a SIMD loop on
-// the host, and a thread per entry on a device. Iterations of a loop must be independent.
+// the host, and a thread per entry on a device. Iterations of a loop must be independent. Kokkos's
+// MDRangePolicy would take all of the host's threads, and has no place for work done once per row.
 
 #include <cstdint>
 
@@ -22,6 +23,7 @@
 
 namespace voxemi {
 
+// A bit cast. std::bit_cast needs C++20, and Kokkos::bit_cast needs Kokkos 4.1.
 using kinetics::same_bits;
 
 /// A voxel as a kernel body sees it.

@@ -5,7 +5,11 @@
 
 namespace voxemi {
 
-/// Replaces each entry by the sum of those before it. `scratch` is as long.
+/// An exclusive scan: replaces each entry by the sum of those before it. `scratch` is as long.
+///
+/// Kokkos::parallel_scan would take all of the host's threads even while cores are short, and the
+/// emulated device could not shuffle it. So each chunk is scanned, then the chunks' totals, and
+/// each chunk is then raised by the total before it.
 inline void make_running_sum(const Array<int>& array, const Array<int>& scratch) {
   constexpr int length = 512;
   const int size = count(array), chunks = (size + length - 1) / length;

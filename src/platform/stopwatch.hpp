@@ -4,6 +4,7 @@
 
 namespace voxemi {
 
+/// Wall time since it was made. Unlike Kokkos::Timer, it serves sources compiled without Kokkos.
 class Stopwatch {
  public:
   double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
@@ -13,7 +14,7 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-/// Adds the time that it lives to a total.
+/// Adds its own lifetime to a total, in seconds.
 class Timed {
  public:
   explicit Timed(double& total) : total_(total) {}

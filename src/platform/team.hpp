@@ -1,13 +1,14 @@
 #pragma once
 
 // The host's threads. Every parallel loop on the host goes through here, so that the number of
-// threads at work can follow the cores that are free.
+// threads at work can follow the cores that are free. A plain Kokkos::parallel_for takes them all.
 
 #include <atomic>
 
 namespace voxemi {
 
-/// A reference to a `body(begin, end)`, which must outlive it.
+/// A reference to a `body(begin, end)`, which must outlive it. Unlike a std::function made from a
+/// lambda, it never copies the body or allocates.
 class ShareBody {
  public:
   template <class Body>
@@ -25,10 +26,12 @@ class ShareBody {
 /// How many threads a loop would get now.
 int working_threads();
 
-/// Gives each working thread an equal share of [0, size). The body must not throw.
+/// Calls body(begin, end) on each working thread, for an equal share of [0, size): a static
+/// schedule. The body must not throw.
 void for_shares(const char* label, int size, ShareBody body);
 
-/// body(n) for n in [0, size), where each thread takes the next n when it is free.
+/// body(n) for n in [0, size), where each thread takes the next n when it is free: a dynamic
+/// schedule.
 template <class Body>
 void for_tasks(const char* label, int size, const Body& body) {
   std::atomic<int> next{0};
@@ -37,8 +40,8 @@ void for_tasks(const char* label, int size, const Body& body) {
   });
 }
 
-/// How many parts a sum over `size` items is taken in. It does not depend on the threads that are
-/// at work, so neither does the sum's rounding.
+/// How many chunks a range of `size` items is cut into, for a sum or a dynamic schedule. The count
+/// does not depend on how many threads are at work, so neither does a sum's rounding.
 int chunk_count(int size);
 
 }  // namespace voxemi

@@ -5,8 +5,11 @@
 
 namespace voxemi {
 
-/// Solves a small graph of conductances by its inverse. Node 0 is the ground. A part that has no
-/// link to it has its last node set to zero.
+/// Solves a small graph of conductances by its inverse. Node 0 is the ground. A connected component
+/// with no link to the ground has its last node set to zero.
+///
+/// Kokkos Kernels applies the inverse on a device, but does not make it: KokkosBlas::gesv needs
+/// LAPACK or MAGMA, and fails on the singular matrix of a floating component.
 class DenseSolver {
  public:
   explicit DenseSolver(const SparseRows& graph);

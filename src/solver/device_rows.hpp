@@ -7,11 +7,15 @@
 
 namespace voxemi {
 
-/// A sparse matrix where the kernels run, in single precision.
+/// A sparse matrix in the kernels' memory, in single precision and the SELL-C-σ format (Kreutzer
+/// and others, SIAM J. Sci. Comput. 36, 2014).
 ///
-/// Rows of like length are grouped in slices, and padded with zeros to the longest. A slice is
-/// stored entry by entry, so that a processor works on its rows at once, and a device's threads
-/// read side by side (Kreutzer and others, SIAM J. Sci. Comput. 36, 2014).
+/// Rows of like length are grouped in slices of `lanes` rows, and padded with zeros to the longest.
+/// A slice is stored entry by entry, so that a processor works on its rows at once, and a device's
+/// threads read side by side.
+///
+/// KokkosSparse::spmv cannot sum differences, as `outflows` must, nor do the step after the product
+/// in the same launch.
 class DeviceRows {
  public:
   static constexpr int lanes = 8;
@@ -24,13 +28,14 @@ class DeviceRows {
   void multiply(const char* label, const float* x, const Take& take) const {
     run<false>(label, x, take);
   }
-  /// take(row, Σ value × (x[row] − x[column])), which is the outflow if the values are
-  /// conductances.
+  /// take(row, Σ value × (x[row] − x[column])) for each row. If the values are conductances, the
+  /// sum is the current that leaves the row's node.
   template <class Take>
   void outflows(const char* label, const float* x, const Take& take) const {
     run<true>(label, x, take);
   }
 
+  /// The kernel of `multiply`, or with `takes_differences` of `outflows`.
   template <bool takes_differences, class Take>
   struct Product {
     /// The rows that one thread takes at once.
@@ -68,7 +73,8 @@ class DeviceRows {
   }
 
   int rows_ = 0;
-  /// The row in each lane, and where each slice starts.
+  /// `row_` has the row in each lane of each slice, and `start_` each slice's first entry in
+  /// `column_` and `value_`.
   Array<int> row_, start_, column_;
   Array<float> value_;
 };

@@ -8,8 +8,9 @@
 
 namespace voxemi {
 
-/// Adds the currents of many items to their unknowns. Each unknown sums its own items, so there
-/// are no atomics, and the result does not depend on the threads.
+/// Adds the currents of many items to their unknowns. Each unknown sums its own items, so there are
+/// no atomics, and the result does not depend on the threads, as it would with Kokkos's
+/// ScatterView.
 class Scatter {
  public:
   Scatter() = default;
@@ -41,7 +42,8 @@ class Scatter {
         });
   }
 
-  /// The same into single precision, and times a factor. Returns the sum of what it added.
+  /// source[target of n] += factor × current(n), in single precision. Returns the sum of what it
+  /// added.
   template <class Current>
   double add(const char* label, const Current& current, double factor,
              const Array<float>& source) const {

@@ -13,7 +13,7 @@ struct SparseEntry {
   double value;
 };
 
-/// A sparse matrix on the host.
+/// A sparse matrix on the host, in compressed rows.
 using SparseRows = Buckets<SparseEntry>;
 
 inline int row_count(const SparseRows& rows) { return count(rows.start) - 1; }
@@ -37,7 +37,9 @@ struct RowSum {
   }
 };
 
-/// On all threads: add(row, sum) adds up each row, and amend(row, entries) may then change it.
+/// Builds a matrix on all threads: add(row, sum) adds up each row, and amend(row, entries) may then
+/// change it. The sparse products of the set-up are made so. KokkosSparse::spgemm cannot truncate a
+/// row as it is made, and on the host would take all threads even while cores are short.
 template <class Add, class Amend>
 SparseRows make_rows(int rows, int columns, const Add& add, const Amend& amend) {
   SparseRows result{std::vector<int>(rows + 1), {}};

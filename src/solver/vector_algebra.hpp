@@ -23,7 +23,7 @@ double norm(const FluxOperator& a, const Array<T>& x) {
   return std::sqrt(a.comm().sum(square));
 }
 
-/// A pass for the largest size of an entry on this process, in single precision.
+/// A pass for max |x[i]| on this process, in single precision.
 template <class T>
 Pass largest_pass(const FluxOperator& a, const Array<T>& x, double& size) {
   const T* values = x.data();
@@ -31,7 +31,8 @@ Pass largest_pass(const FluxOperator& a, const Array<T>& x, double& size) {
       "solver/largest", KOKKOS_LAMBDA(int n) { return static_cast<float>(values[n]); }, size);
 }
 
-/// On the host, to place a failure: the owned unknown whose entry is largest or NaN, and its size.
+/// The owned unknown whose entry is NaN or largest in magnitude, and that magnitude. It runs on the
+/// host, and serves to say where a run failed.
 template <class T>
 std::pair<int, double> worst_of(const Array<T>& array, const Unknowns& unknowns) {
   const std::vector<T> values = to_host(array);
