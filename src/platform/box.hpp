@@ -18,6 +18,7 @@ struct Box {
   int nx = 0, ny = 0, nz = 0;
   /// In 2D `stride_z` is 0: a voxel is its own z neighbour, and that flux vanishes by itself.
   int stride_y = 0, stride_z = 0;
+  /// The index of the owned voxel (0, 0, 0).
   int first = 0;
   /// Entries before the extra unknowns, ghosts and padding included.
   int voxel_entries = 0;

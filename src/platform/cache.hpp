@@ -24,8 +24,8 @@ class TemporaryFolder {
   std::filesystem::path folder_;
 };
 
-/// Waits while another process makes the same entry. It only saves work: where a file system has
-/// no locks, each process makes the entry itself.
+/// A lock on an entry of the cache, which waits while another process makes that entry. It only
+/// saves work: where a file system has no locks, each process makes the entry itself.
 class CacheLock {
  public:
   explicit CacheLock(const std::filesystem::path& entry);

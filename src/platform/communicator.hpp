@@ -47,7 +47,7 @@ class Communicator {
   }
   bool any(bool value) const { return max<std::int64_t>(value ? 1 : 0) != 0; }
   void barrier() const { any(false); }
-  /// The sum over the lower ranks.
+  /// The sum of `value` over the lower ranks: an exclusive scan.
   std::int64_t sum_below(std::int64_t value) const;
 
   /// Every process's items, joined in the order of the ranks.
@@ -56,17 +56,18 @@ class Communicator {
     return from_bytes<T>(gather_bytes(items.data(), items.size() * sizeof(T)));
   }
 
-  /// For several processes: the same into `all`, where each process's byte count is known.
+  /// As `gather`, into `all`, when the byte count of each process is known. Only for several
+  /// processes.
   void gather_into(const void* mine, const std::vector<int>& bytes, void* all) const;
 
-  /// Sends the next `counts[r]` items to each rank r, and returns what comes, in the order of the
-  /// ranks.
+  /// An all-to-all exchange: sends the next `counts[r]` items to each rank r, and returns the items
+  /// received, in the order of the ranks.
   template <class T>
   std::vector<T> deal(const std::vector<T>& items, const std::vector<int>& counts) const {
     return from_bytes<T>(deal_bytes(items.data(), sizeof(T), counts));
   }
 
-  /// The root's text.
+  /// Returns the root's text on every process.
   std::string broadcast(const std::string& text) const {
     const auto bytes = gather_bytes(text.data(), is_root() ? text.size() : 0);
     return {bytes.begin(), bytes.end()};
@@ -88,7 +89,7 @@ class Communicator {
   /// Runs `work` on the root alone. An `Error` that it throws is thrown on every process.
   void on_root(const std::function<void()>& work) const;
 
-  /// Since the process began.
+  /// What this process has sent since it began.
   static Traffic traffic();
 
  private:

@@ -13,10 +13,12 @@
 namespace voxemi {
 namespace {
 
-/// In seconds: long enough that a passing task of the system does not count as a rival.
+/// The sampling interval in seconds: long enough that a brief task of the system does not count as
+/// contention.
 constexpr double interval = 0.04;
 
-/// Linux has the nanoseconds that a thread has waited for a core as the second of three numbers.
+/// The time that this process's threads have waited for a core. Linux gives each thread's, in
+/// nanoseconds, as the second of three numbers in its schedstat file.
 std::optional<double> seconds_waited() {
   std::optional<double> sum;
   std::error_code error;
@@ -33,6 +35,7 @@ std::optional<double> seconds_waited() {
 }  // namespace
 
 void ThreadPolicy::update(double now, double waiting) {
+  // Up to 0.3 waiting threads are tolerated. Beyond that, as many threads are dropped as wait.
   if (waiting > 0.3 && threads_ > 1) {
     if (threads_ == most_)
       pause_ =
@@ -75,7 +78,8 @@ int ContentionWatch::threads() {
   }
   policy_.update(now.time, waiting);
   last_ = now;
-  // With hundreds of threads, reading the accounts takes time too.
+  // With hundreds of threads a sample itself takes time. The interval then grows to 100 times that,
+  // but at most doubles.
   next_sample_ =
       now.time + std::max(interval, std::min(100 * (watch_.seconds() - now.time), 2 * interval));
   return policy_.threads();

@@ -16,33 +16,33 @@ class ThreadPolicy {
   explicit ThreadPolicy(int most) : most_(most), threads_(most) {}
 
   int threads() const { return threads_; }
-  /// `waiting` is the mean number that were ready but had no core, over a interval that ended
-  /// `now`.
+  /// `waiting` is the mean number of threads that were ready but had no core, over a sampling
+  /// interval that ended at `now`, in seconds.
   void update(double now, double waiting);
 
  private:
   static constexpr double shortest_pause = 0.2, longest_pause = 3.2;
 
   int most_, threads_;
-  /// In seconds. Whether cores are free again shows only by trying them, which is done ever more
-  /// rarely while it fails.
+  /// Times in seconds. Only trying all threads shows whether cores are free again, and the pause
+  /// before the next try doubles each time that one fails.
   double tried_at_ = -1, next_try_ = 0, pause_ = shortest_pause;
 };
 
-/// Feeds a ThreadPolicy from the system's accounts. It keeps all threads if the user has set
+/// Feeds a ThreadPolicy from the scheduler's statistics. It keeps all threads if the user has set
 /// OMP_DYNAMIC=false, or has chosen how they wait.
 class ContentionWatch {
  public:
   explicit ContentionWatch(int most);
 
-  /// Cheap enough to ask before every loop.
+  /// The number of threads to use now. It is cheap enough to ask before every loop.
   int threads();
 
  private:
   struct Usage {
     double time, processor_seconds;
     long preemptions;
-    /// Of all threads, where the system counts it.
+    /// The time that all threads have waited for a core, where the system counts it.
     std::optional<double> waited_seconds;
   };
   Usage read() const;

@@ -1,6 +1,6 @@
 #pragma once
 
-// What code with no kernels may ask about where they run.
+// What sources that are compiled without Kokkos may ask about the device.
 
 #include <optional>
 #include <string>
@@ -15,7 +15,7 @@ std::string backend_name();
 /// Whether kernels have memory of their own, which the host cannot read.
 bool has_device();
 
-/// The device's free memory, where there is a device and it says.
+/// The device's free memory, if there is a device and it reports that.
 std::optional<Allowance> device_memory();
 /// What a compiler needs to make a model file's code for this very device.
 std::vector<std::string> device_compiler_flags();
@@ -24,8 +24,8 @@ std::vector<std::string> device_compiler_flags();
 /// so; without it, that is assumed only where kernels run on the host.
 bool mpi_reads_kernel_memory();
 
-/// What has been asked of the device. The bytes are those copied to or from the host, but for
-/// halos.
+/// Counts of the work asked of the device. The bytes are those copied to or from the host, except
+/// for halos.
 struct DeviceWork {
   double launches = 0, waits = 0, copied_bytes = 0;
 
@@ -35,7 +35,7 @@ struct DeviceWork {
     copied_bytes += times * other.copied_bytes;
   }
 };
-/// Since the process began. It stays zero with no device.
+/// The counts since the process began. They stay zero with no device.
 DeviceWork& device_work();
 
 }  // namespace voxemi

@@ -31,7 +31,7 @@ struct Arena {
   std::size_t capacity, used = 0, extent = 0;
   char* base = nullptr;
   int accesses = 0;
-  /// By their offsets.
+  /// The allocated blocks, by their offsets from `base`.
   std::map<std::size_t, Block> blocks;
 };
 
@@ -40,7 +40,8 @@ Arena& arena() {
   return only;
 }
 
-/// Names the array, and lets the fault happen again to end the program.
+/// The handler of SIGSEGV. It names the array that was touched, and lets the fault happen again to
+/// end the program.
 void report_fault(int /*signal*/, siginfo_t* fault, void* /*context*/) {
   const auto offset = static_cast<std::size_t>(static_cast<char*>(fault->si_addr) - arena().base);
   for (const auto& [start, block] : arena().blocks)
@@ -54,7 +55,7 @@ void report_fault(int /*signal*/, siginfo_t* fault, void* /*context*/) {
 Arena::Arena() {
   const long mebibytes = whole_setting("VOXEMI_EMULATED_MEMORY");
   capacity = static_cast<std::size_t>(mebibytes > 0 ? mebibytes : 16384) << 20U;
-  // Twice as much leaves room for the gaps between arrays.
+  // Mapping twice the capacity leaves room for the gaps between arrays.
   std::size_t space = 2 * (capacity + huge_page);
   void* start = mmap(nullptr, space, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (start == MAP_FAILED) throw std::bad_alloc();

@@ -9,7 +9,8 @@
 
 namespace voxemi::emulated {
 
-/// Filled with NaN. Throws std::bad_alloc beyond `VOXEMI_EMULATED_MEMORY`, which is in MiB.
+/// Allocates device memory, filled with NaN. Throws std::bad_alloc beyond `VOXEMI_EMULATED_MEMORY`,
+/// which is in MiB.
 std::shared_ptr<void> allocate(const std::string& label, std::size_t bytes);
 double free_bytes();
 

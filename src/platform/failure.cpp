@@ -24,6 +24,7 @@ bool wait_for(double seconds, const Condition& condition) {
   return false;
 }
 
+/// Whether every process gets here within two seconds.
 bool all_have_failed(MPI_Comm comm) {
   MPI_Request request = MPI_REQUEST_NULL;
   MPI_Ibarrier(comm, &request);
@@ -34,7 +35,8 @@ bool all_have_failed(MPI_Comm comm) {
   });
 }
 
-/// Each failed process tells those above it, so the one that hears nothing is the lowest.
+/// Each failed process sends a message to all higher ranks, so the one that hears nothing is the
+/// lowest.
 bool is_lowest_to_fail(MPI_Comm comm) {
   const auto has_heard = [&] {
     int heard = 0;

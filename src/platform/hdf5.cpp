@@ -21,7 +21,8 @@ Handle file_access() {
 
 namespace {
 
-/// A system error comes wrapped in a list of descriptors and offsets.
+/// HDF5 wraps the operating system's message in a list of descriptors and offsets. It follows this
+/// text.
 constexpr std::string_view system_mark = "error message = '";
 
 std::string innermost_error() {

@@ -35,14 +35,14 @@ class Handle {
 /// write. Call it before anything else.
 void start();
 
-/// How files are opened. HDF5's own locks are left out: they fail on file systems that have none,
-/// and a file is complete before it gets its name.
+/// The property list that files are opened with. HDF5's own locks are left out: they fail on file
+/// systems that have none, and a file is complete before it gets its name.
 Handle file_access();
 
 /// The cause of the last failure.
 std::string last_error();
-/// Whether that came from the system, as with a missing permission, and not from the file's
-/// content.
+/// Whether the last failure came from the operating system, as with a missing permission, and not
+/// from the file's content.
 bool last_error_is_systems();
 
 std::string version();

@@ -6,7 +6,7 @@
 namespace voxemi {
 
 /// Threads for set-up work on the host: calls body(begin, end, chunk) for `host_pieces(size)`
-/// consecutive chunks of [0, size). The first exception of a chunk is thrown on.
+/// consecutive chunks of [0, size). If any throw, the exception of the lowest chunk is rethrown.
 void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body);
 int host_pieces(int size);
 

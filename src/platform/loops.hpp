@@ -17,7 +17,8 @@
 #else
 #define VOXEMI_PRAGMA(text) _Pragma(#text)
 #define VOXEMI_FLATTEN __attribute__((flatten))
-// In a loop of a few turns: the vector form that the compiler would make of it is slower.
+// Put in the body of a loop of a few iterations, this stops the compiler from vectorising it, which
+// would make it slower.
 #define VOXEMI_KEEP_SCALAR asm("")
 #endif
 
@@ -30,11 +31,16 @@ using kinetics::same_bits;
 struct Voxel {
   int index;  // into an array laid out by the Box
   int i, j, k;
-  int twin;  // the same voxel of its row's twin: see Rows
+  /// The index at which to read this voxel's coefficients: that of the voxel with the same i in its
+  /// row's twin (see Rows), or `index` if the loop was given no twins.
+  int twin;
 };
 
-/// A box's rows, and optionally for each the start of a twin row. The loop looks the twin up once
-/// per row, which a compiler cannot do for a load inside the body.
+/// A box's rows of voxels along x, and optionally the index at which each row's twin starts.
+///
+/// A row's twin is an earlier row with the very same stencil coefficients, or else the row itself.
+/// A kernel reads the coefficients there, since those few rows stay in cache. The loop looks the
+/// twin up once per row, which a compiler cannot do for a load inside the body.
 struct Rows {
   Rows(const Box& whole, const int* twin_rows = nullptr) : box(whole), twins(twin_rows) {}
   Box box;
@@ -43,11 +49,13 @@ struct Rows {
 
 namespace detail {
 
-/// Entries [begin, end) of rows [first_row, last_row): the tile of work that one thread takes.
+/// The work of one call of a kernel: entries [begin, end) of rows [first_row, last_row) of plane k.
+/// On a device it is a single entry.
 struct Tile {
   int begin, end, first_row, last_row, k;
 };
 
+/// Cuts the indices [begin, end) into tiles of one row each.
 struct FlatTiles {
   static constexpr int length = kernels_run_on_host ? 512 : 1;
   int begin, end;
@@ -62,9 +70,11 @@ struct FlatTiles {
   KOKKOS_FORCEINLINE_FUNCTION static int item(int /*row*/, int i) { return i; }
 };
 
+/// Cuts a box's owned voxels into tiles.
 struct VoxelTiles {
-  /// The host goes through all z for a band_rows of this many rows, so that a stencil finds its z
-  /// neighbours in cache however large a plane is.
+  /// On the host a tile is one plane of a band of at most this many rows. Tiles run through all z
+  /// before the next band, so that a stencil finds its z neighbours in cache however large a plane
+  /// is.
   static constexpr int band_rows = 12;
   Rows rows;
   /// An even band, so that the threads' shares are equal more often.
@@ -96,6 +106,7 @@ struct VoxelTiles {
 // Each functor copies the body to the stack: the compiler then knows that the loop's stores
 // leave the captured values alone, which it needs in order to vectorise.
 
+/// body(entry) for each entry of tile n.
 template <class Tiles, class Body>
 struct Visit {
   Tiles tiles;
@@ -111,6 +122,7 @@ struct Visit {
   }
 };
 
+/// total += Σ body(entry) over tile n.
 template <class Tiles, class Body>
 struct Add {
   Tiles tiles;
@@ -128,7 +140,7 @@ struct Add {
   }
 };
 
-/// Adds terms[k](index) to the k-th of several sums. Only a device uses it.
+/// totals[k] += terms[k](index), for each k and the one entry of tile n. Only a device uses it.
 template <class Tiles, class Terms>
 struct AddSeveral {
   using value_type = double[];
@@ -145,11 +157,13 @@ struct AddSeveral {
   }
 };
 
-/// The bits of a float without its sign order like its size, and integer maxima vectorise.
+/// A float's bits without its sign. As integers they order like the magnitudes, and integer maxima
+/// vectorise.
 KOKKOS_FORCEINLINE_FUNCTION int magnitude_bits(float value) {
   return same_bits<int>(value) & 0x7FFFFFFF;
 }
 
+/// total = max(total, max |body(entry)|) over tile n.
 template <class Tiles, class Body>
 struct Largest {
   Tiles tiles;
@@ -201,6 +215,7 @@ struct AddEach {
   KOKKOS_FORCEINLINE_FUNCTION void operator()(int n, double& total) const { total += body(n); }
 };
 
+/// Adapts a body that takes an unknown's index to a loop over voxels.
 template <class Body>
 struct ByIndex {
   Body body;
@@ -209,20 +224,21 @@ struct ByIndex {
   }
 };
 
+/// The tiles of a box's owned extra unknowns.
 inline FlatTiles extras(const Box& box) {
   return {box.voxel_entries, box.voxel_entries + box.owned_extras};
 }
 
 }  // namespace detail
 
-/// body(n) for n in [0, size), without SIMD: for bodies that branch or loop. `cost` is that of
-/// one n, in voxels of a stencil.
+/// body(n) for n in [0, size), without SIMD: for bodies that branch or loop. `cost` is that of one
+/// n, in units of one voxel's stencil update.
 template <class Body>
 void for_each(const char* label, int size, const Body& body, std::int64_t cost = 8) {
   detail::launch(label, size, cost * size, body);
 }
 
-/// The same, with the sum of what it returns on this process.
+/// Σ body(n) on this process, without SIMD. `cost` is as in `for_each`.
 template <class Body>
 double sum_each(const char* label, int size, const Body& body, std::int64_t cost = 8) {
   return detail::reduce<Kokkos::Sum<double>>(label, size, cost * size, detail::AddEach<Body>{body});
@@ -234,7 +250,8 @@ void for_each_simd(const char* label, int size, const Body& body) {
   detail::visit(label, detail::FlatTiles{0, size}, body);
 }
 
-/// Σ body(n) on this process. A row is summed in the body's type, and the rows in double.
+/// Σ body(n) on this process, with SIMD. A tile is summed in the body's type, and the tiles in
+/// double.
 template <class Body>
 double sum_over(const char* label, int size, const Body& body) {
   return detail::add(label, detail::FlatTiles{0, size}, body);

@@ -48,6 +48,7 @@ void trim_heap() {
 
 void reset_peak_memory() {
   trim_heap();
+  // To Linux, "5" means to reset the peak resident size.
   std::ofstream("/proc/self/clear_refs") << "5";
 }
 
@@ -59,6 +60,7 @@ void return_freed_memory() {
 
 std::string format_bytes(double bytes) {
   for (const char* unit : {"B", "KiB", "MiB", "GiB", "TiB"}) {
+    // From 999.5 on, three digits would print as 1e+03.
     if (bytes < 999.5) return fmt::format("{:.3g} {}", bytes, unit);
     bytes /= 1024;
   }

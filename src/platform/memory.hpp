@@ -12,13 +12,13 @@ double own_memory(const char* entry);
 
 /// The most that this process has held, in bytes.
 double peak_memory();
-/// Starts that count again, where the system allows it.
+/// Resets `peak_memory`, where the system allows it.
 void reset_peak_memory();
 /// Makes the allocator hand large blocks back when they are freed. The set-up's arrays would
 /// otherwise stay with the process.
 void return_freed_memory();
 
-/// For example "1.5 GiB".
+/// Bytes as text, such as "1.5 GiB".
 std::string format_bytes(double bytes);
 
 /// Asks for huge pages behind a new array. That shortens both its first touch and every sweep.

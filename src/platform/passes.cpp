@@ -5,16 +5,19 @@
 namespace voxemi {
 namespace {
 
-/// A thread keeps about this many bytes of rows at hand, which most level-2 caches hold.
+/// The bytes of one thread's tile, chosen to fit in most level-2 caches.
 constexpr int cache_budget = 700 << 10;
-/// What a chain touches for each voxel, leaving out coefficients that rows share.
+/// The bytes that a chain touches for each voxel, leaving out coefficients that rows share.
 constexpr int bytes_per_voxel = 20;
 
 /// One run of a chain on the host.
 ///
-/// Each thread takes a band of rows along y. It first does all that it can alone: a pass that lags
-/// by n rows keeps n rows away from other threads and processes. The seams that this leaves are
-/// then done lag by lag, with the ghosts filled in between.
+/// A pass's lag is the number of rows and planes by which it trails the first pass. It grows by one
+/// with each later pass that reads neighbours.
+///
+/// Each thread takes a band of rows along y. It first does the band's interior, which needs no
+/// other thread: a pass with lag n stays n rows away from other threads and processes. The borders
+/// that this leaves are then done lag by lag, with the ghosts filled in between.
 class HostChain {
  public:
   HostChain(const PassGrid& grid, const std::vector<Pass>& chain)
@@ -45,6 +48,7 @@ class HostChain {
     int first, last;
   };
 
+  /// The fused schedule, with one band for each thread.
   void run_in_bands(int bands) {
     const auto for_bands = [&](int lag, const auto& body) {
       for_shares(first_with(lag).label, bands, [&](int begin, int end) {
@@ -62,6 +66,7 @@ class HostChain {
     }
   }
 
+  /// The unfused schedule: the passes of each lag cover the whole box before the next lag begins.
   void run_in_turn(int threads) {
     const detail::VoxelTiles tiles{box_};
     for (int lag = 0; lag <= lags_.back(); ++lag) {
@@ -75,6 +80,7 @@ class HostChain {
     }
   }
 
+  /// The rows of a band that a pass with this lag can do without other threads or processes.
   Range inner_rows(const Range& band, int lag) const {
     const int first =
         std::min(band.first + (band.first > 0 || grid_.is_shared[2] ? lag : 0), band.last);
@@ -107,6 +113,7 @@ class HostChain {
     }
   }
 
+  /// Runs the passes that have this lag on some rows of plane k.
   void do_lag(int lag, const Range& rows, int k) {
     if (rows.first >= rows.last) return;
     for (std::size_t n = 0; n < chain_.size(); ++n)
@@ -123,7 +130,8 @@ class HostChain {
     if (const Pass& pass = first_with(lag); pass.fill_ghosts) pass.fill_ghosts();
   }
 
-  /// In the order of the rows, so that a sum does not depend on the threads.
+  /// Combines the rows' results in the order of the rows, so that a sum does not depend on the
+  /// threads.
   void collect() const {
     for (std::size_t n = 0; n < chain_.size(); ++n) {
       const Pass& pass = chain_[n];
@@ -141,6 +149,7 @@ class HostChain {
   const PassGrid& grid_;
   const Box& box_;
   const std::vector<Pass>& chain_;
+  /// For each pass: its lag, and where its results for each row start in `by_row_`.
   std::vector<int> lags_, offsets_;
   std::vector<double> by_row_;
 };

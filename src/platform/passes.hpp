@@ -1,8 +1,12 @@
 #pragma once
 
-// Passes over the unknowns of a box, which can be run as a chain. A device runs each in turn. The
-// host takes a strip of rows through the whole chain while it is in cache, each pass a row behind
-// the last, and so reads each array from memory once. The results are the same either way.
+// A pass is one loop over the unknowns of a box, kept as an object so that it can run later. A
+// chain is a list of passes that run in order.
+//
+// A device launches each pass in turn. The host fuses the chain by skewed (wavefront) tiling: it
+// takes a tile of rows through all passes while the tile is in cache, and so reads each array from
+// memory once. A pass that reads neighbouring rows runs one row behind the pass before it. The
+// results are the same either way.
 
 #include <array>
 #include <functional>
@@ -13,28 +17,32 @@
 
 namespace voxemi {
 
-/// Entries that a pass visits after the voxels of their row: those of row r are
-/// [start[r], start[r + 1]).
+/// A list of further entries, such as extra unknowns, sorted by their rows of voxels. A pass visits
+/// each after the voxels of its row. Those of row r are [start[r], start[r + 1]).
 struct RowList {
   const int* start = nullptr;
   int size = 0;
 };
 
+/// One loop over the unknowns, with what a chain must know in order to fuse it with others.
 struct Pass {
   const char* label = "";
-  /// Whether it reads other rows than its own. If not, it also must not write what the pass before
-  /// reads from other rows.
+  /// Whether the pass reads other rows than the one that it writes. If not, it also must not write
+  /// what the pass before reads from other rows.
   bool reads_neighbours = false;
-  /// Called once the passes before it have done the rows next to other processes.
+  /// The halo exchange of the pass's input, if any. It is called once the earlier passes have done
+  /// the rows next to other processes.
   std::function<void()> fill_ghosts;
 
-  /// Where this process's sums go, or its largest size.
+  /// Where a reducing pass puts this process's sums or, with `takes_largest`, its largest
+  /// magnitude.
   double* results = nullptr;
   int result_count = 0;
   bool takes_largest = false;
 
   /// On the host: does rows [first, last) of plane k, and writes each one's results to `by_row`.
   std::function<void(int first, int last, int k, double* by_row)> on_rows;
+  /// On a device: does the whole pass.
   std::function<void()> launch;
 };
 
@@ -43,7 +51,8 @@ struct PassGrid {
   Box box;
   /// For each side, whether another process lies beyond it.
   std::array<bool, 6> is_shared{};
-  /// Whether no pass reads further than the next row and the next plane.
+  /// Whether the stencil radius in y and z is 1: no pass reads beyond the next row and the next
+  /// plane.
   bool has_radius_one = true;
 };
 
@@ -51,6 +60,7 @@ void run_passes(const PassGrid& grid, const std::vector<Pass>& chain);
 
 namespace detail {
 
+/// voxel(Voxel) over rows [first, last) of plane k, and then entry(n) over their RowList entries.
 template <class OnVoxel, class OnEntry>
 VOXEMI_FLATTEN void visit_rows(const Rows& rows, const OnVoxel voxel, const int* start,
                                const OnEntry entry, int first, int last, int k) {
@@ -65,7 +75,8 @@ VOXEMI_FLATTEN void visit_rows(const Rows& rows, const OnVoxel voxel, const int*
   for (int n = start[plane + first], end = start[plane + last]; n < end; ++n) entry(n);
 }
 
-/// The sum over one row, or with `largest` the greatest size.
+/// The sum over the voxels and entries of row j of plane k, or with `largest` the largest
+/// magnitude.
 template <bool largest, class OnVoxel, class OnEntry>
 VOXEMI_FLATTEN double reduce_row(const Rows& rows, const OnVoxel voxel, const int* start,
                                  const OnEntry entry, int j, int k) {
@@ -92,6 +103,7 @@ VOXEMI_FLATTEN double reduce_row(const Rows& rows, const OnVoxel voxel, const in
   }
 }
 
+/// Adapts a body that takes an unknown's index to a loop over the extra unknowns.
 template <class Body>
 struct ByExtra {
   Body body;
@@ -99,6 +111,7 @@ struct ByExtra {
   KOKKOS_FORCEINLINE_FUNCTION auto operator()(int n) const { return body(first + n); }
 };
 
+/// Drops what a body returns.
 template <class Body>
 struct Discard {
   Body body;
@@ -130,7 +143,8 @@ Pass reducing_pass(const char* label, const Rows& rows, const OnVoxel& voxel, co
 
 }  // namespace detail
 
-/// voxel(Voxel) for each voxel of a row, and then entry(n) for each of its entries.
+/// A pass that calls voxel(Voxel) for each voxel of a row, and then entry(n) for the row's entries
+/// in `list`.
 template <class OnVoxel, class OnEntry>
 Pass make_pass(const char* label, const Rows& rows, const OnVoxel& voxel, const RowList& list,
                const OnEntry& entry) {
@@ -148,7 +162,8 @@ Pass make_pass(const char* label, const Rows& rows, const OnVoxel& voxel, const 
   return pass;
 }
 
-/// The same, with the sum of what they return. A row's voxels are summed in the body's type.
+/// As `make_pass`, and `sum` gets the sum of what the calls return. A row's voxels are summed in
+/// the body's type.
 template <class OnVoxel, class OnEntry>
 Pass summing_pass(const char* label, const Rows& rows, const OnVoxel& voxel, const RowList& list,
                   const OnEntry& entry, double& sum) {
@@ -165,6 +180,7 @@ struct UnknownPasses {
     return make_pass(label, box, detail::ByIndex<Body>{body}, extras, by_extra(body));
   }
 
+  /// result = Σ body(index) on this process.
   template <class Body>
   Pass sum(const char* label, const Body& body, double& result) const {
     return summing_pass(label, box, detail::ByIndex<Body>{body}, extras, by_extra(body), result);

@@ -7,7 +7,8 @@
 
 namespace voxemi {
 
-/// A program that the build found may be missing where voxemi is installed.
+/// Returns `program`, or `otherwise` if it is an absolute path that does not exist. A program that
+/// the build found may be missing where voxemi is installed.
 std::string if_present(const std::string& program, const std::string& otherwise);
 
 /// VOXEMI_PYTHON, or else the one that the build found.

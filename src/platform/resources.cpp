@@ -66,7 +66,8 @@ std::vector<double> numbers_in(const fs::path& path) {
 
 bool is_less(const Allowance& a, const Allowance& b) { return a.amount < b.amount; }
 
-/// What a limit on the address space leaves, beside what is mapped without being held.
+/// Adds the allowance that a ulimit on the address space gives: the limit, less what is mapped but
+/// not resident.
 void add_process_limit(int resource, const char* source, const char* mapped,
                        std::vector<Allowance>& all) {
   if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
@@ -129,7 +130,7 @@ Allowance memory_share(const Communicator& comm) {
 }
 
 int core_share(int usable, const Communicator& comm) {
-  // A core counts for each process that may run on it, in equal parts.
+  // Each core is divided equally among the processes that may run on it.
   std::vector<Allowance> cores;
   if (const std::vector<int> allowed = allowed_cores(); static_cast<int>(allowed.size()) == usable)
     for (const int core : allowed) cores.push_back({1, "", fmt::format("core {}", core)});
@@ -144,6 +145,7 @@ int core_share(int usable, const Communicator& comm) {
                                  : Allowance{share});
   limits = shares_of(limits, comm);
   const double least = std::min_element(limits.begin(), limits.end(), is_less)->amount;
+  // The 0.01 keeps fractions that add up to a whole core from being rounded down.
   return std::clamp(static_cast<int>(least + 0.01), 1, usable);
 }
 

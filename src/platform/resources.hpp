@@ -10,10 +10,10 @@
 
 namespace voxemi {
 
-/// A bound on something that processes use.
+/// A limit on the memory or the cores that processes may use.
 struct Allowance {
   double amount = 0;
-  /// What sets it, for a message.
+  /// What sets the limit, in words for a message.
   std::string source;
   /// The processes of a node that have an allowance of the same pool share it. Empty for one that
   /// each process has to itself.
@@ -21,7 +21,7 @@ struct Allowance {
 };
 
 /// The limits on bytes, or on cores, of this process's control groups and all those above them, in
-/// either version of that interface. `root` stands for the file system's.
+/// cgroup version 1 or 2. `root` is the file system's root, which tests replace.
 std::vector<Allowance> cgroup_memory(const std::filesystem::path& root = "/");
 std::vector<Allowance> cgroup_cores(const std::filesystem::path& root = "/");
 

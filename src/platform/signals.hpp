@@ -2,7 +2,8 @@
 
 namespace voxemi {
 
-/// While one lives, SIGINT, SIGTERM and SIGUSR1 are only noted. A second SIGINT ends the process.
+/// While a StopSignals lives, SIGINT, SIGTERM and SIGUSR1 are only noted. A second SIGINT ends the
+/// process.
 class StopSignals {
  public:
   StopSignals();

@@ -39,7 +39,7 @@ void for_shares(const char* label, int size, ShareBody body) {
   if (threads == HostThreads().concurrency()) {
     Kokkos::parallel_for(label, Kokkos::RangePolicy<HostThreads>(0, threads, Kokkos::ChunkSize(1)),
                          run_share);
-    // Only Kokkos's own threads may still be at work after a launch.
+    // With a back end other than OpenMP, threads may still be at work after a launch returns.
 #ifndef KOKKOS_ENABLE_OPENMP
     HostThreads().fence();
 #endif

@@ -16,7 +16,8 @@ inline std::string replace_all(const std::string& text, const std::string& from,
   return result.append(text, done);
 }
 
-// These know ASCII alone, so that a program's locale cannot change how a file is read.
+// The functions below know ASCII alone, unlike those of <cctype>, so that a program's locale cannot
+// change how a file is read.
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline char lower_case(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + 32) : c; }

@@ -6,7 +6,7 @@
 
 namespace voxemi {
 
-/// Disjoint sets of numbers, each named by its least.
+/// Union-find: disjoint sets of numbers, each named by its least member.
 class Unions {
  public:
   explicit Unions(int size = 0) { reset(size); }

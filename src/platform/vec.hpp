@@ -30,7 +30,7 @@ inline Vec3 unit(const Vec3& a) { return (1 / norm(a)) * a; }
 inline Vec3 cross(const Vec3& a, const Vec3& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
-/// Entry by entry.
+/// The product entry by entry.
 inline Vec3 times(const Vec3& a, const Vec3& b) { return {a[0] * b[0], a[1] * b[1], a[2] * b[2]}; }
 
 /// The least and the largest of the entries that a case of this dimension uses.
@@ -41,7 +41,8 @@ inline double largest(const Vec3& a, int dimension) {
   return *std::max_element(a.begin(), a.begin() + dimension);
 }
 
-/// Sides run x_min, x_max, y_min and so on. The direction out of one along its axis, side / 2.
+/// The outward direction of a box's side, -1 or 1, along its axis side / 2. Sides are numbered
+/// x_min, x_max, y_min and so on.
 inline int outward(int side) { return side % 2 == 0 ? -1 : 1; }
 
 inline Vec3 along(int axis, double length = 1) {
@@ -57,6 +58,7 @@ inline Index3 shifted(Index3 at, int axis, int by) {
 
 inline Vec3 to_vec(const Index3& at) { return {1.0 * at[0], 1.0 * at[1], 1.0 * at[2]}; }
 
+/// Widens the box [lower, upper] to hold a point.
 inline void widen_to(const Vec3& point, Vec3& lower, Vec3& upper) {
   for (int axis = 0; axis < 3; ++axis) {
     lower[axis] = std::min(lower[axis], point[axis]);

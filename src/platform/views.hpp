@@ -1,6 +1,6 @@
 #pragma once
 
-// Arrays where the kernels run, and every way in which the host reaches them.
+// Arrays in the kernels' memory, and every way in which the host reads or writes them.
 
 #include <Kokkos_Core.hpp>
 #include <algorithm>
@@ -54,7 +54,8 @@ using Array = PlainView<T>;
 inline constexpr bool kernels_run_on_host =
     Kokkos::SpaceAccessibility<Execution, Kokkos::HostSpace>::accessible && !is_device_emulated;
 
-/// Below this much work, in voxels of a stencil, waking the other threads costs more than it saves.
+/// Below this much work, in units of one voxel's stencil update, waking the other threads costs
+/// more than it saves.
 inline constexpr std::int64_t least_parallel_work = 5000;
 
 inline void wait_for_kernels() {
@@ -89,6 +90,7 @@ void copy_on_host(T* to, const T* from, std::size_t size) {
   });
 }
 
+/// On the host, fills and copies avoid Kokkos::deep_copy, which would take all threads.
 template <class T>
 void fill_array(const Array<T>& array, const typename Array<T>::value_type& value) {
   if constexpr (kernels_run_on_host) {
@@ -109,7 +111,8 @@ void copy_array(const Array<T>& to, const Array<T>& from) {
   }
 }
 
-/// Between an array and the host's memory, in either direction. It waits for the kernels.
+/// Copies between an array and the host's memory, in either direction, after waiting for the
+/// kernels. A halo's bytes are left out of DeviceWork.
 template <class To, class From>
 void transfer(const To& to, const From& from, bool is_halo = false) {
   if constexpr (kernels_run_on_host) {
