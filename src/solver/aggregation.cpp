@@ -9,11 +9,11 @@
 namespace voxemi {
 namespace {
 
-/// How much worse than a whole block an aggregate may be.
+/// The factor by which an aggregate's quality (see BlockGraph) may exceed that of a whole block.
 constexpr float quality_margin = 1.3F;
 
-/// The sum of each owned unknown's conductances. Those to a held potential are left out: they
-/// would stop the coarsening of a thin slab between two held sides.
+/// Each owned unknown's weight: the sum of its conductances. Those to a held potential are left
+/// out: they would stop the coarsening of a thin slab between two held sides.
 std::vector<float> find_weights(const Network& network) {
   const Unknowns& unknowns = network.unknowns;
   const Box& box = unknowns.box;
@@ -41,7 +41,7 @@ std::vector<float> find_weights(const Network& network) {
   return weights;
 }
 
-/// The quality of a whole block of an empty grid, in the measure of BlockGraph.
+/// The quality (see BlockGraph) of a whole block of a grid with no cells.
 float whole_block_quality(const Network& fine, const Blocks& blocks) {
   double all = 0, weakest = HUGE_VAL;
   for (int axis = 0; axis < fine.dimension(); ++axis) {

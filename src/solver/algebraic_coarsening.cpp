@@ -6,9 +6,11 @@
 namespace voxemi {
 namespace {
 
-/// A node depends on the neighbours that it has at least this share of its best link to.
+/// A link is strong if it has at least this share of its node's largest conductance. The node is
+/// then said to depend on that neighbour.
 constexpr double strong_share = 0.5;
-/// It is interpolated from at most so many coarse nodes, none with under this share of the most.
+/// A fine node is interpolated from at most this many coarse nodes, its parents. A parent is
+/// dropped if it has under `least_parent_share` of the largest weight.
 constexpr int most_parents = 4;
 constexpr double least_parent_share = 0.2;
 
@@ -26,7 +28,8 @@ SparseRows transpose(const SparseRows& rows, int columns) {
   });
 }
 
-/// A link to the ground always counts as strong, since its value is known.
+/// Each node's strong links. A link to the ground always counts as strong, since the ground's
+/// potential is known.
 SparseRows strong_links(const SparseRows& graph) {
   return make_buckets<SparseEntry>(row_count(graph), [&](const auto& put) {
     for (int node = 1; node < row_count(graph); ++node) {
@@ -47,7 +50,8 @@ std::vector<int> pick_coarse_nodes(const SparseRows& strong) {
   const SparseRows dependants = transpose(strong, size);
   std::vector<int> number(size, open), score(size);
   number[0] = 0;
-  // A node stands in the queue of each score that it has had, and only the present one counts.
+  // A bucket queue by score. A node stays in the bucket of each score that it has had, and its
+  // stale entries are skipped.
   std::vector<std::queue<int>> queues(1);
   int top = 0;
   const auto change_score = [&](int node, int by) {
@@ -86,6 +90,7 @@ std::vector<int> pick_coarse_nodes(const SparseRows& strong) {
   return number;
 }
 
+/// Scales the weights so that they sum to `total`.
 void normalise(std::vector<SparseEntry>& weights, double total) {
   double sum = 0;
   for (const SparseEntry& weight : weights) sum += weight.value;
@@ -108,8 +113,9 @@ void truncate(std::vector<SparseEntry>& weights) {
   if (ground > 0) weights.push_back({0, ground});
 }
 
-/// A fine node first takes the mean of the coarse nodes that it depends on, weighted by their
-/// conductances, and then that of all that it depends on.
+/// The interpolation, in two stages. First a fine node takes the mean of the coarse nodes that it
+/// depends on, weighted by their conductances. Then it takes the weighted mean of those first
+/// values over all nodes that it depends on.
 SparseRows interpolate(const SparseRows& strong, const std::vector<int>& number, int coarse_size) {
   const SparseRows direct = make_rows(
       row_count(strong), coarse_size,
@@ -162,7 +168,7 @@ AlgebraicCoarsening coarsen(const SparseRows& graph) {
   const SparseRows& weights = result.interpolation = interpolate(strong, number, size);
   result.restriction = transpose(weights, size);
 
-  // The current into each node when one coarse node has a unit potential.
+  // −A P: the current into each node when one coarse node has a unit potential.
   const SparseRows inflows = make_rows(
       row_count(graph), size,
       [&](int node, RowSum& sum) {

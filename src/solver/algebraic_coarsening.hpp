@@ -1,8 +1,8 @@
 #pragma once
 
 // Classical algebraic coarsening (Ruge and Stüben, 1987) of a graph of conductances. Row i holds
-// those from node i to its neighbours. Node 0 is the ground, and has no row. There is no diagonal,
-// so a weak link is not lost beside strong ones.
+// the conductances from node i to its neighbours. Node 0 is the ground, and its row is empty. No
+// diagonal is stored, so a weak link is not lost to rounding beside strong ones.
 
 #include <vector>
 
@@ -17,9 +17,10 @@ SparseRows graph_of(const Network& network, std::vector<int>& unknowns);
 struct AlgebraicCoarsening {
   /// Each node's weights on the coarse nodes. With the ground's they sum to 1.
   SparseRows interpolation;
-  /// Its transpose, without the ground's row.
+  /// The transpose of `interpolation`, without the ground's row.
   SparseRows restriction;
-  /// The Galerkin product. A few of its conductances may be negative.
+  /// The coarse graph: the Galerkin product Pᵀ A P, with P the interpolation. A few of its
+  /// conductances may be negative.
   SparseRows coarse;
 };
 

@@ -5,11 +5,14 @@
 namespace voxemi {
 namespace {
 
+/// A level with at most this many nodes is solved by its inverse.
 constexpr int largest_dense_level = 150;
+/// The damping ω of the Jacobi sweeps.
 constexpr double jacobi_weight = 0.9;
 
-/// Jacobi's factor for each node. Counting the sizes of negative conductances keeps the sweep
-/// convergent.
+/// The Jacobi sweep's ω / D for each node. D sums only the positive conductances, which is the true
+/// diagonal plus the magnitudes of the negative ones, and keeps the sweep convergent. A node whose
+/// 1 / D would come near overflow in single precision gets 0.
 std::vector<float> jacobi_factors(const SparseRows& graph) {
   std::vector<float> factors(row_count(graph));
   for (int node = 0; node < count(factors); ++node) {
@@ -43,7 +46,8 @@ AlgebraicCycle::AlgebraicCycle(const Network& network) {
 }
 
 void AlgebraicCycle::solve(const Array<float>& b, const Array<float>& x) const {
-  // On the way down a level's `scratch` gets its first sweep from zero, and `x` the residual.
+  // On the way down, a level's `scratch` holds the first sweep from zero and `x` the residual:
+  //     scratch = ω D⁻¹ b,   x = b − A scratch,   coarse b = Pᵀ x
   const int* unknown = unknown_.data();
   {
     const float *in = b.data(), *factor = levels_[0].factor.data();
@@ -68,6 +72,8 @@ void AlgebraicCycle::solve(const Array<float>& b, const Array<float>& x) const {
         });
   }
   direct_.value().solve(levels_.back().b, levels_.back().x);
+  // On the way up:
+  //     scratch += P coarse x,   x = scratch + ω D⁻¹ (b − A scratch)
   for (int n = count(levels_) - 2; n >= 0; --n) {
     const Level& level = levels_[n];
     const float *source = level.b.data(), *factor = level.factor.data();

@@ -11,8 +11,8 @@ namespace voxemi {
 
 /// One symmetric V-cycle of algebraic multigrid, for a coarse network that one process holds whole.
 ///
-/// Its interpolation is accurate enough to visit each level once, so that kernels grow with the
-/// number of levels and do not double with each.
+/// Its interpolation is accurate enough to visit each level once, so the number of launches grows
+/// in proportion to the levels, and does not double with each as in a W-cycle.
 class AlgebraicCycle {
  public:
   explicit AlgebraicCycle(const Network& network);
@@ -21,7 +21,8 @@ class AlgebraicCycle {
   void solve(const Array<float>& b, const Array<float>& x) const;
 
  private:
-  /// Entry 0 of each vector is the ground's, and stays zero in x.
+  /// Entry 0 of each vector is the ground's, and stays zero in x. `factor` is the Jacobi sweep's ω
+  /// D⁻¹.
   struct Level {
     Array<float> factor, b, x, scratch;
     DeviceRows graph, interpolation, restriction;
@@ -29,7 +30,7 @@ class AlgebraicCycle {
 
   /// The network's unknown for each node of the first level.
   Array<int> unknown_;
-  /// The last has only its vectors, and is solved directly.
+  /// The last level has only its vectors, and is solved by `direct_`.
   std::vector<Level> levels_;
   std::optional<DenseSolver> direct_;
 };

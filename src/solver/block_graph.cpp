@@ -9,7 +9,7 @@
 namespace voxemi {
 namespace {
 
-/// A larger group is taken on trust.
+/// A group with more members than this passes the test of quality unchecked.
 constexpr int largest_tested_group = 24;
 
 }  // namespace
@@ -24,7 +24,8 @@ void BlockGraph::merge(float threshold, float worst_quality) {
   std::sort(edges_.begin(), edges_.end(), [](const Edge& p, const Edge& q) {
     return std::tie(q.conductance, p.a, p.b) < std::tie(p.conductance, q.a, q.b);
   });
-  // The way to a good group may lead through bad ones, so only those that end badly are redone.
+  // A good group may grow out of bad ones, so the first round tests no merge. Groups that end up
+  // bad are marked, and the second round tests each of their merges.
   merge_along_edges(threshold, worst_quality);
   if (std::isinf(worst_quality)) return;
   bool any_bad = false;
@@ -61,6 +62,8 @@ void BlockGraph::merge_along_edges(float threshold, float worst_quality) {
 // With A the matrix of the group's links and w its weights, the test is that
 // quality × A − diag(w) + w wᵀ / Σw is positive semidefinite. Constants are in its null space, so
 // its last row is left out.
+//
+// The test is Gaussian elimination, which must meet only positive pivots.
 bool BlockGraph::is_good(int p, int q, float worst_quality) {
   const int size = members_[p].group_size + (p == q ? 0 : members_[q].group_size);
   if (size == 1 || size > largest_tested_group) return true;

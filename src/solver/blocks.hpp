@@ -8,7 +8,8 @@ namespace voxemi {
 
 /// How a process's fine voxels fall into the blocks that become its coarse voxels.
 struct Blocks {
-  /// 1 or 2 for each axis. The last block is thinner where the size is odd.
+  /// A block's size in fine voxels, 1 or 2 along each axis. The last block is thinner where the
+  /// size is odd.
   Index3 factor{};
   Index3 fine_size{}, coarse_size{};
 

@@ -32,7 +32,9 @@ Network coarse_grid(const Network& fine, const Index3& factor) {
   return {unknowns, widths};
 }
 
-/// Gives each aggregate after a block's first an extra unknown, and returns the parents.
+/// Numbers the coarse unknowns, and returns the one that each fine unknown belongs to. A block's
+/// aggregate 0 is its coarse voxel, and each further one gets an extra unknown. `slots` comes from
+/// `aggregate`.
 std::vector<int> number_aggregates(const Unknowns& fine, const Blocks& blocks,
                                    std::vector<int> slots, Unknowns& coarse) {
   const auto block_of = [&](int unknown) {
@@ -76,8 +78,8 @@ std::vector<int> number_aggregates(const Unknowns& fine, const Blocks& blocks,
   return slots;
 }
 
-/// For each coarse unknown, a bit for each axis along which it holds more than one fine one. Held
-/// ghosts have all.
+/// For each coarse unknown, one bit for each axis along which it has grown: it holds both ends of a
+/// fine link along that axis. Held ghosts have all three bits.
 std::vector<int> find_growth(const Network& fine, const Coarsening& result) {
   const Unknowns& coarse = result.coarse.unknowns;
   std::vector<int> grown(coarse.size(), 7);
@@ -112,11 +114,13 @@ class Stretch {
       }
   }
 
-  /// For a link between the coarse unknowns a and b, which starts in the fine layer `below`.
+  /// The stretched conductance of a link between the coarse unknowns a and b, which crosses from
+  /// the fine layer `below` to the next along `axis`.
   Conductance across(int a, int b, int axis, int below, Conductance g) const {
     return by(grown_.empty() ? ratios_[axis][below + 1] : by_growth(a, b, axis), g);
   }
 
+  /// The stretched conductance of a link outside the stencil, between the coarse unknowns a and b.
   Conductance along(int a, int b, const Link& link, const Unknowns& unknowns) const {
     if (link.axis < 0) return link.conductance;
     if (!grown_.empty()) return by(by_growth(a, b, link.axis), link.conductance);
@@ -129,12 +133,16 @@ class Stretch {
   }
 
  private:
+  /// Multiplies the bulk part of the resistance by `ratio`: with s = bulk / total,
+  ///     1 / total' = (1 + (ratio − 1) s) / total
   static Conductance by(float ratio, Conductance g) {
     if (g.total <= 0) return g;
     const float shrink = g.total / (g.total + (ratio - 1) * g.bulk);
     return {g.total * shrink, g.bulk * ratio * shrink * shrink};
   }
 
+  /// The ratio in an anisotropic network: 1, plus a half for each end that has grown along the
+  /// axis.
   float by_growth(int a, int b, int axis) const {
     const int ends = (grown_[a] >> axis & 1) + (grown_[b] >> axis & 1);
     if (ends == 1 && (coarse_.is_held(a) || coarse_.is_held(b))) return 1;
@@ -145,11 +153,11 @@ class Stretch {
   Index3 factor_;
   float most_;
   std::array<std::vector<float>, 3> ratios_;
-  /// Only for an anisotropic network.
+  /// The result of `find_growth` for an anisotropic network, and else empty.
   std::vector<int> grown_;
 };
 
-/// Adds a link to a list, or to a parallel one among its last `window` entries.
+/// Appends a link to a list, or adds it to a parallel link among the last `window` entries.
 void add_parallel(Link link, std::size_t window, std::vector<Link>& links) {
   if (link.a > link.b) std::swap(link.a, link.b);
   const auto end = links.rbegin() + static_cast<std::ptrdiff_t>(std::min(window, links.size()));
@@ -160,7 +168,8 @@ void add_parallel(Link link, std::size_t window, std::vector<Link>& links) {
   parallel->conductance += link.conductance;
 }
 
-/// Sums the fine faces into the coarse ones, and returns those that join other aggregates.
+/// Sums the fine faces into the coarse ones. Returns as links those that have an extra coarse
+/// unknown at an end.
 std::vector<Link> coarsen_faces(const Network& fine, const Stretch& stretch, Coarsening& result) {
   Network& coarse = result.coarse;
   const Box& box = coarse.unknowns.box;
@@ -189,6 +198,8 @@ std::vector<Link> coarsen_faces(const Network& fine, const Stretch& stretch, Coa
   });
 }
 
+/// Stores links in the coarse network: in a face if the stencil joins their ends, and else in its
+/// list, with parallel ones summed.
 void merge_links(const std::vector<Link>& links, Network& coarse) {
   const auto by_end = make_buckets<const Link*>(coarse.unknowns.size(), [&](const auto& put) {
     for (const Link& link : links) put(std::max(link.a, link.b), &link);
@@ -220,6 +231,8 @@ Index3 choose_factors(const Network& fine) {
   }
   const double finest = std::min({spacing[0], spacing[1], spacing[2]});
   Index3 factor{};
+  // Doubling a spacing along with the finest keeps their ratio r, and leaving it gives 2 / r. The
+  // two are equal at r = √2, and 1.45 is just above that.
   for (int axis = 0; axis < 3; ++axis) factor[axis] = spacing[axis] < 1.45 * finest ? 2 : 1;
   return factor;
 }

@@ -14,11 +14,14 @@ struct Coarsening {
   std::vector<int> parent;
 };
 
-/// The next multigrid level, in the same form as the fine one: a stencil and further links.
-/// `threshold` is that of `aggregate`, and no link is stretched by more than `most_stretch`.
+/// The next multigrid level, in the same form as the fine one: a stencil and further links. A
+/// coarse link is the sum of the fine links between two aggregates, each stretched: the bulk part
+/// of its resistance is scaled to the coarse distance, by at most `most_stretch`. `threshold` is
+/// that of `aggregate`.
 Coarsening coarsen(const Network& fine, const Index3& factor, float threshold, float most_stretch);
 
-/// 2 along the finest axes and 1 along the others, where the smoother is weak.
+/// The coarsening factor of each axis (semi-coarsening): 2 along the finest axes, and 1 along the
+/// others, where the smoother is weak.
 Index3 choose_factors(const Network& fine);
 
 }  // namespace voxemi

@@ -10,9 +10,10 @@ namespace {
 
 using DenseMatrix = std::vector<std::vector<double>>;
 
-/// Eliminates the unknowns in turn. Row i of `links` holds the conductances from i to each later
-/// unknown, and then to ground. A pivot is their sum, with no subtraction (Grassmann, Taksar and
-/// Heyman, 1985), so it is accurate at any contrast and exactly zero where a part floats.
+/// Gaussian elimination, which returns the pivots. Row i of `links` holds the conductances from i
+/// to each later unknown, and then to ground. A pivot is their sum, with no subtraction (Grassmann,
+/// Taksar and Heyman, 1985), so it is accurate at any contrast and exactly zero where a component
+/// floats.
 std::vector<double> eliminate(DenseMatrix& links) {
   const int size = count(links);
   std::vector<double> pivots(size);
@@ -27,6 +28,7 @@ std::vector<double> eliminate(DenseMatrix& links) {
   return pivots;
 }
 
+/// One column of the inverse, by forward and back substitution.
 std::vector<double> inverse_column(const DenseMatrix& links, const std::vector<double>& pivots,
                                    int column) {
   const int size = count(links);
@@ -70,7 +72,7 @@ DenseSolver::DenseSolver(const SparseRows& graph) {
         links[node - 1][link.column == 0 ? size : link.column - 1] += link.value;
   const std::vector<double> pivots = eliminate(links);
 
-  // It is symmetric, so it reads the same by rows as by columns.
+  // The inverse is symmetric, so it reads the same by rows as by columns.
   std::vector<double> inverse;
   for (int j = 0; j < size; ++j)
     for (const double entry : inverse_column(links, pivots, j)) inverse.push_back(entry);

@@ -14,6 +14,7 @@ class DenseSolver {
  public:
   explicit DenseSolver(const SparseRows& graph);
 
+  /// x = A⁻¹ b, computed in double precision.
   void solve(const Array<float>& b, const Array<float>& x) const;
 
  private:

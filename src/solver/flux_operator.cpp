@@ -4,8 +4,9 @@
 
 #include "solver/row_order.hpp"
 
-// Each product takes the voxels with the stencil, and then the remainder's
-// rows, which adds their links to the voxels' results and makes the extra unknowns' results.
+// Each product has two bodies. The first applies the stencil `s` to each voxel. The second goes
+// over the rows of the remainder `m`: it adds their links to the voxels' results, and makes the
+// extra unknowns' results.
 
 namespace voxemi {
 namespace {
@@ -18,6 +19,8 @@ Array<float> gather_conductances(const Network& network, const RemainderRows& ro
   return to_device("solver/operator/conductances", values);
 }
 
+/// The two places in the operator's conductances of each slot: a link's entries at its two ends, or
+/// a face's one entry twice.
 std::vector<int> find_places(const Network& network, const RemainderRows& rows,
                              const std::vector<int>& slots) {
   const int faces = count(network.faces);
@@ -47,17 +50,20 @@ PassGrid pass_grid(const Network& network) {
   return grid;
 }
 
-/// They are in the order of their voxels already.
+/// Where each row of voxels starts among the extra unknowns, which are in the order of their voxels
+/// already.
 std::vector<int> extras_by_row(const Unknowns& unknowns) {
   std::vector<int> extras(unknowns.box.owned_extras);
   std::iota(extras.begin(), extras.end(), unknowns.box.voxel_entries);
   return sort_by_rows(unknowns, extras, [](int /*unknown*/) { return 0; });
 }
 
+/// 1 / diagonal, or 0 for an unknown with no links. The bound keeps the result from overflowing.
 KOKKOS_FORCEINLINE_FUNCTION float inverse_or_zero(float diagonal) {
   return diagonal > 1e-36F ? 1 / diagonal : 0;
 }
 
+/// inverse = D⁻¹, and then the twin rows, which depend on it.
 void prepare(const Stencil& stencil, const Remainder& remainder, float* inverse,
              const Array<int>& twin) {
   for_each_voxel(
@@ -75,7 +81,7 @@ void prepare(const Stencil& stencil, const Remainder& remainder, float* inverse,
   find_twin_rows(stencil, twin);
 }
 
-/// A Jacobi sweep. Each call returns what it adds to b · y.
+/// y = x + weight D⁻¹ (b − A x). Each call returns what it adds to b · y.
 template <class Faces, class Links>
 struct Sweep {
   Faces s;
@@ -102,6 +108,7 @@ struct Sweep {
   }
 };
 
+/// out = A in and dot = in · out
 template <class Faces, class Links>
 Pass apply_pass(const Faces& s, const Links& m, const RowList& rows, const float* in, float* out,
                 double& dot) {
@@ -120,6 +127,7 @@ Pass apply_pass(const Faces& s, const Links& m, const RowList& rows, const float
   return summing_pass("solver/operator/apply", s.rows(), voxel, rows, links, dot);
 }
 
+/// out = source − A in
 template <class Faces, class Links>
 Pass residual_pass(const Faces& s, const Links& m, const RowList& rows, const float* source,
                    const float* in, float* out) {
@@ -134,13 +142,15 @@ Pass residual_pass(const Faces& s, const Links& m, const RowList& rows, const fl
   return make_pass("solver/operator/residual", s.rows(), voxel, rows, links);
 }
 
+/// out = scale (source − A in), in double precision until it is stored.
 template <class Faces, class Links>
 Pass exact_residual_pass(const Faces& s, const Links& m, const RowList& rows, const double* source,
                          const double* in, double scale, float* out) {
   const auto voxel = KOKKOS_LAMBDA(const Voxel& v) {
     out[v.index] = static_cast<float>(scale * (source[v.index] - s.outflow(in, v.index, v.twin)));
   };
-  // These rows are redone whole: their two parts cancel, and must do so before any rounding.
+  // The remainder's rows are redone whole: the stencil's and the links' currents nearly cancel, and
+  // must do so before any rounding to single precision.
   const auto links = KOKKOS_LAMBDA(int row) {
     const int at = m.unknown[row];
     const double faces = at < s.box.voxel_entries ? s.outflow(in, at, at) : 0;
@@ -149,6 +159,7 @@ Pass exact_residual_pass(const Faces& s, const Links& m, const RowList& rows, co
   return make_pass("solver/operator/exact residual", s.rows(), voxel, rows, links);
 }
 
+/// A Sweep as a pass, which sums b · y only if `dot` is given.
 template <class Faces, class Links>
 Pass relax_pass(const Faces& s, const Links& m, const RowList& rows, float weight, const float* b,
                 const float* x, float* y, double* dot) {

@@ -13,7 +13,9 @@ class GatheredVector {
   /// This process's part, laid out as before the gathering.
   const Array<float>& part() const { return part_; }
 
+  /// Gathers every process's `part` into `whole`. Collective.
   void collect_into(const Array<float>& whole) const;
+  /// Copies this process's entries of `whole` into `part`.
   void take_from(const Array<float>& whole) const;
 
  private:

@@ -44,7 +44,8 @@ Gathering gather(const Network& part) {
   });
   result.all_places = comm.gather(result.owned_places);
 
-  // Both processes have a link between their boxes. The owner of its earlier end sends it.
+  // A link between two boxes is known to both processes. Only the owner of its lower-numbered end
+  // sends it.
   std::vector<Link> links;
   part.for_each_link([&](Link link) {
     if (places[link.a] > places[link.b]) std::swap(link.a, link.b);

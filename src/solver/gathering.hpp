@@ -6,7 +6,8 @@
 
 namespace voxemi {
 
-/// A small level made whole on every process, so that the levels below it need no messages.
+/// A small level gathered whole on every process (agglomeration), so that the levels below it need
+/// no messages.
 struct Gathering {
   Network whole;
   /// This process's unknowns, and their places in `whole`.

@@ -21,25 +21,31 @@ std::vector<float> chebyshev_weights(int degree, double least) {
         static_cast<float>(2 / (2 + least + (2 - least) * std::cos(pi * (n + 0.5) / degree)));
   return weights;
 }
-/// Coarser levels have many irregular links, and get one sweep.
+/// Coarser levels have many irregular links, and get one Jacobi sweep with this weight. The
+/// eigenvalues of D⁻¹A reach 2, so it must be below 1 to damp them all.
 constexpr float single_sweep_weight = 0.95F;
 
+/// The threshold of `aggregate`.
 constexpr float merge_threshold = 0.06F;
-/// This keeps long voxels from merging along their length.
+/// The threshold in an anisotropic network. It keeps long voxels from merging along their length.
 constexpr float anisotropic_threshold = 0.12F;
-/// A level of at most this size is gathered and left to the algebraic cycle, however early.
+/// A level with at most this many unknowns is gathered and left to the algebraic cycle, even if it
+/// is the first.
 constexpr double small_level = 2000;
 
-/// How a level is made and used.
+/// How far a level's links may be stretched (see `coarsen`), and whether it is visited twice.
 ///
 /// Stretching the links makes a level over-correct by up to that factor, and a second visit is
 /// positive definite only while all the over-correction below it is at most 2. Where levels shrink
-/// slowly, as among thin or tangled cells, two of them share one factor of 2 and one second visit.
+/// slowly, as among thin or tangled cells, two of them share one factor of 2, with √2 each, and one
+/// second visit.
 struct Plan {
   float most_stretch = 2;
   bool visited_twice = true;
 
-  /// `shrinkage` is that of the last halving, over what an empty grid would give.
+  /// The plan of the next level, whose grid has been halved `halvings` times. `shrinkage` is the
+  /// factor by which the last halving cut the unknowns, over that of a grid with no cells (8, or 4
+  /// in 2D).
   Plan next(int halvings, double shrinkage) const {
     if (halvings <= 2) return {2, halvings > 0};
     if (!visited_twice) return {1.414F, true};
@@ -57,7 +63,7 @@ double share_of_extras(const Network& network) {
 }
 
 /// Whether the algebraic cycle takes over at a level that is reached `visits` times in a cycle.
-/// Every process then repeats all of it, which should stay a small part of its own work.
+/// Every process then solves that whole level, which should stay a small part of its own work.
 bool ends_grids(const Network& level, int halvings, int visits, double fine_size) {
   const Partition& partition = level.unknowns.partition;
   const int processes = partition.comm.size();
@@ -67,7 +73,8 @@ bool ends_grids(const Network& level, int halvings, int visits, double fine_size
       return true;
   // On the host a launch costs little, and a large level is cheaper as a grid than as a graph.
   if (kernels_run_on_host && size > 50 * small_level) return false;
-  // A staged gathering goes through the host, where no work may grow with the grid.
+  // Where MPI cannot read the device's memory, a gathering goes through the host, where no work may
+  // grow with the grid.
   if (processes > 1 && !mpi_reads_kernel_memory()) return size <= 2 * small_level;
   return size <= small_level || (halvings >= 2 && (processes == 1 || size <= 10 * small_level ||
                                                    visits * size <= fine_size / processes / 20));
@@ -77,10 +84,11 @@ bool ends_grids(const Network& level, int halvings, int visits, double fine_size
 
 struct Multigrid::Level {
   Transfer transfer;
-  /// How many corrections it takes from below, and the sweeps before and after each.
+  /// How many coarse corrections the level takes in each cycle, and the weights of the Jacobi
+  /// sweeps before and after each.
   int corrections;
   std::vector<float> weights;
-  /// Where the processes stop sharing the work, and each takes all of it.
+  /// Set at the level where the processes stop sharing the work, and each takes all of it.
   std::optional<GatheredVector> gathered;
   /// The last level has `algebraic`, and the others have `a`.
   std::optional<FluxOperator> a;
@@ -95,12 +103,12 @@ Multigrid::Multigrid(const Network& fine) : fine_weights_(chebyshev_weights(2, 0
   const double fine_size = global_size(fine);
   double shrinkage = 1;
   int visits = 1;
-  // A second level on the fine grid merges its tight pairs.
+  // If the fine grid has tight pairs, a first level merges them without halving the grid.
   for (int halvings = has_tight_pairs(fine) ? 0 : 1;; ++halvings) {
     const Network& network = levels_.empty() ? fine : coarse;
     plan = plan.next(halvings, shrinkage);
-    // With a ground at every unknown the smoothest modes are easy, and this costliest visit is
-    // idle.
+    // With a link to the ground at every unknown the smoothest modes converge easily, and the
+    // second visit to the first coarse level, which costs the most, gains nothing.
     const bool visited_twice = plan.visited_twice && (fine.ground.empty() || halvings > 1);
     Coarsening coarsening =
         coarsen(network, halvings == 0 ? Index3{1, 1, 1} : choose_factors(network), threshold,

@@ -6,8 +6,9 @@
 
 namespace voxemi {
 
-/// The preconditioner: one symmetric cycle of multigrid, in single precision. The first levels are
-/// grids of aggregates, each visited twice. Below them is one algebraic V-cycle.
+/// The preconditioner: one symmetric cycle of multigrid, in single precision. The first coarse
+/// levels are grids of aggregates, as a rule visited twice each, as in a W-cycle. Below them is one
+/// algebraic V-cycle.
 class Multigrid {
  public:
   explicit Multigrid(const Network& fine);
@@ -23,13 +24,14 @@ class Multigrid {
 
  private:
   struct Level;
-  /// The same on the level above `levels_[next]`. Only the fine one returns its product.
+  /// The cycle from the level above `levels_[next]`, whose operator is `a`. It returns b · x on the
+  /// fine level, and 0 on the others.
   double cycle(const FluxOperator& a, int next, const Array<float>& b, const Array<float>& x,
                const Array<float>& scratch) const;
 
   /// The weights of the Jacobi sweeps on the fine grid.
   std::vector<float> fine_weights_;
-  /// The levels below it.
+  /// The coarse levels, finest first.
   std::vector<Level> levels_;
 };
 

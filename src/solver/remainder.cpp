@@ -19,6 +19,7 @@ RemainderRows::RemainderRows(const Network& network) {
     if (unknowns.is_extra(row) || (!by_unknown[row].empty() && unknowns.owns(row)))
       unknown.push_back(row);
 
+  // Within a row of voxels: by the number of links, and then voxels before extra unknowns.
   first_of_voxel_row = sort_by_rows(unknowns, unknown, [&](int row) {
     return 2 * by_unknown[row].size() + (unknowns.is_extra(row) ? 1 : 0);
   });

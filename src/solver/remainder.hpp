@@ -7,14 +7,16 @@
 
 namespace voxemi {
 
-/// The links outside the stencil, as a compressed-row matrix of conductances. It has a row for
-/// each owned unknown with such a link, and for every owned extra unknown.
+/// The remainder of the operator: every link that the 7-point stencil has no place for, such as
+/// those of extra unknowns. It is a compressed-row matrix of conductances, with a row for each
+/// owned unknown that has such a link, and for every owned extra unknown. Row r belongs to
+/// `unknown[r]`.
 struct Remainder {
   const int *unknown, *start, *column;
   const float* conductance;
   int rows;
 
-  /// The current that leaves a row's unknown through these links.
+  /// Σ g (u[unknown] − u[column]): the current that leaves a row's unknown through these links.
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int row) const {
     const T here = u[unknown[row]];
@@ -33,7 +35,8 @@ struct Remainder {
   }
 };
 
-/// The same with the extra unknowns' links to the ground. The voxels' are in the stencil.
+/// A Remainder that includes the extra unknowns' links to the ground. GroundedStencil has the
+/// voxels'.
 struct GroundedRemainder : Remainder {
   const float* ground;
   int first_extra;
@@ -50,7 +53,8 @@ struct RemainderRows {
   std::vector<int> unknown, start{0}, column;
   /// The position in `Network::links` of each entry.
   std::vector<int> link;
-  /// The rows are in the order of the voxels' rows, each of which starts here.
+  /// The remainder's rows are sorted by their rows of voxels. This has the first for each row of
+  /// voxels.
   std::vector<int> first_of_voxel_row;
 
   explicit RemainderRows(const Network& network);

@@ -9,7 +9,9 @@ KOKKOS_INLINE_FUNCTION int row_start(const Box& box, int row) {
   return box.index(0, row % box.ny, row / box.ny);
 }
 
-/// Every coefficient that a voxel reads enters its inverse diagonal, so that is enough to hash.
+/// A hash of a row's coefficients. Every coefficient that a voxel reads enters its inverse
+/// diagonal, so that is enough to hash. The multiplier is Knuth's, a prime near 2³² over the golden
+/// ratio.
 KOKKOS_INLINE_FUNCTION unsigned hash_row(const Stencil& s, int start) {
   unsigned hash = 0;
   for (int c = start; c < start + s.box.nx; ++c) {

@@ -10,18 +10,20 @@ namespace voxemi {
 /// current and keeps a weak membrane link beside strong bulk links, even in single precision.
 struct Stencil {
   Box box;
-  /// From each voxel to the next one.
+  /// The conductance from each voxel to the next one along each axis.
   const float *along_x, *along_y, *along_z;
   const float* inverse_diagonal;
-  /// For each row, the start of the first row with the same coefficients. A lattice has few
-  /// distinct rows, so reading them there keeps the coefficients in cache.
+  /// For each row, the index at which its twin starts: the first row with the same coefficients. A
+  /// lattice has few distinct rows, so reading them there keeps the coefficients in cache.
   const int* twin;
-  /// From each unknown to the ground, or null. Only a GroundedStencil's flows include it.
+  /// The conductance from each unknown to the ground, or null. Only a GroundedStencil's flows
+  /// include it.
   const float* ground;
 
   Rows rows() const { return {box, twin}; }
 
-  /// The current that leaves voxel `at`, with the coefficients at `c`.
+  /// Σ g (u[at] − u[neighbour]) over six faces: the current that leaves voxel `at`. The
+  /// conductances are read at `c`, which is `at` or its twin.
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int at, int c) const {
     const int y = box.stride_y, z = box.stride_z;
@@ -37,6 +39,7 @@ struct Stencil {
   }
 };
 
+/// A Stencil whose outflow includes ground × u.
 struct GroundedStencil : Stencil {
   template <class T>
   KOKKOS_FORCEINLINE_FUNCTION T outflow(const T* u, int at, int c) const {
@@ -44,7 +47,8 @@ struct GroundedStencil : Stencil {
   }
 };
 
-/// Fills `twin` for the stencil's present coefficients.
+/// Fills `twin` for the stencil's present coefficients. Each row is hashed to a bucket, and
+/// compared with the first row there. A row that differs from that one is its own twin.
 void find_twin_rows(const Stencil& stencil, const Array<int>& twin);
 
 }  // namespace voxemi

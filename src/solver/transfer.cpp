@@ -6,6 +6,7 @@
 namespace voxemi {
 namespace {
 
+/// Restriction, over the coarse voxels: out[block] = Σ in[voxel] over the block's fine voxels.
 template <int factor_x>
 struct SumBlock {
   Box fine;
@@ -30,7 +31,8 @@ struct SumBlock {
   }
 };
 
-/// Over a box with the coarse one's length along x, and the fine one's rows.
+/// Prolongation: out[voxel] += in[its block]. It runs over a box with the coarse level's length
+/// along x, and the fine level's rows.
 template <int factor_x>
 struct AddToBlock {
   Box fine, coarse;
@@ -46,8 +48,8 @@ struct AddToBlock {
   }
 };
 
-/// Makes a pass over the coarse rows one over the fine rows: a row of blocks is done with the last
-/// fine row in it.
+/// Turns a pass over the coarse rows into one over the fine rows, so that it can join their chain:
+/// a row of blocks is done with the last fine row in it.
 Pass over_fine_rows(Pass pass, const Box& fine, const Index3& factor) {
   pass.reads_neighbours = true;
   pass.on_rows = [ny = fine.ny, nz = fine.nz, factor, on_blocks = std::move(pass.on_rows)](

@@ -5,14 +5,15 @@
 
 namespace voxemi {
 
-/// Between a level and the next: an aggregate's value is the sum of its members' on the way down,
-/// and is added to each on the way up. Whole blocks go by the grid's structure, and a list mends
-/// those that hold several aggregates.
+/// Restriction and prolongation between a level and the next. An aggregate's value is the sum of
+/// its members' on the way down, and is added to each member on the way up. A structured kernel
+/// treats each block as one aggregate, and a list then corrects the blocks that are split into
+/// several.
 class Transfer {
  public:
   Transfer(const Unknowns& fine, const Coarsening& coarsening);
 
-  /// Both are passes over the fine level.
+  /// coarse = Pᵀ fine, and fine += P coarse. Both are passes over the fine level.
   Pass restrict_to(const Array<float>& fine, const Array<float>& coarse) const;
   Pass add_prolonged(const Array<float>& coarse, const Array<float>& fine) const;
 
@@ -21,10 +22,11 @@ class Transfer {
   Index3 factor_;
   /// The aggregates of split blocks, with their members in compressed rows.
   Array<int> aggregate_, start_, member_;
-  /// Fine unknowns that the structure does not serve: their own parent, and the coarse entry that
-  /// the structure gives them.
+  /// The strays are the fine unknowns for which the structured kernel is wrong: extra unknowns, and
+  /// voxels whose aggregate is not their block's first. For each, its true coarse unknown, and the
+  /// coarse entry that the kernel added to it.
   Array<int> stray_, stray_parent_, stray_block_;
-  /// Where each row of voxels starts in the two lists.
+  /// Where each row of voxels starts among the aggregates of split blocks, and among the strays.
   Array<int> aggregate_rows_, stray_rows_;
 };
 

@@ -19,7 +19,7 @@ Combination combine(const std::vector<Array<float>>& vectors, const std::vector<
   return sum;
 }
 
-/// Term n is the product of a vector with `of.vectors[n]`.
+/// Term n is the dot product of `with` and `of.vectors[n]`, at one unknown.
 struct Products {
   struct Term {
     const float *left, *right;
@@ -48,12 +48,14 @@ Pass WarmStart::project(const FluxOperator& a, const Array<float>& r) {
 }
 
 Pass WarmStart::guess(const FluxOperator& a, double unit, const Array<double>& x) {
-  // A vector that the newer ones span, to single precision, gets no weight.
+  // The weights w solve (Hᵀ A H) w = Hᵀ r, with H the history. A vector that the newer ones span,
+  // to a few roundings of single precision (4e-7), gets no weight.
   const Combination sum = combine(history_, solve_small(energy_, a.comm().sum(projected_), 4e-7));
   // The new change takes the place of the oldest.
   std::rotate(history_.begin(), history_.end() - 1, history_.end());
   float* change = history_.front().data();
   double* out = x.data();
+  // change = H w,   x += unit × change
   return a.unknowns().each(
       "solver/warm start/combine", KOKKOS_LAMBDA(int at) {
         float value = 0;

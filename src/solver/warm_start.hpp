@@ -12,23 +12,25 @@ namespace voxemi {
 /// needs no smooth or even sequence, and is never worse than zero.
 class WarmStart {
  public:
+  /// How many changes are stored.
   static constexpr int depth = 4;
 
   explicit WarmStart(const FluxOperator& a);
 
-  /// Takes the products of a residual with the changes so far.
+  /// A pass for the dot products of a residual with the stored changes.
   Pass project(const FluxOperator& a, const Array<float>& r);
   /// Adds the guess to x, whose residual was `unit` × the one projected. The change, in units of
   /// `unit`, is then in `change`. Collective.
   Pass guess(const FluxOperator& a, double unit, const Array<double>& x);
-  /// For the solver to go on adding to.
+  /// The change of the present solve: the guess, to which the solver adds its corrections.
   const Array<float>& change() const { return history_.front(); }
+  /// Stores the finished change for later guesses. Collective.
   void remember(const FluxOperator& a, const Array<float>& scratch);
-  /// For when the operator changes.
+  /// Drops the stored changes, as is needed when the operator changes.
   void forget() { energy_.clear(); }
 
  private:
-  /// The newest first.
+  /// The stored changes, newest first.
   std::vector<Array<float>> history_;
   /// energy_[i][j] = history_[i] · A history_[i + j], for the vectors in use.
   UpperRows energy_;
