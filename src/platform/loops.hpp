@@ -77,7 +77,7 @@ struct VoxelTiles {
   /// is.
   static constexpr int band_rows = 12;
   Rows rows;
-  /// An even band, so that the threads' shares are equal more often.
+  /// The number of bands. It is even, so that the threads' shares are equal more often.
   int bands = (rows.box.ny + 2 * band_rows - 1) / (2 * band_rows) * 2;
 
   std::int64_t work() const { return std::int64_t{rows.box.rows()} * rows.box.nx; }
