@@ -108,10 +108,11 @@ Point round_soma(const std::vector<Point>& points, const std::vector<int>& membe
       points[members[2]].parent == members[0] &&
       std::abs(length - 2 * first.radius) < 0.1 * first.radius)
     return first;
-  double reach = 0;
-  for (const int n : members) reach += norm(points[n].at - ball.at) / count(members);
+  double mean_distance = 0;
+  for (const int n : members) mean_distance += norm(points[n].at - ball.at) / count(members);
   // An outline goes round its middle, on a path that is about 2π times its distance from it.
-  if (members.size() > 3 && length > 4.15 * reach && thickest < 0.5 * reach) ball.radius = reach;
+  if (members.size() > 3 && length > 4.15 * mean_distance && thickest < 0.5 * mean_distance)
+    ball.radius = mean_distance;
   return ball;
 }
 

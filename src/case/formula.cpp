@@ -65,7 +65,7 @@ void define_language(mu::Parser& parser, Functions& functions) {
   }
 }
 
-std::vector<Instruction> restate(const mu::SToken* token, const FormulaInputs& inputs) {
+std::vector<Instruction> to_instructions(const mu::SToken* token, const FormulaInputs& inputs) {
   static const std::map<mu::ECmdCode, Op> operators{
       {mu::cmADD, Op::add},          {mu::cmSUB, Op::subtract},  {mu::cmMUL, Op::multiply},
       {mu::cmDIV, Op::divide},       {mu::cmPOW, Op::power},     {mu::cmLAND, Op::both},
@@ -147,7 +147,7 @@ Formula::Formula(const std::string& text, const std::string& variables, Origin o
     plain = std::regex_replace(plain, std::regex(R"(\bor\b)"), "||");
     parser.SetExpr(std::regex_replace(plain, std::regex(R"( +\()"), "("));
     parser.Eval();
-    program_ = restate(parser.GetByteCode().GetBase(), inputs);
+    program_ = to_instructions(parser.GetByteCode().GetBase(), inputs);
     check_program(program_);
   } catch (const mu::ParserError& error) {
     origin_.refuse(fmt::format("broken formula \"{}\": {}", text, explain(error, text, variables)));

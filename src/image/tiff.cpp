@@ -36,8 +36,8 @@ class TiffArray : public StoredArray {
   }
 
   /// Where the data lie if all planes follow the one page that the file lists.
-  std::optional<RawArray> as_one_piece(const std::string& file) const {
-    if (!stack_.is_one_piece) return std::nullopt;
+  std::optional<RawArray> as_contiguous(const std::string& file) const {
+    if (!stack_.is_contiguous) return std::nullopt;
     if (field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE ||
         TIFFIsTiled(tiff_.get()) != 0 || page_.bits < 8)
       refuse_damaged("it lists only the first of its pages");
@@ -202,7 +202,7 @@ class TiffArray : public StoredArray {
 
 std::unique_ptr<StoredArray> open_tiff(const ImageChoice& choice) {
   auto tiff = std::make_unique<TiffArray>(choice);
-  if (const auto piece = tiff->as_one_piece(choice.file)) return open_raw(*piece, tiff->info);
+  if (const auto raw = tiff->as_contiguous(choice.file)) return open_raw(*raw, tiff->info);
   return tiff;
 }
 

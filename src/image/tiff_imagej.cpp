@@ -28,8 +28,8 @@ TiffStack from_imagej(const std::vector<TiffPage>& pages, const Vec3& pixel) {
             slices = checked_extent(number("slices", std::max(1, images / channels / frames)));
   stack.info = {{frames, slices, channels}, "tzc", {{}, {}, "", "ImageJ TIFF"}};
   stack.add_page_axes(page);
-  stack.is_one_piece = listed == 1 && images > 1;
-  if (stack.planes() != images || (images != listed && !stack.is_one_piece))
+  stack.is_contiguous = listed == 1 && images > 1;
+  if (stack.planes() != images || (images != listed && !stack.is_contiguous))
     throw ImageError(fmt::format(
         "its ImageJ header gives {} slice(s) of {} channel(s){}, but it has {} page(s); save it "
         "again as BigTIFF or OME-TIFF",

@@ -67,7 +67,7 @@ std::optional<TiffStack> array_on(const TiffPage& page, const ImageChoice& choic
   if (note.contains("axes") && note["axes"].is_string())
     take_axis_names({note["axes"].get<std::string>()}, stack.info);
   if (stack.info.axes.empty()) name_by_layout(page.layout, choice, stack);
-  stack.is_one_piece = note.contains("truncated") && note["truncated"] == true;
+  stack.is_contiguous = note.contains("truncated") && note["truncated"] == true;
   return stack;
 }
 
@@ -89,7 +89,7 @@ std::optional<TiffStack> from_tifffile(const std::vector<TiffPage>& pages,
   std::vector<TiffStack> all;
   std::vector<std::string> titles;
   for (int done = 0; done < count(full);) {
-    const double needed = !next ? 0 : next->is_one_piece ? 1 : next->planes();
+    const double needed = !next ? 0 : next->is_contiguous ? 1 : next->planes();
     if (!next || needed > count(full) - done)
       throw ImageError(fmt::format(
           "the shapes in its header do not add up to its {} page(s); save it again", full.size()));

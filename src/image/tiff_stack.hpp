@@ -37,7 +37,7 @@ struct TiffStack {
   int first_page = 0;
   /// Whether only the first plane has a page and the others follow its data, as in an ImageJ file
   /// of over 4 GB.
-  bool is_one_piece = false;
+  bool is_contiguous = false;
 
   /// Ends the array's axes with those of a page.
   void add_page_axes(const PageLayout& page);

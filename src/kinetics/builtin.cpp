@@ -44,17 +44,17 @@ kernel::Model describe() {
   if constexpr (!kernels_run_on_host) {
     // Kokkos reports its own failures.
     model.launch_advance = [](const kernel::Batch& batch) -> const char* {
-      for_each("membrane/kinetics", batch.blocks * kernel::Batch::lanes,
+      for_each("kinetics/advance", batch.blocks * kernel::Batch::lanes,
                AdvanceSlot<Generated>{batch});
       return nullptr;
     };
     model.launch_observe = [](const kernel::Batch& batch,
                               const kernel::Observation& observation) -> const char* {
-      for_each("membrane/observe", observation.size, ObserveSlot<Generated>{batch, observation});
+      for_each("kinetics/observe", observation.size, ObserveSlot<Generated>{batch, observation});
       return nullptr;
     };
     model.launch_prepare = [](const kernel::Batch& batch) -> const char* {
-      for_each("membrane/prepare", batch.blocks * kernel::Batch::lanes,
+      for_each("kinetics/prepare", batch.blocks * kernel::Batch::lanes,
                PrepareSlot<Generated>{batch});
       return nullptr;
     };

@@ -22,20 +22,20 @@ double product(const Series& a, const Series& b) {
 }
 
 /// What is left of `a` once its part along `b` is taken out.
-Series without(Series a, const Series& b) {
+Series orthogonal_to(Series a, const Series& b) {
   const double square = product(b, b), part = square > 0 ? product(a, b) / square : 0;
   for (int n = 0; n < count(a); ++n) a[n] -= part * b[n];
   return a;
 }
 
-bool is_nothing(const Series& rest, const Series& whole) {
+bool is_negligible(const Series& rest, const Series& whole) {
   return product(rest, rest) <= 1e-18 * product(whole, whole);
 }
 
 /// One element's model in states of all kinds, with every channel partly open.
-class MadeUpStates {
+class SampledStates {
  public:
-  MadeUpStates(const Kinetics& kinetics, int element, int size)
+  SampledStates(const Kinetics& kinetics, int element, int size)
       : batch_(kinetics.model, Columns(kinetics.start[element]),
                Columns(kinetics.constants[element]), size, 1) {
     const kernel::Model& model = kinetics.model;
@@ -43,21 +43,21 @@ class MadeUpStates {
     const auto between = [&](double low, double high) {
       return low + (high - low) * static_cast<double>(engine()) / 0x1p32;
     };
-    for (int patch = 0; patch < size; ++patch) {
-      batch_.unknown(patch, 0) = between(-90, 30) * model.voltage_scale();
+    for (int slot = 0; slot < size; ++slot) {
+      batch_.unknown(slot, 0) = between(-90, 30) * model.voltage_scale();
       for (int n = 1; n <= model.state_count; ++n) {
-        double& y = batch_.unknown(patch, n);
+        double& y = batch_.unknown(slot, n);
         const bool is_gate = n > model.state_count - model.gate_count && std::abs(y) <= 1;
         y = is_gate ? between(0.2, 0.8) : y * between(0.7, 1) + model.floor(n) * between(0.5, 1);
       }
-      if (std::isfinite(batch_.observe(patch, model.variable_count))) usable_.push_back(patch);
+      if (std::isfinite(batch_.observe(slot, model.variable_count))) usable_.push_back(slot);
     }
     rate = of(model.variable_count);
   }
 
   Series of(int variable) const {
     Series values;
-    for (const int patch : usable_) values.push_back(batch_.observe(patch, variable));
+    for (const int slot : usable_) values.push_back(batch_.observe(slot, variable));
     return values;
   }
   Series sum(const Shares& shares) const {
@@ -68,7 +68,9 @@ class MadeUpStates {
     }
     return total;
   }
-  bool explains_rate(const Series& series) const { return is_nothing(without(rate, series), rate); }
+  bool explains_rate(const Series& series) const {
+    return is_negligible(orthogonal_to(rate, series), rate);
+  }
 
   Series rate;
 
@@ -79,31 +81,31 @@ class MadeUpStates {
 
 /// The fewest further currents that explain the rate of v, by orthogonal matching pursuit; none if
 /// no choice does.
-std::vector<int> find_missing(const kernel::Model& model, const MadeUpStates& states,
+std::vector<int> find_missing(const kernel::Model& model, const SampledStates& states,
                               const Shares& listed) {
   std::vector<Series> chosen{states.sum(listed)};
-  Series rest = without(states.rate, chosen[0]);
+  Series rest = orthogonal_to(states.rate, chosen[0]);
   std::map<int, Series> candidates;
   for (int n = 0; n < model.variable_count; ++n) {
     if (!model.variables[n].is_current || listed.count(n) > 0) continue;
     // The total explains everything, and tells the user nothing.
     const Series values = states.of(n);
-    if (!states.explains_rate(values)) candidates[n] = without(values, chosen[0]);
+    if (!states.explains_rate(values)) candidates[n] = orthogonal_to(values, chosen[0]);
   }
   std::vector<int> picked;
-  while (!is_nothing(rest, states.rate)) {
+  while (!is_negligible(rest, states.rate)) {
     int best = -1;
     double most = 0;
     for (const auto& [n, series] : candidates) {
       const double gain = std::pow(product(series, rest), 2) / product(series, series);
-      if (!(gain > most * (1 + 1e-9)) || is_nothing(series, states.of(n))) continue;
+      if (!(gain > most * (1 + 1e-9)) || is_negligible(series, states.of(n))) continue;
       best = n;
       most = gain;
     }
     if (best < 0) return {};
     const Series direction = candidates[best];
-    rest = without(rest, direction);
-    for (auto& entry : candidates) entry.second = without(entry.second, direction);
+    rest = orthogonal_to(rest, direction);
+    for (auto& entry : candidates) entry.second = orthogonal_to(entry.second, direction);
     picked.push_back(best);
     chosen.push_back(states.of(best));
   }
@@ -126,7 +128,7 @@ std::vector<int> find_missing(const kernel::Model& model, const MadeUpStates& st
                                   const Origin& origin) {
   const kernel::Model& model = kinetics.model;
   const std::vector<std::string> names = variable_names(model, Among::all);
-  const MadeUpStates states(kinetics, element, 256);
+  const SampledStates states(kinetics, element, 256);
   Shares whole;
   std::vector<std::string> odd, missing;
   for (const auto& [variable, share] : listed) {
@@ -171,7 +173,7 @@ std::vector<float> find_current_scales(const Kinetics& kinetics, const Origin& o
     const auto [entry, is_new] =
         known.try_emplace({row, row + kinetics.constants.varying.size()}, 0);
     if (is_new) {
-      const MadeUpStates states(kinetics, n, n == 0 ? 32 : 3);
+      const SampledStates states(kinetics, n, n == 0 ? 32 : 3);
       const Series sum = states.sum(listed);
       if (!states.explains_rate(sum)) refuse_currents(kinetics, n, listed, origin);
       if (product(sum, sum) > 0) entry->second = product(states.rate, sum) / product(sum, sum);

@@ -45,9 +45,9 @@ void BatchLayout::fill(const Columns& start, const Columns& constants, double* v
 }
 
 HostBatch::HostBatch(const kernel::Model& model, const Columns& start, const Columns& constants,
-                     int patches, double tolerance)
+                     int size, double tolerance)
     : model_(model),
-      layout_(model, constants, patches),
+      layout_(model, constants, size),
       tolerance_(tolerance),
       values_(layout_.entries(layout_.value_rows)),
       constants_(constants.common),
@@ -62,10 +62,10 @@ HostBatch::HostBatch(const kernel::Model& model, const Columns& start, const Col
   layout_.fill(start, constants, values_.data());
 }
 
-double HostBatch::observe(int patch, int variable) const {
+double HostBatch::observe(int slot, int variable) const {
   const int element = 0;
   double value = 0;
-  model_.observe_slot(batch_, {variable, 1, &element, &patch, batch_.values_at(patch), &value}, 0);
+  model_.observe_slot(batch_, {variable, 1, &element, &slot, batch_.values_at(slot), &value}, 0);
   return value;
 }
 

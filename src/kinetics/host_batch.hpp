@@ -35,18 +35,18 @@ struct BatchLayout {
 /// Patches of membrane with no tissue around them, stepped on the host.
 class HostBatch {
  public:
-  HostBatch(const kernel::Model& model, const Columns& start, const Columns& constants, int patches,
+  HostBatch(const kernel::Model& model, const Columns& start, const Columns& constants, int size,
             double tolerance);
   HostBatch(const HostBatch&) = delete;
   HostBatch& operator=(const HostBatch&) = delete;
 
   const BatchLayout& layout() const { return layout_; }
-  double& unknown(int patch, int n) { return batch_.values_at(patch)[n * kernel::Batch::lanes]; }
-  float& rate(int patch, kernel::Batch::RateRow row) {
-    return batch_.rates_at(patch)[row * kernel::Batch::lanes];
+  double& unknown(int slot, int n) { return batch_.values_at(slot)[n * kernel::Batch::lanes]; }
+  float& rate(int slot, kernel::Batch::RateRow row) {
+    return batch_.rates_at(slot)[row * kernel::Batch::lanes];
   }
   /// One of `Model::variables`, as in an Observation.
-  double observe(int patch, int variable) const;
+  double observe(int slot, int variable) const;
   /// Different blocks may be stepped at once.
   void advance(int block, double time, double length, double longest_substep) const;
 

@@ -9,7 +9,7 @@
 namespace voxemi {
 namespace {
 
-bool is_wired_already(const ModelChoice& choice) {
+bool has_builtin_bindings(const ModelChoice& choice) {
   return choice.name == "hodgkin-huxley-ions" || choice.name == "glia";
 }
 
@@ -17,7 +17,7 @@ bool is_wired_already(const ModelChoice& choice) {
 std::vector<IonPath> all_paths(const InterfaceLayer& stack, const IonSpec& ions) {
   const ModelChoice& choice = stack.model.value();
   std::vector<IonPath> paths(ions.species.size());
-  if (is_wired_already(choice))
+  if (has_builtin_bindings(choice))
     for (const std::string name : {"Na", "K"}) {
       const int ion = ions.find(name);
       if (ion < 0)
@@ -83,7 +83,7 @@ bool IonBindings::reads(int ion, IonInput what) const {
                      [&](const Input& input) { return input.ion == ion && input.reads == what; });
 }
 
-IonBindings wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
+IonBindings bind_ions(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
   IonBindings bindings;
   if (!c.ions) return bindings;
   const std::string& model_name = stack.model.value().name;
@@ -114,7 +114,7 @@ IonBindings wire_model(const InterfaceLayer& stack, const kernel::Model& model, 
 }
 
 Assignments implied_parameters(const InterfaceLayer& stack, const Case& c) {
-  if (!c.ions || !is_wired_already(stack.model.value())) return {};
+  if (!c.ions || !has_builtin_bindings(stack.model.value())) return {};
   return {{"temperature", Formula(c.ions->temperature, c.ions->origin)}};
 }
 

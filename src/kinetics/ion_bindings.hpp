@@ -37,7 +37,7 @@ struct IonBindings {
 };
 
 /// Empty in a case without ions. Refuses a name that the model lacks, or that has the wrong unit.
-IonBindings wire_model(const InterfaceLayer& stack, const kernel::Model& model, const Case& c);
+IonBindings bind_ions(const InterfaceLayer& stack, const kernel::Model& model, const Case& c);
 
 /// The parameters that the case sets without being asked: the temperature of a built-in model.
 Assignments implied_parameters(const InterfaceLayer& stack, const Case& c);

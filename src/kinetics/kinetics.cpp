@@ -124,7 +124,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
     return evaluate_on(formula, mesh, mesh.elements[elements[n]], c.time.start);
   };
 
-  bindings = wire_model(stack, model, c);
+  bindings = bind_ions(stack, model, c);
   Formulas given = states;
   given.insert(parameters.begin(), parameters.end());
   const bool inputs_vary = c.ions && check_inputs(bindings, given, *c.ions);

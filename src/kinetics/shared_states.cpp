@@ -19,7 +19,7 @@ struct Planner {
   const Cuts* cuts;
   const double *v, *floors;
   int unknowns;
-  double spread, likeness;
+  double spread, state_tolerance;
   bool may_join;
   Cuts* new_cuts;
   int* new_size;
@@ -29,7 +29,7 @@ struct Planner {
     const double *a = batch.values_at(slot), *b = batch.values_at(other);
     for (int n = 1; n < unknowns; ++n)
       if (!(std::fabs(a[n * Batch::lanes] - b[n * Batch::lanes]) <=
-            likeness * (std::fabs(a[n * Batch::lanes]) + floors[n])))
+            state_tolerance * (std::fabs(a[n * Batch::lanes]) + floors[n])))
         return false;
     return true;
   }
@@ -64,13 +64,13 @@ struct Planner {
       const int end = ends[depth], middle = Patches::middle(begin, end);
       const Cuts inner = old & bits_below(end) & ~bits_below(begin + 1);
       // Joining at half the spread keeps a subpatch from being divided and joined in turn.
-      const bool is_piece =
+      const bool is_subpatch =
           inner == 0
               ? end - begin == 1 || !(spread_over(first + begin, first + end) > spread)
               : may_join && inner == Cuts{1} << middle &&
                     spread_over(first + begin, first + end) < spread / 2 &&
                     are_alike(subpatches.slot[first + begin], subpatches.slot[first + middle]);
-      if (is_piece) {
+      if (is_subpatch) {
         chosen |= Cuts{1} << begin;
         ++taken;
         begin = ends[depth--];
@@ -135,11 +135,11 @@ SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double to
     : kinetics_(&kinetics),
       // A voltage that runs from 0 to 1 has a floor of 0.5, and one in mV of 50.
       spread_(tolerance * kinetics.model.voltage_scale()),
-      likeness_(tolerance / 100),
+      state_tolerance_(tolerance / 100),
       layout_(kinetics.model, kinetics.constants, kinetics.patches.size(), kinetics.species),
-      patch_start_(to_device("membrane/patches/start", kinetics.patches.start)),
-      constant_row_(to_device("membrane/batch/constant row", layout_.constant_row)),
-      constants_(to_device("membrane/batch/constants", kinetics.constants.common)),
+      patch_start_(to_device("kinetics/patches/start", kinetics.patches.start)),
+      constant_row_(to_device("kinetics/batch/constant row", layout_.constant_row)),
+      constants_(to_device("kinetics/batch/constants", kinetics.constants.common)),
       slots_(make_slots(layout_.blocks)) {
   const Patches& patches = kinetics.patches;
   std::vector<int> elements, slots;
@@ -150,13 +150,13 @@ SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double to
       weights.push_back(std::max(static_cast<float>(mesh.elements[elements.back()].area), 1e-30F));
       slots.push_back(patch);
     }
-  element_ = to_device("membrane/patches/element", elements);
-  slot_ = to_device("membrane/patches/slot", slots);
-  weight_ = to_device("membrane/patches/weight", weights);
+  element_ = to_device("kinetics/patches/element", elements);
+  slot_ = to_device("kinetics/patches/slot", slots);
+  weight_ = to_device("kinetics/patches/weight", weights);
 
   std::vector<double> floors(kinetics.model.unknown_count());
   for (int n = 0; n < count(floors); ++n) floors[n] = kinetics.model.floor(n);
-  floors_ = to_device("membrane/batch/floors", floors);
+  floors_ = to_device("kinetics/batch/floors", floors);
 
   std::vector<int> first = patches.start;
   first.resize(slots_.first.size());
@@ -173,17 +173,17 @@ SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double to
   fill_array(slots_.rates, 0.0F);
 
   if (patches.size() == members()) return;
-  cuts_ = to_device("membrane/patches/cuts", std::vector<Cuts>(patches.size(), 1));
-  new_cuts_ = zeros<Cuts>("membrane/patches/new cuts", patches.size());
-  new_first_slot_ = zeros<int>("membrane/patches/first slot", patches.size());
-  scratch_ = zeros<int>("membrane/patches/scratch", patches.size());
+  cuts_ = to_device("kinetics/patches/cuts", std::vector<Cuts>(patches.size(), 1));
+  new_cuts_ = zeros<Cuts>("kinetics/patches/new cuts", patches.size());
+  new_first_slot_ = zeros<int>("kinetics/patches/first slot", patches.size());
+  scratch_ = zeros<int>("kinetics/patches/scratch", patches.size());
 }
 
 SharedStates::Slots SharedStates::make_slots(int blocks) const {
   const std::size_t lanes = std::size_t{1} * blocks * Batch::lanes;
-  return {uninitialised<int>("membrane/batch/first member", lanes + 1),
-          uninitialised<double>("membrane/batch/values", lanes * layout_.value_rows),
-          uninitialised<float>("membrane/batch/rates", lanes * layout_.rate_rows)};
+  return {uninitialised<int>("kinetics/batch/first member", lanes + 1),
+          uninitialised<double>("kinetics/batch/values", lanes * layout_.value_rows),
+          uninitialised<float>("kinetics/batch/rates", lanes * layout_.rate_rows)};
 }
 
 Batch SharedStates::batch(double time) const {
@@ -203,13 +203,23 @@ void SharedStates::regroup(const double* by_element, double spread, bool may_joi
   const Batch from = batch();
   const int* patch_start = patch_start_.data();
   int* first_slot = new_first_slot_.data();
-  const Planner plan{
-      old,    from,      patch_start, cuts_.data(),     by_element, floors_.data(), count(floors_),
-      spread, likeness_, may_join,    new_cuts_.data(), first_slot, signals};
+  const Planner plan{old,
+                     from,
+                     patch_start,
+                     cuts_.data(),
+                     by_element,
+                     floors_.data(),
+                     count(floors_),
+                     spread,
+                     state_tolerance_,
+                     may_join,
+                     new_cuts_.data(),
+                     first_slot,
+                     signals};
   const std::int64_t cost = 4 * (std::int64_t{members()} / patches);
-  if (sum_each("membrane/patches/plan", patches, plan, cost) == 0) return;
+  if (sum_each("kinetics/patches/plan", patches, plan, cost) == 0) return;
   const auto size = static_cast<int>(sum_over(
-      "membrane/patches/count", patches, KOKKOS_LAMBDA(int n) { return first_slot[n]; }));
+      "kinetics/patches/count", patches, KOKKOS_LAMBDA(int n) { return first_slot[n]; }));
   make_running_sum(new_first_slot_, scratch_);
   std::swap(cuts_, new_cuts_);
 
@@ -224,7 +234,7 @@ void SharedStates::regroup(const double* by_element, double spread, bool may_joi
   const Cuts* cuts = cuts_.data();
   int *first = slots_.first.data(), *slot = slot_.data();
   for_each(
-      "membrane/patches/list", patches,
+      "kinetics/patches/list", patches,
       KOKKOS_LAMBDA(int patch) {
         int next = first_slot[patch], member = patch_start[patch];
         for (Cuts left = cuts[patch]; left != 0; left >>= 1U, ++member)
@@ -232,10 +242,10 @@ void SharedStates::regroup(const double* by_element, double spread, bool may_joi
         if (patch == 0) first[size] = all;
       },
       cost);
-  for_each("membrane/patches/move", lanes, Mover{old, from, batch(), first, size},
+  for_each("kinetics/patches/move", lanes, Mover{old, from, batch(), first, size},
            2 * from.value_rows);
   for_each(
-      "membrane/patches/assign", size, KOKKOS_LAMBDA(int n) {
+      "kinetics/patches/assign", size, KOKKOS_LAMBDA(int n) {
         if (slot[first[n]] == n && slot[first[n + 1] - 1] == n) return;
         for (int member = first[n]; member < first[n + 1]; ++member) slot[member] = n;
       });
@@ -247,7 +257,7 @@ void SharedStates::read_row(int row, const Array<double>& by_element) const {
   const Batch states = batch();
   double* out = by_element.data();
   for_each(
-      "membrane/read state", members(), KOKKOS_LAMBDA(int n) {
+      "kinetics/read state", members(), KOKKOS_LAMBDA(int n) {
         out[at.element[n]] =
             row < states.value_rows
                 ? states.values_at(at.slot[n])[row * Batch::lanes]
@@ -261,7 +271,7 @@ void SharedStates::write_row(int row, const Array<double>& by_element) {
   const Subpatches at = subpatches();
   const Batch states = batch();
   for_each(
-      "membrane/write state", states.blocks * Batch::lanes, KOKKOS_LAMBDA(int n) {
+      "kinetics/write state", states.blocks * Batch::lanes, KOKKOS_LAMBDA(int n) {
         const double value = in[at.element[at.first[n < at.size ? n : at.size - 1]]];
         if (row < states.value_rows) {
           states.values_at(n)[row * Batch::lanes] = value;

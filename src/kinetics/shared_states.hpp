@@ -79,7 +79,7 @@ class SharedStates {
   Slots make_slots(int blocks) const;
 
   const Kinetics* kinetics_;
-  double spread_, likeness_;
+  double spread_, state_tolerance_;
   BatchLayout layout_;
   Array<int> element_, slot_, patch_start_, constant_row_;
   Array<float> weight_;
