@@ -6,10 +6,10 @@
 
 #include "build_info.hpp"
 #include "case/text_file.hpp"
-#include "kinetics/model_cache.hpp"
 #include "kinetics/model_sources.hpp"
-#include "kinetics/model_tools.hpp"
+#include "platform/cache.hpp"
 #include "platform/device.hpp"
+#include "platform/environment.hpp"
 #include "platform/format.hpp"
 #include "platform/operating_system.hpp"
 #include "platform/process.hpp"
@@ -21,18 +21,35 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// The names and texts of the generator and the integrator's headers, embedded in the program.
+constexpr std::pair<const char*, const char*> toolchain[] = {
+#include "model_toolchain.inc"
+    {"entry.cpp", R"(#include "kinetics/kernel/entry.hpp"
+#include "model.hpp"
+extern "C" void voxemi_model(voxemi::kernel::Model* model) {
+  *model = voxemi::kernel::describe_file<voxemi::models::FromFile>();
+}
+)"}};
+
+std::string model_compiler() {
+  return setting("VOXEMI_CXX", if_present(build_info::model_compiler, "c++"));
+}
+
+/// Generates the model's C++ code, and compiles it into the shared library `library`.
 void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
            const fs::path& library) {
   const TemporaryFolder work;
-  write_toolchain(work);
+  for (const auto& [name, text] : toolchain) work.write(name, text);
   // The bytes that were fingerprinted, whatever happens to the files meanwhile.
   for (const ModelSource& source : sources)
     work.write("files" + source.path.string(), source.bytes);
   const std::string copy = "files" + sources.front().path.string();
+  // voxemi's own copy of Myokit: the installed one, or else the build's.
+  const fs::path myokit = python_packages(build_info::installed_myokit, build_info::myokit_folder);
   if (const auto failure =
-          run_program({python_program(), work / "generate.py",
-                       "--myokit=" + myokit_folder().string(), "--voltage=" + choice.voltage,
-                       "--stimulus=" + choice.stimulus, work / copy, work / "model.hpp"},
+          run_program({python_program(), work / "generate.py", "--myokit=" + myokit.string(),
+                       "--voltage=" + choice.voltage, "--stimulus=" + choice.stimulus, work / copy,
+                       work / "model.hpp"},
                       work / "log"))
     choice.origin.refuse(fmt::format("{}: {}", choice.name, *failure));
 
@@ -50,6 +67,12 @@ void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
 }
 
 }  // namespace
+
+Fingerprint toolchain_fingerprint() {
+  Fingerprint key;
+  for (const auto& file : toolchain) key.add(file.second);
+  return key;
+}
 
 kernel::Model load_model_file(const ModelChoice& choice, const Communicator& comm) {
   std::string name, bytes;

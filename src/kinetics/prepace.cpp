@@ -1,10 +1,11 @@
 #include "kinetics/prepace.hpp"
 
+#include <fstream>
 #include <map>
 
 #include "kinetics/host_batch.hpp"
-#include "kinetics/model_cache.hpp"
-#include "platform/fingerprint.hpp"
+#include "kinetics/model_file.hpp"
+#include "platform/cache.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 #include "voxemi/error.hpp"
@@ -85,6 +86,35 @@ class Pacing {
   HostBatch batch_;
   std::vector<double> stimuli_, fired_, failed_at_;
 };
+
+/// Reads a cache entry: a line with the fingerprint of the numbers, and then their bytes. Empty if
+/// the entry is missing or damaged.
+std::vector<double> cached_numbers(const std::string& name) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(cache_folder() / name, error)) return {};
+  std::ifstream file(cache_folder() / name, std::ios::binary);
+  std::string fingerprint;
+  std::getline(file, fingerprint);
+  std::vector<double> values;
+  for (double value = 0; file.read(reinterpret_cast<char*>(&value), sizeof value);)
+    values.push_back(value);
+  if (Fingerprint().add_numbers(values).text() != fingerprint) values.clear();
+  return values;
+}
+
+/// Writes the entry that `cached_numbers` reads. Does nothing where the cache cannot be written.
+void keep_numbers(const std::string& name, const std::vector<double>& values) {
+  try {
+    const TemporaryFolder work;
+    std::string bytes = Fingerprint().add_numbers(values).text() + "\n";
+    work.write(name, bytes.append(reinterpret_cast<const char*>(values.data()),
+                                  values.size() * sizeof(double)));
+    std::error_code ignored;
+    std::filesystem::rename(work / name, cache_folder() / name, ignored);
+  } catch (const FileError&) {
+    // The next run computes them again.
+  }
+}
 
 std::string cache_name(const kernel::Model& model, const Columns& settings, const Prepace& protocol,
                        const Case& c) {
