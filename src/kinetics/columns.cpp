@@ -45,6 +45,14 @@ std::vector<double> Columns::operator[](int row) const {
   return values;
 }
 
+Columns Columns::select(const std::vector<int>& rows) const {
+  Columns picked(common);
+  picked.varying = varying;
+  for (const int row : rows)
+    picked.entries.insert(picked.entries.end(), varying_at(row), varying_at(row + 1));
+  return picked;
+}
+
 void Columns::let_vary(const std::vector<int>& columns, int rows) {
   std::vector<int> added;
   std::set_difference(columns.begin(), columns.end(), varying.begin(), varying.end(),

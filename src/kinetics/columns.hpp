@@ -24,6 +24,8 @@ struct Columns {
 
   const double* varying_at(int row) const { return entries.data() + row * varying.size(); }
   std::vector<double> operator[](int row) const;
+  /// A table of the given rows, in that order.
+  Columns select(const std::vector<int>& rows) const;
   /// Stores these columns row by row too.
   void let_vary(const std::vector<int>& columns, int rows);
 };

@@ -7,11 +7,20 @@ namespace voxemi {
 
 using kernel::Batch;
 
+std::vector<double> default_parameters(const kernel::Model& model) {
+  std::vector<double> values(model.parameter_count);
+  for (int n = 0; n < count(values); ++n) values[n] = model.parameters()[n].value;
+  return values;
+}
+
+double own_capacitance(const kernel::Model& model, const double* parameters) {
+  return model.start(parameters, std::vector<double>(model.unknown_count()).data());
+}
+
 Columns prepare_constants(const kernel::Model& model, const Columns& settings, int rows) {
   return {rows, model.constant_count, !settings.varying.empty(), [&](int n, double* out) {
             const std::vector<double> row = settings[n];
-            std::vector<double> unused(model.unknown_count());
-            const double own = model.start(row.data(), unused.data());
+            const double own = own_capacitance(model, row.data());
             model.prepare(row.data(), own > 0 ? own / row.back() : 1, out);
           }};
 }
@@ -86,8 +95,8 @@ std::string describe_failure(const std::string& name, const kernel::Model& model
   if (failure.cause == Failure::too_many_substeps)
     return fmt::format(
         "the membrane model {} cannot reach its accuracy at {}: the state {} needs more than "
-        "20,000 "
-        "substeps per ms; check its equation and parameters, or raise solver.membrane_tolerance",
+        "20,000 substeps per ms; check its equation and parameters, or raise "
+        "solver.membrane_tolerance",
         name, when_and_where, state);
   const std::string cause = failure.cause == Failure::out_of_range
                                 ? fmt::format("went beyond ±{} mV", +Failure::voltage_limit)

@@ -8,6 +8,11 @@
 
 namespace voxemi {
 
+/// The parameters' values in the model's file.
+std::vector<double> default_parameters(const kernel::Model& model);
+/// The model's own capacitance in µF/cm², or 0 if its currents are not per area.
+double own_capacitance(const kernel::Model& model, const double* parameters);
+
 /// A row of `settings` is a model's parameters, and then the membrane's capacitance. These give
 /// each row's constants, and its unknowns as the model's file starts them.
 Columns prepare_constants(const kernel::Model& model, const Columns& settings, int rows);

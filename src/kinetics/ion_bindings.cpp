@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kinetics/host_batch.hpp"
 #include "kinetics/model_names.hpp"
 #include "platform/format.hpp"
 #include "platform/text.hpp"
@@ -14,8 +15,8 @@ bool has_builtin_bindings(const ModelChoice& choice) {
 }
 
 /// The case's paths, each on top of the model's own.
-std::vector<IonPath> all_paths(const InterfaceLayer& stack, const IonSpec& ions) {
-  const ModelChoice& choice = stack.model.value();
+std::vector<IonPath> all_paths(const InterfaceLayer& layer, const IonSpec& ions) {
+  const ModelChoice& choice = layer.model.value();
   std::vector<IonPath> paths(ions.species.size());
   if (has_builtin_bindings(choice))
     for (const std::string name : {"Na", "K"}) {
@@ -27,7 +28,7 @@ std::vector<IonPath> all_paths(const InterfaceLayer& stack, const IonSpec& ions)
       paths[ion].inputs[static_cast<int>(IonInput::inside)] = {name + "_i", choice.origin};
       paths[ion].inputs[static_cast<int>(IonInput::outside)] = {name + "_e", choice.origin};
     }
-  for (const IonPath& given : stack.ions) {
+  for (const IonPath& given : layer.ions) {
     IonPath& path = paths[given.ion.index];
     if (!given.currents.empty()) path.currents = given.currents;
     for (int n = 0; n < 3; ++n)
@@ -83,11 +84,12 @@ bool IonBindings::reads(int ion, IonInput what) const {
                      [&](const Input& input) { return input.ion == ion && input.reads == what; });
 }
 
-IonBindings bind_ions(const InterfaceLayer& stack, const kernel::Model& model, const Case& c) {
+IonBindings bind_ions(const InterfaceLayer& layer, const kernel::Model& model,
+                      const std::optional<IonSpec>& ions) {
   IonBindings bindings;
-  if (!c.ions) return bindings;
-  const std::string& model_name = stack.model.value().name;
-  const std::vector<IonPath> paths = all_paths(stack, *c.ions);
+  if (!ions) return bindings;
+  const std::string& model_name = layer.model.value().name;
+  const std::vector<IonPath> paths = all_paths(layer, *ions);
   for (int ion = 0; ion < count(paths); ++ion) {
     for (const auto& [name, share] : paths[ion].currents) {
       const int found = require_variable(name, model, model_name);
@@ -113,9 +115,9 @@ IonBindings bind_ions(const InterfaceLayer& stack, const kernel::Model& model, c
   return bindings;
 }
 
-Assignments implied_parameters(const InterfaceLayer& stack, const Case& c) {
-  if (!c.ions || !has_builtin_bindings(stack.model.value())) return {};
-  return {{"temperature", Formula(c.ions->temperature, c.ions->origin)}};
+Assignments implied_parameters(const InterfaceLayer& layer, const std::optional<IonSpec>& ions) {
+  if (!ions || !has_builtin_bindings(layer.model.value())) return {};
+  return {{"temperature", Formula(ions->temperature, ions->origin)}};
 }
 
 bool has_state_for(const kernel::Model& model, const Species& species) {
@@ -128,8 +130,7 @@ bool has_state_for(const kernel::Model& model, const Species& species) {
 std::vector<int> constants_of_inputs(const kernel::Model& model, const IonBindings& bindings) {
   // NaN reaches every constant that depends on it, except through a condition.
   const auto constants_with = [&](double factor) {
-    std::vector<double> parameters(model.parameter_count), constants(model.constant_count);
-    for (int n = 0; n < count(parameters); ++n) parameters[n] = model.parameters()[n].value;
+    std::vector<double> parameters = default_parameters(model), constants(model.constant_count);
     for (const IonBindings::Input& input : bindings.inputs)
       if (const int n = input.variable - model.state_count; n >= 0) parameters[n] *= factor;
     model.prepare(parameters.data(), 1, constants.data());

@@ -37,10 +37,11 @@ struct IonBindings {
 };
 
 /// Empty in a case without ions. Refuses a name that the model lacks, or that has the wrong unit.
-IonBindings bind_ions(const InterfaceLayer& stack, const kernel::Model& model, const Case& c);
+IonBindings bind_ions(const InterfaceLayer& layer, const kernel::Model& model,
+                      const std::optional<IonSpec>& ions);
 
 /// The parameters that the case sets without being asked: the temperature of a built-in model.
-Assignments implied_parameters(const InterfaceLayer& stack, const Case& c);
+Assignments implied_parameters(const InterfaceLayer& layer, const std::optional<IonSpec>& ions);
 
 /// Whether the model has a state with the species in its name, as Ca_i and sCai have Ca.
 bool has_state_for(const kernel::Model& model, const Species& species);

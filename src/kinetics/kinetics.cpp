@@ -1,7 +1,6 @@
 #include "kinetics/kinetics.hpp"
 
 #include <algorithm>
-#include <climits>
 #include <map>
 #include <sstream>
 
@@ -53,8 +52,9 @@ std::string describe_capacitance(const Kinetics& kinetics, const char* source,
                                  const Communicator& comm) {
   const Columns& table = kinetics.capacitance_and_rest;
   double least = HUGE_VAL, most = 0;
-  for (int n = 0; n < std::min(count(kinetics.elements), table.varying.empty() ? 1 : INT_MAX);
-       ++n) {
+  const int size = count(kinetics.elements),
+            rows = table.varying.empty() ? std::min(size, 1) : size;
+  for (int n = 0; n < rows; ++n) {
     least = std::min(least, table[n][0]);
     most = std::max(most, table[n][0]);
   }
@@ -115,7 +115,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
       model(find_model(stack.model.value(), mesh.comm())),
       elements(std::move(covered)) {
   const Origin& origin = stack.model.value().origin;
-  Assignments assigned = implied_parameters(stack, c);
+  Assignments assigned = implied_parameters(stack, c.ions);
   assigned.insert(assigned.end(), stack.parameters.begin(), stack.parameters.end());
   const Formulas parameters = resolve(assigned, Among::parameters, *this),
                  states = resolve(stack.states, Among::states, *this);
@@ -124,7 +124,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
     return evaluate_on(formula, mesh, mesh.elements[elements[n]], c.time.start);
   };
 
-  bindings = bind_ions(stack, model, c);
+  bindings = bind_ions(stack, model, c.ions);
   Formulas given = states;
   given.insert(parameters.begin(), parameters.end());
   const bool inputs_vary = c.ions && check_inputs(bindings, given, *c.ions);
@@ -139,20 +139,29 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
 
   const bool varies = inputs_vary || any_varies(parameters) ||
                       (stack.capacitance && stack.capacitance->varies_in_space());
+  const std::vector<double> defaults = default_parameters(model);
   const Columns settings(size, model.parameter_count + 1, varies, [&](int n, double* out) {
-    for (int k = 0; k < model.parameter_count; ++k) out[k] = model.parameters()[k].value;
+    std::copy(defaults.begin(), defaults.end(), out);
     for (const auto& [variable, formula] : parameters)
       out[variable - model.state_count] = value_on(formula, n);
     take_inputs(n, model.state_count, model.variable_count, out);
-    std::vector<double> unused(unknowns);
-    const double own = model.start(out, unused.data());
+    const double own = own_capacitance(model, out);
     out[model.parameter_count] = stack.capacitance ? value_on(*stack.capacitance, n)
                                  : own > 0         ? own
                                                    : 1;
   });
   constants = prepare_constants(model, settings, size);
-  const Columns resting = stack.prepace ? prepace(*this, settings, *stack.prepace, mesh, c, notes)
-                                        : own_start(model, settings, size);
+  const auto locate = [&](int n) {
+    const Element& element = mesh.elements[elements[n]];
+    return fmt::format("cell {} at {}", mesh.cell_number(element.a),
+                       c.describe_point(element.center));
+  };
+  const Columns resting = stack.prepace
+                              ? prepace(*this, settings,
+                                        {*stack.prepace, c.solver.membrane_tolerance,
+                                         c.output.activation_threshold, c.time.start, c.time.step},
+                                        mesh.comm(), locate, notes)
+                              : own_start(model, settings, size);
 
   capacitance_and_rest = Columns(size, 2, varies, [&](int n, double* out) {
     out[0] = settings[n].back();
@@ -180,11 +189,9 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
     constants.let_vary(constants_of_inputs(model, bindings), size);
   }
 
-  std::vector<double> defaults, unused(unknowns);
-  for (int k = 0; k < model.parameter_count; ++k) defaults.push_back(model.parameters()[k].value);
-  const char* source = stack.capacitance                                 ? "the case's"
-                       : model.start(defaults.data(), unused.data()) > 0 ? "the model's"
-                                                                         : "the default";
+  const char* source = stack.capacitance                             ? "the case's"
+                       : own_capacitance(model, defaults.data()) > 0 ? "the model's"
+                                                                     : "the default";
   description = fmt::format("{}: voltage {}, {}{}, {}", name, model.voltage,
                             *model.stimulus != '\0' ? "stimulus " : "no stimulus of its own",
                             model.stimulus, describe_capacitance(*this, source, mesh.comm()));

@@ -13,79 +13,64 @@
 namespace voxemi {
 namespace {
 
-/// In mV/ms, for a protocol with no amplitude.
+/// The stimulus of a protocol that gives no amplitude, in mV/ms, which is µA/µF.
 constexpr double usual_stimulus = 40;
-/// In ms. A patch at rest would take far longer substeps, and could step over a slow event.
-constexpr double longest_patch_substep = 4;
+/// The longest substep, in ms. A membrane at rest would take far longer ones, and could step over a
+/// slow event.
+constexpr double longest_pacing_substep = 4;
+/// The time between looks at v, in ms. In the last beat it is short enough that even a neuron's
+/// spike is seen.
+constexpr double usual_step = 50, last_beat_step = 0.25;
 
-/// Patches that are paced, with a row of `settings` each.
-class Pacing {
- public:
-  Pacing(const kernel::Model& model, const Columns& settings, int patches, const Prepace& protocol,
-         const Case& c)
-      : model_(model),
-        protocol_(protocol),
-        c_(c),
-        batch_(model, own_start(model, settings, patches),
-               prepare_constants(model, settings, patches), patches, c.solver.membrane_tolerance),
-        stimuli_(patches, usual_stimulus),
-        fired_(patches),
-        failed_at_(patches, NAN) {
-    for (int n = 0; protocol.amplitude && n < patches; ++n)
-      stimuli_[n] = *protocol.amplitude / settings[n].back();
-    for_each_on_host(batch_.layout().blocks, [&](int block) { pace(block); });
-  }
+/// Paces `size` isolated membranes, one for each row of `settings`. Returns for each its unknowns,
+/// and then 1 if it fired in the last beat. `fail` gets one that blew up, with the time since the
+/// pacing began.
+std::vector<double> pace(const kernel::Model& model, const Columns& settings, int size,
+                         const PacingSpec& pacing,
+                         const std::function<void(int, double, kernel::Failure)>& fail) {
+  HostBatch batch(model, own_start(model, settings, size), prepare_constants(model, settings, size),
+                  size, pacing.tolerance);
+  std::vector<double> stimuli(size, usual_stimulus), fired(size), failed_at(size, NAN);
+  for (int n = 0; pacing.amplitude && n < size; ++n)
+    stimuli[n] = *pacing.amplitude / settings[n].back();
+  // A model that reads the time sees the pacing end at the run's start.
+  const double origin = pacing.run_start - static_cast<double>(pacing.beats) * pacing.period;
 
-  /// For each patch its unknowns, and then whether it fired in the last beat. `fail` gets a patch
-  /// that blew up, with the time since the pacing began.
-  std::vector<double> results(const std::function<void(int, double, kernel::Failure)>& fail) {
-    std::vector<double> all;
-    for (int patch = 0; patch < count(fired_); ++patch) {
-      if (!std::isnan(failed_at_[patch]))
-        fail(patch, failed_at_[patch],
-             kernel::Failure::decode(batch_.rate(patch, kernel::Batch::substep)));
-      for (int n = 0; n < model_.unknown_count(); ++n) all.push_back(batch_.unknown(patch, n));
-      all.push_back(fired_[patch]);
-    }
-    return all;
-  }
-
- private:
-  void pace(int block) {
-    for (std::int64_t beat = 0; beat < protocol_.beats; ++beat) {
-      const double start = static_cast<double>(beat) * protocol_.period;
-      const bool is_last = beat + 1 == protocol_.beats;
-      run(block, start, protocol_.duration, true, is_last);
-      run(block, start + protocol_.duration, protocol_.period - protocol_.duration, false, is_last);
-    }
-  }
-
-  /// The last beat goes in short steps, so that even a neuron's spike is seen.
-  void run(int block, double start, double length, bool is_stimulated, bool is_watched) {
-    const int first = block * kernel::Batch::lanes, end = first + batch_.layout().used(block);
+  const auto run = [&](int block, double start, double length, bool is_stimulated, bool is_last) {
+    const int first = block * kernel::Batch::lanes, end = first + batch.layout().used(block);
     for (int n = first; n < end; ++n)
-      batch_.rate(n, kernel::Batch::stimulus) = is_stimulated ? static_cast<float>(stimuli_[n]) : 0;
-    const int steps = static_cast<int>(std::ceil(length / (is_watched ? 0.25 : 50)));
-    // A model that reads the time sees the pacing end at the case's start.
-    const double origin = c_.time.start - static_cast<double>(protocol_.beats) * protocol_.period;
+      batch.rate(n, kernel::Batch::stimulus) = is_stimulated ? static_cast<float>(stimuli[n]) : 0;
+    const int steps = static_cast<int>(std::ceil(length / (is_last ? last_beat_step : usual_step)));
     for (int step = 0; step < steps; ++step) {
-      batch_.advance(block, origin + start + length * step / steps, length / steps,
-                     model_.uses_time ? c_.time.step : longest_patch_substep);
+      batch.advance(block, origin + start + length * step / steps, length / steps,
+                    model.uses_time ? pacing.run_step : longest_pacing_substep);
       for (int n = first; n < end; ++n) {
-        const double v = batch_.unknown(n, 0);
-        if (is_watched && v >= c_.output.activation_threshold) fired_[n] = 1;
-        if (std::isnan(v) && std::isnan(failed_at_[n]))
-          failed_at_[n] = start + length * (step + 1) / steps;
+        const double v = batch.unknown(n, 0);
+        if (is_last && v >= pacing.activation_threshold) fired[n] = 1;
+        if (std::isnan(v) && std::isnan(failed_at[n]))
+          failed_at[n] = start + length * (step + 1) / steps;
       }
     }
-  }
+  };
+  for_each_on_host(batch.layout().blocks, [&](int block) {
+    for (std::int64_t beat = 0; beat < pacing.beats; ++beat) {
+      const double start = static_cast<double>(beat) * pacing.period;
+      const bool is_last = beat + 1 == pacing.beats;
+      run(block, start, pacing.duration, true, is_last);
+      run(block, start + pacing.duration, pacing.period - pacing.duration, false, is_last);
+    }
+  });
 
-  const kernel::Model& model_;
-  const Prepace& protocol_;
-  const Case& c_;
-  HostBatch batch_;
-  std::vector<double> stimuli_, fired_, failed_at_;
-};
+  std::vector<double> results;
+  for (int slot = 0; slot < size; ++slot) {
+    if (!std::isnan(failed_at[slot]))
+      fail(slot, failed_at[slot],
+           kernel::Failure::decode(batch.rate(slot, kernel::Batch::substep)));
+    for (int n = 0; n < model.unknown_count(); ++n) results.push_back(batch.unknown(slot, n));
+    results.push_back(fired[slot]);
+  }
+  return results;
+}
 
 /// Reads a cache entry: a line with the fingerprint of the numbers, and then their bytes. Empty if
 /// the entry is missing or damaged.
@@ -116,63 +101,59 @@ void keep_numbers(const std::string& name, const std::vector<double>& values) {
   }
 }
 
-std::string cache_name(const kernel::Model& model, const Columns& settings, const Prepace& protocol,
-                       const Case& c) {
+std::string cache_name(const kernel::Model& model, const Columns& settings,
+                       const PacingSpec& pacing) {
   Fingerprint key = toolchain_fingerprint();
-  key.add(fmt::format("{} {} {} {} {} {} {} {}", model.identity, protocol.period, protocol.beats,
-                      protocol.duration, protocol.amplitude.value_or(NAN),
-                      c.solver.membrane_tolerance, c.output.activation_threshold,
-                      fmt::join(settings.varying, ",")));
-  if (model.uses_time) key.add(fmt::format(" {} {}", c.time.start, c.time.step));
+  key.add(fmt::format("{} {} {} {} {} {} {} {}", model.identity, pacing.period, pacing.beats,
+                      pacing.duration, pacing.amplitude.value_or(NAN), pacing.tolerance,
+                      pacing.activation_threshold, fmt::join(settings.varying, ",")));
+  if (model.uses_time) key.add(fmt::format(" {} {}", pacing.run_start, pacing.run_step));
   return key.add_numbers(settings.common).add_numbers(settings.entries).text() + ".paced";
 }
 
 }  // namespace
 
-Columns prepace(const Kinetics& kinetics, const Columns& settings, const Prepace& protocol,
-                const Mesh& mesh, const Case& c, std::vector<std::string>& notes) {
+Columns prepace(const Kinetics& kinetics, const Columns& settings, const PacingSpec& pacing,
+                const Communicator& comm, const std::function<std::string(int)>& locate,
+                std::vector<std::string>& notes) {
   const kernel::Model& model = kinetics.model;
   const int size = count(kinetics.elements), width = model.unknown_count() + 1;
   std::map<std::vector<double>, int> known;
-  std::vector<int> patch_of(size), first_with;
+  std::vector<int> slot_of(size), first_with;
   for (int n = 0; n < size; ++n) {
     const double* row = settings.varying_at(n);
     const auto [entry, is_new] =
         known.try_emplace({row, row + settings.varying.size()}, count(first_with));
     if (is_new) first_with.push_back(n);
-    patch_of[n] = entry->second;
+    slot_of[n] = entry->second;
   }
-  const int patches = count(first_with);
-  const Columns distinct(patches, count(settings.common), true, [&](int patch, double* out) {
-    std::copy_n(settings[first_with[patch]].begin(), settings.common.size(), out);
-  });
+  const int slots = count(first_with);
+  const Columns distinct = settings.select(first_with);
 
-  const std::string name = cache_name(model, distinct, protocol, c);
+  const std::string name = cache_name(model, distinct, pacing);
   std::vector<double> results = cached_numbers(name);
-  if (results.size() != std::size_t{1} * patches * width) {
-    results = Pacing(model, distinct, patches, protocol, c)
-                  .results([&](int patch, double time, kernel::Failure failure) {
-                    const Element& element = mesh.elements[kinetics.elements[first_with[patch]]];
-                    throw NumericalError(protocol.origin.describe(describe_failure(
-                        kinetics.name, model, failure,
-                        fmt::format(
-                            "{:g} ms into the pre-pacing, with the parameters of cell {} at {}",
-                            time, mesh.cell_number(element.a), c.describe_point(element.center)))));
-                  });
+  if (results.size() != std::size_t{1} * slots * width) {
+    const auto fail = [&](int slot, double time, kernel::Failure failure) {
+      const std::string when_and_where = fmt::format(
+          "{:g} ms into the pre-pacing, with the parameters of {}", time, locate(first_with[slot]));
+      throw NumericalError(
+          pacing.origin.describe(describe_failure(kinetics.name, model, failure, when_and_where)));
+    };
+    results = pace(model, distinct, slots, pacing, fail);
     keep_numbers(name, results);
   }
 
-  const auto result_of = [&](int patch) { return results.data() + std::size_t{1} * patch * width; };
+  const auto result_of = [&](int slot) { return results.data() + std::size_t{1} * slot * width; };
   int silent = 0;
-  for (int patch = 0; patch < patches; ++patch) silent += result_of(patch)[width - 1] == 0 ? 1 : 0;
-  if (mesh.comm().any(silent > 0) && protocol.amplitude != 0)
-    notes.push_back(protocol.origin.describe(fmt::format(
+  for (int slot = 0; slot < slots; ++slot) silent += result_of(slot)[width - 1] == 0 ? 1 : 0;
+  if (comm.any(silent > 0) && pacing.amplitude != 0)
+    notes.push_back(pacing.origin.describe(fmt::format(
         "{} stayed below {:g} mV in the last beat of its pre-pacing{}; check `amplitude`, "
         "`duration` and `period`",
-        kinetics.name, c.output.activation_threshold,
-        mesh.comm().any(silent < patches) ? ", with some of its parameters" : "")));
-  return {size, model.unknown_count(), patches > 1,
-          [&](int n, double* out) { std::copy_n(result_of(patch_of[n]), width - 1, out); }};
+        kinetics.name, pacing.activation_threshold,
+        comm.any(silent < slots) ? ", with some of its parameters" : "")));
+  return {size, model.unknown_count(), slots > 1,
+          [&](int n, double* out) { std::copy_n(result_of(slot_of[n]), width - 1, out); }};
 }
 
 }  // namespace voxemi

@@ -117,18 +117,6 @@ struct Mover {
   }
 };
 
-/// The rows of each patch's first member.
-Columns by_patch(const Columns& table, const Patches& patches) {
-  Columns picked;
-  picked.common = table.common;
-  picked.varying = table.varying;
-  for (int patch = 0; patch < patches.size(); ++patch) {
-    const double* row = table.varying_at(patches.members[patches.start[patch]]);
-    picked.entries.insert(picked.entries.end(), row, row + table.varying.size());
-  }
-  return picked;
-}
-
 }  // namespace
 
 SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance)
@@ -161,8 +149,10 @@ SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double to
   std::vector<int> first = patches.start;
   first.resize(slots_.first.size());
   copy_to_device(slots_.first, first);
-  const Columns start = by_patch(kinetics.start, patches),
-                constants = by_patch(kinetics.constants, patches);
+  // Each patch starts as one subpatch, and all its members have the same rows.
+  std::vector<int> rows(patches.size());
+  for (int patch = 0; patch < patches.size(); ++patch) rows[patch] = patches.members[first[patch]];
+  const Columns start = kinetics.start.select(rows), constants = kinetics.constants.select(rows);
   if (kernels_run_on_host) {
     layout_.fill(start, constants, slots_.values.data());
   } else {
