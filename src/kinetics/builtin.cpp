@@ -13,51 +13,40 @@
 namespace voxemi {
 namespace {
 
-template <class Generated>
-struct AdvanceSlot {
-  kernel::Batch batch;
-  KOKKOS_INLINE_FUNCTION void operator()(int slot) const {
-    kernel::advance_slot<Generated>(batch, slot);
-  }
-};
+// The launchers of a `kernel::Model` on a device. They return no cause of failure, since Kokkos
+// reports its own.
 
 template <class Generated>
-struct ObserveSlot {
-  kernel::Batch batch;
-  kernel::Observation observation;
-  KOKKOS_INLINE_FUNCTION void operator()(int n) const {
-    kernel::observe_slot<Generated>(batch, observation, n);
-  }
-};
+const char* advance_batch(const kernel::Batch& batch) {
+  for_each(
+      "kinetics/advance", batch.blocks * kernel::Batch::lanes,
+      KOKKOS_LAMBDA(int slot) { kernel::advance_slot<Generated>(batch, slot); });
+  return nullptr;
+}
 
 template <class Generated>
-struct PrepareSlot {
-  kernel::Batch batch;
-  KOKKOS_INLINE_FUNCTION void operator()(int slot) const {
-    kernel::prepare_slot<Generated>(batch, slot);
-  }
-};
+const char* observe_batch(const kernel::Batch& batch, const kernel::Observation& observation) {
+  for_each(
+      "kinetics/observe", observation.size,
+      KOKKOS_LAMBDA(int n) { kernel::observe_slot<Generated>(batch, observation, n); });
+  return nullptr;
+}
+
+template <class Generated>
+const char* prepare_batch(const kernel::Batch& batch) {
+  for_each(
+      "kinetics/prepare", batch.blocks * kernel::Batch::lanes,
+      KOKKOS_LAMBDA(int slot) { kernel::prepare_slot<Generated>(batch, slot); });
+  return nullptr;
+}
 
 template <class Generated>
 kernel::Model describe() {
   kernel::Model model = kernel::describe<Generated>();
   if constexpr (!kernels_run_on_host) {
-    // Kokkos reports its own failures.
-    model.launch_advance = [](const kernel::Batch& batch) -> const char* {
-      for_each("kinetics/advance", batch.blocks * kernel::Batch::lanes,
-               AdvanceSlot<Generated>{batch});
-      return nullptr;
-    };
-    model.launch_observe = [](const kernel::Batch& batch,
-                              const kernel::Observation& observation) -> const char* {
-      for_each("kinetics/observe", observation.size, ObserveSlot<Generated>{batch, observation});
-      return nullptr;
-    };
-    model.launch_prepare = [](const kernel::Batch& batch) -> const char* {
-      for_each("kinetics/prepare", batch.blocks * kernel::Batch::lanes,
-               PrepareSlot<Generated>{batch});
-      return nullptr;
-    };
+    model.launch_advance = advance_batch<Generated>;
+    model.launch_observe = observe_batch<Generated>;
+    model.launch_prepare = prepare_batch<Generated>;
   }
   return model;
 }
