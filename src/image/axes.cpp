@@ -15,11 +15,6 @@ int times_in(const std::string& axes, char name) {
   return static_cast<int>(std::count(axes.begin(), axes.end(), name));
 }
 
-std::string renamed(std::string axes, char from, char to) {
-  std::replace(axes.begin(), axes.end(), from, to);
-  return axes;
-}
-
 [[noreturn]] void ask_for_axes(const std::vector<int>& shape, const std::string& offer) {
   throw ImageError(fmt::format(
       "its shape is ({}), and it does not say what each axis is; set `axes`, slowest first: {}",
@@ -66,8 +61,8 @@ std::string axes_by_file(const ArrayInfo& info) {
   if (times_in(named, letter::slices_or_colours) > 0)
     ask_for_axes(long_extents(info.shape),
                  fmt::format("\"{}\" for slices, or \"{}\" for a colour picture",
-                             renamed(named, letter::slices_or_colours, 'z'),
-                             renamed(named, letter::slices_or_colours, letter::colour)));
+                             replace_all(named, {letter::slices_or_colours}, "z"),
+                             replace_all(named, {letter::slices_or_colours}, {letter::colour})));
   const int depths = times_in(named, letter::unknown) + times_in(named, 'z');
   if (depths > 1 || times_in(axes, 'x') != 1 || times_in(axes, 'y') != 1)
     ask_for_axes(long_extents(info.shape), "such as \"czyx\" or \"zcyx\", with c for channels");
@@ -84,10 +79,10 @@ void refuse_time(const std::vector<int>& shape, const std::string& axes) {
     std::string remedy = "save one of them";
     if (named.find_first_of("csl") == std::string::npos)
       remedy += fmt::format(", or pick one with axes = \"{}\" and `channel`",
-                            renamed(named, letter::time, letter::channel));
+                            replace_all(named, {letter::time}, {letter::channel}));
     if (times_in(named, 'z') == 0)
-      remedy +=
-          fmt::format("; if they are slices, set axes = \"{}\"", renamed(named, letter::time, 'z'));
+      remedy += fmt::format("; if they are slices, set axes = \"{}\"",
+                            replace_all(named, {letter::time}, "z"));
     throw ImageError(fmt::format("it is a series of {} time points; {}", shape[n], remedy));
   }
 }

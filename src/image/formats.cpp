@@ -17,11 +17,11 @@ namespace {
 class FileStart {
  public:
   explicit FileStart(const std::filesystem::path& path)
-      : bytes(1 << 14, '\0'), ending(lower_case(path.extension().string())) {
+      : ending(lower_case(path.extension().string())) {
     gzFile stream = gzopen(path.c_str(), "rb");
-    is_open = stream != nullptr;
-    bytes.resize(is_open ? gzfread(bytes.data(), 1, bytes.size(), stream) : 0);
-    if (!is_open) return;
+    if (stream == nullptr) return;
+    bytes.resize(1 << 14);
+    bytes.resize(gzfread(bytes.data(), 1, bytes.size(), stream));
     is_gzip = gzdirect(stream) == 0;
     gzclose(stream);
   }
@@ -42,7 +42,7 @@ class FileStart {
   }
 
   std::string bytes, ending;
-  bool is_open = false, is_gzip = false;
+  bool is_gzip = false;
 };
 
 bool ends_with(const std::string& text, const std::string& end) {

@@ -142,14 +142,11 @@ class Hdf5Array : public StoredArray {
     const H5T_class_t kind = H5Tget_class(stored);
     if (kind != H5T_INTEGER && kind != H5T_FLOAT && kind != H5T_ENUM)
       throw ImageError("its values are not plain numbers; save the labels as integers");
-    using Kind = SampleType::Kind;
-    const SampleType type{kind == H5T_FLOAT                     ? Kind::real
-                          : H5Tget_sign(stored) == H5T_SGN_NONE ? Kind::unsigned_integer
-                                                                : Kind::signed_integer,
-                          8};
-    const hid_t wanted = type.kind == Kind::real             ? H5T_NATIVE_DOUBLE
-                         : type.kind == Kind::signed_integer ? H5T_NATIVE_INT64
-                                                             : H5T_NATIVE_UINT64;
+    const bool is_real = kind == H5T_FLOAT;
+    const SampleType type{is_real, is_real || H5Tget_sign(stored) != H5T_SGN_NONE, 8};
+    const hid_t wanted = is_real          ? H5T_NATIVE_DOUBLE
+                         : type.is_signed ? H5T_NATIVE_INT64
+                                          : H5T_NATIVE_UINT64;
 
     const int rank = count(info.shape);
     std::vector<hsize_t> first(rank), size(rank);

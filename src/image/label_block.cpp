@@ -29,7 +29,7 @@ std::int64_t to_label(const unsigned char* sample, SampleType type) {
     for (int n = 0; n < std::min(type.bytes, 8); ++n) turned[n] = sample[type.bytes - 1 - n];
     sample = turned.data();
   }
-  if (type.kind == SampleType::Kind::real) {
+  if (type.is_real) {
     const double value = type.bytes == 2   ? half_precision(load<std::uint16_t>(sample))
                          : type.bytes == 4 ? load<float>(sample)
                                            : load<double>(sample);
@@ -40,7 +40,7 @@ std::int64_t to_label(const unsigned char* sample, SampleType type) {
           value));
     return static_cast<std::int64_t>(value);
   }
-  const bool is_signed = type.kind == SampleType::Kind::signed_integer;
+  const bool is_signed = type.is_signed;
   if (type.bytes == 1) return is_signed ? load<std::int8_t>(sample) + 0 : *sample;
   if (type.bytes == 2) return is_signed ? load<std::int16_t>(sample) : load<std::uint16_t>(sample);
   if (type.bytes == 4)

@@ -31,10 +31,11 @@ struct ImageHeader {
   std::vector<std::string> notes;
 };
 
+/// How a file stores one value: as a floating-point number, or as an integer with or without sign.
 struct SampleType {
-  enum class Kind { unsigned_integer, signed_integer, real };
-  Kind kind = Kind::unsigned_integer;
+  bool is_real = false, is_signed = false;
   int bytes = 1;
+  /// Whether its byte order is the opposite of the host's.
   bool swapped = false;
 };
 

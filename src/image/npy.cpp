@@ -23,11 +23,8 @@ std::vector<int> shape_of(const std::string& dictionary) {
 
 std::optional<SampleType> numpy_type(const std::string& code) {
   if (!std::regex_match(code, std::regex("[<>|=](b1|[ui][1248]|f[248])"))) return std::nullopt;
-  using Kind = SampleType::Kind;
-  return SampleType{code[1] == 'f'   ? Kind::real
-                    : code[1] == 'i' ? Kind::signed_integer
-                                     : Kind::unsigned_integer,
-                    code[2] - '0', code[0] == (host_is_big_endian ? '<' : '>')};
+  return SampleType{code[1] == 'f', code[1] == 'i', code[2] - '0',
+                    code[0] == (host_is_big_endian ? '<' : '>')};
 }
 
 std::unique_ptr<StoredArray> open_npy(const ImageChoice& choice) {

@@ -42,7 +42,6 @@ Words words_of(const std::string& text) {
 }
 
 SampleType type_of(const std::string& name, const std::string& endian) {
-  using Kind = SampleType::Kind;
   const auto has = [&](const char* part) { return name.find(part) != std::string::npos; };
   const bool swapped = endian == (host_is_big_endian ? "little" : "big");
   const int bytes = has("char") || has("8")                        ? 1
@@ -53,10 +52,7 @@ SampleType type_of(const std::string& name, const std::string& endian) {
   if (bytes == 0)
     throw ImageError(
         fmt::format("its type \"{}\" is not a number; save the labels as integers", name));
-  return {name == "float" || name == "double" ? Kind::real
-          : name[0] == 'u'                    ? Kind::unsigned_integer
-                                              : Kind::signed_integer,
-          bytes, swapped};
+  return {name == "float" || name == "double", name[0] != 'u', bytes, swapped};
 }
 
 double length_of(const std::string& vector) {
@@ -120,10 +116,9 @@ std::unique_ptr<StoredArray> open_nrrd(const ImageChoice& choice) {
   const bool detached = !fields["datafile"].empty();
   if (fields["sizes"].empty() || fields["type"].empty() || (!stream && !detached))
     refuse_damaged("its header is incomplete");
-  if (leading_number(fields["byteskip"]) != 0 && !fields["byteskip"].empty())
-    throw ImageError("`byte skip` is not supported; save it as one .nrrd file");
-  if (leading_number(fields["lineskip"]) != 0 && !fields["lineskip"].empty())
-    throw ImageError("`line skip` is not supported; save it as one .nrrd file");
+  for (const std::string unit : {"byte", "line"})
+    if (const std::string& skip = fields[unit + "skip"]; !skip.empty() && leading_number(skip) != 0)
+      throw ImageError(fmt::format("`{} skip` is not supported; save it as one .nrrd file", unit));
 
   RawArray array;
   array.file =
@@ -138,7 +133,7 @@ std::unique_ptr<StoredArray> open_nrrd(const ImageChoice& choice) {
   } else if (encoding == "ascii" || encoding == "ASCII" || encoding == "text" ||
              encoding == "txt") {
     array.encoding = RawArray::Encoding::text;
-    array.type = {SampleType::Kind::real, 8, false};
+    array.type = {/*is_real=*/true, /*is_signed=*/true, 8};
   } else if (encoding != "raw") {
     throw ImageError(
         fmt::format("its encoding \"{}\" is not supported; save it as raw or gzip", encoding));

@@ -43,7 +43,7 @@ class PngStream {
   void read(const ArrayCut& cut, LabelBlock& block) {
     png_structp png = reader_.png;
     png_infop info = reader_.info;
-    const SampleType type{SampleType::Kind::unsigned_integer,
+    const SampleType type{/*is_real=*/false, /*is_signed=*/false,
                           png_get_bit_depth(png, info) == 16 ? 2 : 1, !host_is_big_endian};
     const std::size_t pixel = static_cast<std::size_t>(type.bytes) * png_get_channels(png, info);
     std::vector<unsigned char> row(checked_buffer(static_cast<double>(pixel) * width_));

@@ -77,10 +77,7 @@ class TiffArray : public StoredArray {
   }
 
   SampleType sample_type() const {
-    using Kind = SampleType::Kind;
-    return {page_.format == SAMPLEFORMAT_IEEEFP ? Kind::real
-            : page_.format == SAMPLEFORMAT_INT  ? Kind::signed_integer
-                                                : Kind::unsigned_integer,
+    return {page_.format == SAMPLEFORMAT_IEEEFP, page_.format == SAMPLEFORMAT_INT,
             std::max(page_.bits / 8, 1)};
   }
 
