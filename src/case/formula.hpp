@@ -33,7 +33,6 @@ class Formula {
   bool varies_in_time() const { return uses("ta"); }
   /// Whether the case gives it as a number, and not as an expression.
   bool is_number() const { return is_number_; }
-  Limit limit() const { return limit_; }
   const std::vector<Instruction>& program() const { return program_; }
   const Origin& origin() const { return origin_; }
 

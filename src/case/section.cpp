@@ -31,12 +31,11 @@ std::string canonical(const std::vector<T>& values) {
 Section::Section(toml::table& table, std::string file, const UnitSystem& units, ReadValues& values)
     : table_(&table), file_(std::move(file)), units_(&units), values_(&values) {}
 
-Section::Section(const Section& parent, toml::table& table, std::string path)
-    : table_(&table),
-      file_(parent.file_),
-      path_(std::move(path)),
-      units_(parent.units_),
-      values_(parent.values_) {}
+Section Section::child(toml::table& table, std::string path) const {
+  Section inner(table, file_, *units_, *values_);
+  inner.path_ = std::move(path);
+  return inner;
+}
 
 template <class T>
 T Section::noted(const std::string& key, T value) const {
@@ -87,7 +86,7 @@ Section Section::table(const std::string& key) const {
         fmt::format("this must be one table; write [{}] above its keys, or "
                     "{} = {{ key = value }}",
                     origin(key).key, key));
-  return {*this, *inner, origin(key).key};
+  return child(*inner, origin(key).key);
 }
 
 std::vector<Section> Section::tables(const std::string& key) const {
@@ -98,7 +97,7 @@ std::vector<Section> Section::tables(const std::string& key) const {
   if (items == nullptr || (!items->empty() && !items->is_array_of_tables()))
     origin(key).refuse(fmt::format("this is a list of tables; write [[{}]] above each", name));
   for (toml::node& item : *items)
-    sections.push_back({*this, *item.as_table(), fmt::format("{}[{}]", name, sections.size() + 1)});
+    sections.push_back(child(*item.as_table(), fmt::format("{}[{}]", name, sections.size() + 1)));
   return sections;
 }
 

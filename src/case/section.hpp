@@ -78,7 +78,7 @@ class Section {
   std::string one_of(const std::string& key, const std::string& other) const;
 
  private:
-  Section(const Section& parent, toml::table& table, std::string path);
+  Section child(toml::table& table, std::string path) const;
   template <class T>
   const toml::node& require(const std::string& key, const std::optional<T>& fallback) const;
   const toml::node& require(const std::string& key) const;

@@ -79,8 +79,7 @@ std::string decode_text(const std::string& bytes, const std::string& file,
           encoding));
     notes->push_back(origin.describe(
         fmt::format("byte 0x{:02X} is not UTF-8, so the file was read as Windows-1252, where it is "
-                    "\"{}\"; if that "
-                    "is wrong, save it as UTF-8",
+                    "\"{}\"; if that is wrong, save it as UTF-8",
                     *byte, convert({static_cast<char>(*byte)}, "CP1252", file).text)));
   }
   std::string& text = decoded.text;

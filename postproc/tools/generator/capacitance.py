@@ -3,7 +3,7 @@
 import math
 
 from equations import Equations, Symbol, ancestors, factor, measures
-from graph import ZERO, Node, apply, evaluate, make, number, walk
+from graph import ZERO, Node, apply, make, number, walk
 from stimulus import effect_of
 from translate import Dynamics
 
@@ -72,9 +72,7 @@ def find_capacitance(
                 "its capacitance is not a constant, so its currents are taken per capacitance"
             )
         return ZERO
-
-    def value(node: Node) -> float:
-        return evaluate(node, dynamics.translator.defaults)
+    value = dynamics.at_defaults
 
     def count(node: Node, among: list[Node]) -> int:
         return sum(math.isclose(value(node), value(other), rel_tol=1e-6) for other in among)

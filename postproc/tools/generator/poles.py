@@ -169,7 +169,7 @@ def refined(node: Node, zero: Node) -> Node:
     return zero
 
 
-def find_poles(model: Model, roots: list[Node] | None = None) -> list[Node]:
-    """Those of the rates, or of `roots`. They may depend on parameters and on states other than
-    gates, and are NaN where there is none."""
-    return Finder(model).poles(roots or [*model.rates.values(), model.voltage_rate])
+def find_poles(model: Model) -> list[Node]:
+    """The voltages at which a rate divides by zero, as expressions. They may depend on parameters
+    and on states other than gates, and are NaN where there is no such voltage."""
+    return Finder(model).poles([*model.rates.values(), model.voltage_rate])

@@ -82,15 +82,12 @@ def find_parameters(equations: Equations, voltage: Symbol, stimulus: Symbol | No
 
 
 def other_variables(equations: Equations, dynamics: Dynamics) -> list[Variable]:
-    translator, found = dynamics.translator, []
+    found = []
     for symbol in equations.symbols:
-        if symbol in dynamics.leaves or symbol in translator.parameters:
+        if symbol in dynamics.leaves or symbol in dynamics.translator.parameters:
             continue
-        try:
-            node = translator.value(symbol)
-        except ModelError:
-            continue
-        if node.inputs or math.isfinite(dynamics.at_defaults(node)):
+        node = dynamics.value(symbol)
+        if node and (node.inputs or math.isfinite(dynamics.at_defaults(node))):
             is_number = is_literal(symbol) and node.kind == "number"
             found.append(describe(symbol, node.value if is_number else 0.0, node))
     return found

@@ -46,7 +46,6 @@ class Search:
         self.equations, self.voltage = equations, voltage
         self.paced = {s: PACE for s in equations.symbols if s.role == "pace"}
         self.written = Dynamics(equations, voltage, self.paced)
-        self.notes: list[str] = []
 
     def without(self, symbol: Symbol) -> Dynamics:
         return Dynamics(self.equations, self.voltage, self.paced | {symbol: OWN_STIMULUS})
@@ -57,12 +56,6 @@ class Search:
     def covers(self, symbol: Symbol) -> bool:
         """Whether nothing else drives the voltage."""
         return not self.without(symbol).voltage_rate().inputs & {TIME, PACE}
-
-    def node(self, symbol: Symbol) -> Node | None:
-        try:
-            return self.written.translator.value(symbol)
-        except ModelError:
-            return None
 
     def clocks(self, node: Node) -> set[Node]:
         """The time, and the states in `node` that only count it."""
@@ -82,7 +75,7 @@ class Search:
         may_be_current = measures(symbol, "current") or not has_unit(symbol)
         if not is_plain and not may_be_current:
             return 0
-        node = self.node(symbol)
+        node = self.written.value(symbol)
         if node is None:
             # One that cannot be computed does no harm, since it is replaced.
             return 3 if is_usual and not any(s.initial for s in ancestors(symbol)) else 0
@@ -119,13 +112,14 @@ class Search:
             if not s.initial and not s.role and (evidence := self.evidence(s)) and self.acts(s)
         }
         best = max(ranks, key=lambda symbol: ranks[symbol], default=None)
-        node = self.node(best) if best else None
+        node = self.written.value(best) if best else None
         if best and node:
+            notes = self.equations.notes
             keep = 'set `stimulus` to "none" to keep it'
             if node.inputs and ranks[best][0] == 1:
-                self.notes.append(f"{best.name} looks like the stimulus, and is replaced; {keep}")
+                notes.append(f"{best.name} looks like the stimulus, and is replaced; {keep}")
             elif not any(self.rests(node)):
-                self.notes.append(
+                notes.append(
                     f"{best.name} is taken for the stimulus, so its steady current is gone; {keep}"
                 )
         return best
@@ -135,14 +129,10 @@ def find_stimulus(equations: Equations, voltage: Symbol, name: str) -> Symbol | 
     if name == "none":
         return None
     search = Search(equations, voltage)
-    if name:
-        found = named([s for s in equations.symbols if not s.initial], name, "stimulus")
-    elif not (marked := search.marked()):
-        guess = search.guess()
-        equations.notes += search.notes
-        return guess
-    else:
-        found = marked
+    computed = [s for s in equations.symbols if not s.initial]
+    found = named(computed, name, "stimulus") if name else search.marked()
+    if found is None:
+        return search.guess()
     if not search.acts(found):
         raise ModelError(f"{found.name} does not act on the voltage as a current does; {REMEDY}")
     return found

@@ -165,5 +165,12 @@ class Dynamics:
         rest = apply("*", number(self.millivolts), start(self.voltage))
         return {leaf: start(state) for state, leaf in self.leaves.items()} | {VOLTAGE: rest}
 
+    def value(self, symbol: Symbol) -> Node | None:
+        """A variable's expression, or None if it cannot be computed."""
+        try:
+            return self.translator.value(symbol)
+        except ModelError:
+            return None
+
     def at_defaults(self, node: Node) -> float:
         return evaluate(node, self.translator.defaults)

@@ -26,12 +26,6 @@ def with_usual_name(symbols: list[Symbol]) -> list[Symbol]:
     return found or [s for s in possible if s.short_name == "v"]
 
 
-def unclear(candidates: list[Symbol]) -> ModelError:
-    return ModelError(
-        f"it is unclear which state is the voltage; set `voltage` to one of {names(candidates)}"
-    )
-
-
 def find_voltage(equations: Equations, name: str) -> Symbol:
     states = equations.states
     if not states:
@@ -45,7 +39,10 @@ def find_voltage(equations: Equations, name: str) -> Symbol:
     plainly = [s for s in with_usual_name(states) if s.short_name != "v" and not has_unit(s)]
     found = marked or (in_volts + plainly if in_volts else with_usual_name(states))
     if len(found) != 1:
-        raise unclear(found or states)
+        raise ModelError(
+            "it is unclear which state is the voltage; set `voltage` to one of "
+            + names(found or states)
+        )
     computed = [s for s in equations.symbols if not s.initial and measures(s, "potential")]
     rivals = [s for s in with_usual_name(computed) if found[0] not in ancestors(s)]
     if rivals and not marked and not with_usual_name(found):

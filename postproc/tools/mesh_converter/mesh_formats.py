@@ -88,9 +88,8 @@ def read_xdmf_grids(file: Path, wanted: str) -> tuple[Array, list[Block]]:
             kind = (topology.get("TopologyType") or topology.get("Type")).lower()
             blocks.append(Block(kind, values(topology).astype(np.int64), {}))
         for array in grid.iterfind("Attribute[@Center='Cell']"):
-            (blocks[0] if topology is None else blocks[-1]).arrays[array.get("Name")] = values(
-                array
-            )
+            block = blocks[0] if topology is None else blocks[-1]
+            block.arrays[array.get("Name")] = values(array)
     blocks = of_highest_dimension(blocks)
     name = choose_tags(sorted({name for block in blocks for name in tag_arrays(block)}), wanted)
     chosen = next(block for block in blocks if name in block.arrays)
