@@ -16,10 +16,9 @@ namespace {
 /// Red, green and blue are packed into one number as its digits in this base.
 constexpr std::int64_t shades = 65536, grey_step = shades * shades + shades + 1;
 
-class ColourFile : public LabelFile {
+class ColourFile : public ArrayFile {
  public:
-  ColourFile(ArrayFile file, int axis) : file_(std::move(file)), axis_(axis) {
-    header = file_.header;
+  ColourFile(ArrayFile file, int axis) : ArrayFile(std::move(file)), axis_(axis) {
     const std::map<std::int64_t, bool> colours = survey();
     if (std::all_of(colours.begin(), colours.end(),
                     [](const auto& colour) { return colour.first % grey_step == 0; })) {
@@ -51,8 +50,8 @@ class ColourFile : public LabelFile {
   /// What is wholly transparent counts as black.
   LabelBlock read_colours(const Index3& lower, const Index3& upper) const {
     LabelBlock packed(lower, upper);
-    for (int channel = 0; channel < file_.array->info.shape[axis_]; ++channel) {
-      const LabelBlock part = file_.read_channel(axis_, channel, lower, upper);
+    for (int channel = 0; channel < array->info.shape[axis_]; ++channel) {
+      const LabelBlock part = read_channel(axis_, channel, lower, upper);
       for (std::size_t n = 0; n < packed.labels.size(); ++n) {
         const std::int64_t value = part.labels[n];
         if (value < 0 || value >= shades) refuse_photograph();
@@ -67,7 +66,7 @@ class ColourFile : public LabelFile {
   std::map<std::int64_t, bool> survey() const {
     const double pixels = 1.0 * header.size[0] * header.size[1] * header.size[2];
     std::map<std::int64_t, bool> colours;
-    file_.for_each_slab([&](const Index3& lower, const Index3& upper) {
+    for_each_slab([&](const Index3& lower, const Index3& upper) {
       const LabelBlock block = read_colours(lower, upper);
       auto entry = colours.end();
       for_each_index(lower, upper, [&](const Index3& at) {
@@ -84,7 +83,6 @@ class ColourFile : public LabelFile {
     return colours;
   }
 
-  ArrayFile file_;
   int axis_;
   std::map<std::int64_t, std::int64_t> labels_;
 };

@@ -110,9 +110,7 @@ std::unique_ptr<StoredArray> open_converted(const ImageChoice& choice, const std
   for (const auto& extent : head["shape"]) info.shape.push_back(checked_extent(extent));
   take_attributes(head["attributes"], info);
 
-  const std::optional<SampleType> type = numpy_type(head["type"]);
-  if (!type) throw ImageError("its values are not plain numbers; save the labels as integers");
-  entry.samples.type = *type;
+  entry.samples.type = numpy_type(head["type"]);
   return open_raw(entry.samples, info);
 }
 

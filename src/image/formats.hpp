@@ -42,7 +42,7 @@ struct RawArray {
 };
 std::unique_ptr<StoredArray> open_raw(const RawArray& array, const ArrayInfo& info);
 
-/// For one of NumPy's codes, such as "<u2"; nothing if it is not of a plain number.
-std::optional<SampleType> numpy_type(const std::string& code);
+/// The type for one of NumPy's codes, such as "<u2". Refuses one that is not of a plain number.
+SampleType numpy_type(const std::string& code);
 
 }  // namespace voxemi

@@ -10,11 +10,10 @@ namespace {
 
 /// 3D Slicer numbers the segments of each layer from 1, so equal labels in two layers are two
 /// cells.
-class LayerFile : public LabelFile {
+class LayerFile : public ArrayFile {
  public:
   LayerFile(ArrayFile file, int axis)
-      : file_(std::move(file)), axis_(axis), labels_(file_.array->info.shape[axis]) {
-    header = file_.header;
+      : ArrayFile(std::move(file)), axis_(axis), labels_(array->info.shape[axis]) {
     header.description += fmt::format(", {} layers", labels_.size());
     survey();
     renumber();
@@ -23,7 +22,7 @@ class LayerFile : public LabelFile {
   void read(LabelBlock& block) override {
     std::fill(block.labels.begin(), block.labels.end(), 0);
     for (int layer = 0; layer < count(labels_); ++layer) {
-      const LabelBlock part = file_.read_channel(axis_, layer, block.lower, block.upper);
+      const LabelBlock part = read_channel(axis_, layer, block.lower, block.upper);
       for (std::size_t n = 0; n < part.labels.size(); ++n)
         if (block.labels[n] == 0 && part.labels[n] != 0)
           block.labels[n] = labels_[layer][part.labels[n]];
@@ -34,10 +33,10 @@ class LayerFile : public LabelFile {
   /// Finds each layer's labels, and how far the layers overlap.
   void survey() {
     std::vector<double> filled(labels_.size()), hidden(labels_.size());
-    file_.for_each_slab([&](const Index3& lower, const Index3& upper) {
+    for_each_slab([&](const Index3& lower, const Index3& upper) {
       std::vector<bool> is_taken;
       for (int layer = 0; layer < count(labels_); ++layer) {
-        const LabelBlock part = file_.read_channel(axis_, layer, lower, upper);
+        const LabelBlock part = read_channel(axis_, layer, lower, upper);
         is_taken.resize(part.labels.size());
         for (std::size_t n = 0; n < part.labels.size(); ++n) {
           if (part.labels[n] == 0) continue;
@@ -86,7 +85,6 @@ class LayerFile : public LabelFile {
           fmt::format("the image's layers share labels, so {}", fmt::join(changes, ", ")));
   }
 
-  ArrayFile file_;
   int axis_;
   /// By layer, the label for each stored value.
   std::vector<std::map<std::int64_t, std::int64_t>> labels_;

@@ -21,10 +21,11 @@ std::vector<int> shape_of(const std::string& dictionary) {
 
 }  // namespace
 
-std::optional<SampleType> numpy_type(const std::string& code) {
-  if (!std::regex_match(code, std::regex("[<>|=](b1|[ui][1248]|f[248])"))) return std::nullopt;
-  return SampleType{code[1] == 'f', code[1] == 'i', code[2] - '0',
-                    code[0] == (host_is_big_endian ? '<' : '>')};
+SampleType numpy_type(const std::string& code) {
+  if (!std::regex_match(code, std::regex("[<>|=](b1|[ui][1248]|f[248])")))
+    throw ImageError("its values are not plain numbers; save the labels as integers");
+  return {code[1] == 'f', code[1] == 'i', code[2] - '0',
+          code[0] == (host_is_big_endian ? '<' : '>')};
 }
 
 std::unique_ptr<StoredArray> open_npy(const ImageChoice& choice) {
@@ -40,12 +41,11 @@ std::unique_ptr<StoredArray> open_npy(const ImageChoice& choice) {
   std::smatch code;
   std::regex_search(dictionary, code, std::regex("'descr' *: *'([^']*)'"));
   if (code.str(1) == "|O") return open_converted(choice, "cellpose");
-  const std::optional<SampleType> type = numpy_type(code.str(1));
-  if (!type) throw ImageError("its values are not plain numbers; save the labels as integers");
+  const SampleType type = numpy_type(code.str(1));
 
   ArrayInfo info{shape_of(dictionary)};
   info.header.description = "NumPy";
-  return open_raw({choice.file, 8 + length_bytes + length, RawArray::Encoding::raw, *type,
+  return open_raw({choice.file, 8 + length_bytes + length, RawArray::Encoding::raw, type,
                    std::regex_search(dictionary, std::regex("'fortran_order' *: *True"))},
                   info);
 }

@@ -1,6 +1,5 @@
 #include "kinetics/carried_currents.hpp"
 
-#include <algorithm>
 #include <map>
 #include <numeric>
 #include <random>

@@ -23,11 +23,10 @@ constexpr double longest_pacing_substep = 4;
 constexpr double usual_step = 50, last_beat_step = 0.25;
 
 /// Paces `size` isolated membranes, one for each row of `settings`. Returns for each its unknowns,
-/// and then 1 if it fired in the last beat. `fail` gets one that blew up, with the time since the
-/// pacing began.
-std::vector<double> pace(const kernel::Model& model, const Columns& settings, int size,
-                         const PacingSpec& pacing,
-                         const std::function<void(int, double, kernel::Failure)>& fail) {
+/// and then 1 if it fired in the last beat. `locate` names one that blew up.
+std::vector<double> pace(const Kinetics& kinetics, const Columns& settings, int size,
+                         const PacingSpec& pacing, const std::function<std::string(int)>& locate) {
+  const kernel::Model& model = kinetics.model;
   HostBatch batch(model, own_start(model, settings, size), prepare_constants(model, settings, size),
                   size, pacing.tolerance);
   std::vector<double> stimuli(size, usual_stimulus), fired(size), failed_at(size, NAN);
@@ -64,8 +63,10 @@ std::vector<double> pace(const kernel::Model& model, const Columns& settings, in
   std::vector<double> results;
   for (int slot = 0; slot < size; ++slot) {
     if (!std::isnan(failed_at[slot]))
-      fail(slot, failed_at[slot],
-           kernel::Failure::decode(batch.rate(slot, kernel::Batch::substep)));
+      throw NumericalError(pacing.origin.describe(describe_failure(
+          kinetics.name, model, kernel::Failure::decode(batch.rate(slot, kernel::Batch::substep)),
+          fmt::format("{:g} ms into the pre-pacing, with the parameters of {}", failed_at[slot],
+                      locate(slot)))));
     for (int n = 0; n < model.unknown_count(); ++n) results.push_back(batch.unknown(slot, n));
     results.push_back(fired[slot]);
   }
@@ -133,13 +134,8 @@ Columns prepace(const Kinetics& kinetics, const Columns& settings, const PacingS
   const std::string name = cache_name(model, distinct, pacing);
   std::vector<double> results = cached_numbers(name);
   if (results.size() != std::size_t{1} * slots * width) {
-    const auto fail = [&](int slot, double time, kernel::Failure failure) {
-      const std::string when_and_where = fmt::format(
-          "{:g} ms into the pre-pacing, with the parameters of {}", time, locate(first_with[slot]));
-      throw NumericalError(
-          pacing.origin.describe(describe_failure(kinetics.name, model, failure, when_and_where)));
-    };
-    results = pace(model, distinct, slots, pacing, fail);
+    results =
+        pace(kinetics, distinct, slots, pacing, [&](int slot) { return locate(first_with[slot]); });
     keep_numbers(name, results);
   }
 

@@ -87,12 +87,10 @@ class Search:
             return 3
         if PACE in node.inputs:
             return 2 if all(self.rests(node)) else 0
-        sources = [symbol, *ancestors(symbol)]
-        if any(SYNAPSE_NAME.search(s.name) for s in sources if s is not self.equations.time):
+        sources = [s.name for s in (symbol, *ancestors(symbol)) if s is not self.equations.time]
+        if any(map(SYNAPSE_NAME.search, sources)):
             return 0
-        is_named = APPLIED_NAME.match(symbol.short_name) or any(
-            PROTOCOL_NAME.search(s.name) for s in sources if s is not self.equations.time
-        )
+        is_named = APPLIED_NAME.match(symbol.short_name) or any(map(PROTOCOL_NAME.search, sources))
         repeats = any(n.kind == "floor" and n.inputs for n in walk([node]))
         is_train = repeats and derivative(node, TIME) is ZERO
         return 1 if (is_named or is_train) and any(self.rests(node)) else 0
