@@ -1,8 +1,14 @@
 #pragma once
 
+// DEPRECATED. It stays so that programs written against it keep working. Write a new model as a
+// CellML or Myokit file instead, and name that file as `model` in a case.
+//
 // A fixed-step integrator for a membrane model that a program writes as a struct and steps itself.
 // It damps each state by its own slope, so it neither conserves a Markov chain's sum nor estimates
 // its error. Simulations do not use it; docs/method.md describes their integrator.
+
+// A message, unlike #warning or [[deprecated]], does not fail a build that has -Werror.
+#pragma message("voxemi/membrane_model.hpp is deprecated; use a model file (CellML or Myokit)")
 
 #include "voxemi/kinetics_math.hpp"
 
