@@ -20,7 +20,8 @@
 
 namespace voxemi::kinetics {
 
-/// `Real` is a float, a double, or a vector of them as GCC and Clang define it.
+/// The scalar and integer types that go with `Real`, which is a float, a double, or a vector of
+/// them as GCC and Clang define it.
 template <class Real, bool = std::is_arithmetic_v<Real>>
 struct Lanes {
   using Scalar = Real;
@@ -71,7 +72,7 @@ VOXEMI_KINETICS Real fabs(Real x) {
   return same_bits<Real>(same_bits<typename F::Bits>(x) & (~typename F::Word{0} >> 1U));
 }
 
-/// 1 + x/first (1 + x/(first + 1) (...)), the tail of the exponential's series.
+/// coefficient (1 + x/first (1 + x/(first + 1) (...))), the tail of the exponential's series.
 template <int first, int last, class Real>
 VOXEMI_KINETICS Real series(Real x, double coefficient) {
   if constexpr (first > last) {
@@ -81,7 +82,8 @@ VOXEMI_KINETICS Real series(Real x, double coefficient) {
   }
 }
 
-/// e^x = scale (1 + fraction). Beyond a limit that leaves room to square it, x is cut off.
+/// Writes e^x as scale (1 + fraction), where scale is a power of two. |x| is clamped to a limit at
+/// which the square of e^x is still a normal number.
 template <class Real>
 VOXEMI_KINETICS void split_exp(Real x, Real& scale, Real& fraction) {
   using F = Format<Real>;
@@ -89,6 +91,8 @@ VOXEMI_KINETICS void split_exp(Real x, Real& scale, Real& fraction) {
   constexpr Scalar limit = F::single ? 42 : 350;
   x = x > limit ? limit - Real{} : x;
   x = x < -limit ? -limit - Real{} : x;
+  // x = twos ln 2 + rest, with twos whole. ln 2 is split into two parts so that rest keeps its
+  // digits.
   const Real shifted = x * Scalar(1.4426950408889634) + F::shifter, twos = shifted - F::shifter;
   const Real rest = (x - twos * Scalar(0.693359375)) + twos * Scalar(2.1219444005469058e-4);
   scale = same_bits<Real>((same_bits<typename F::Bits>(shifted) + F::bias) << F::mantissa);
@@ -118,7 +122,7 @@ VOXEMI_KINETICS Real atanh_series(Real square) {
   }
 }
 
-/// NaN below zero; at zero, the logarithm of the least normal number.
+/// The natural logarithm. It is NaN below zero, and at zero about that of the least normal number.
 template <class Real>
 VOXEMI_KINETICS Real log(Real x) {
   using F = Format<Real>;
@@ -132,6 +136,7 @@ VOXEMI_KINETICS Real log(Real x) {
   const Real m = same_bits<Real>(bits + one - (biased << F::mantissa));
   const Real twos =
       same_bits<Real>(same_bits<Word>(F::shifter) + biased) - (F::shifter + Scalar(F::bias));
+  // ln m = 2 atanh(s) = 2 s (1 + s²/3 + s⁴/5 + ...).
   const Real s = (m - 1) / (m + 1);
   const Real result =
       twos * Scalar(0.6931471805599453) + 2 * s * atanh_series<1, (F::single ? 9 : 19)>(s * s);

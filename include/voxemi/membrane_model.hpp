@@ -28,22 +28,24 @@ struct Batch {
   enum RateRow { ionic, drift, stimulus, rate_rows };
 
   double* values;
-  /// In mV/ms: the ionic currents' last rate, the rate from the tissue's current, and that from
-  /// the stimulus; then each non-gate's last rate.
+  /// The rows that `RateRow` names, in mV/ms: the last dv/dt from the ionic currents, and dv/dt
+  /// from the tissue's current and from the stimulus. Then the last rate of each state that is not
+  /// a gate.
   float* rates;
   const void* constants;
   int blocks, substeps;
   double time, substep;
   /// The model's capacitance over the membrane's, where its currents are per area; else 1.
   double gain;
-  /// `lanes` again. GCC will not vectorise a loop over so many rows at distances that it knows.
+  /// The stride between rows, which equals `lanes`. It is a variable because GCC will not vectorise
+  /// a loop over so many rows whose distances it knows.
   std::int64_t row = lanes;
 };
 
 struct MembraneModel {
   const char* source;
   double rest;
-  /// Gates come last.
+  /// The states, with the gates last, and the parameters.
   const ModelVariable *states, *parameters;
   int state_count, gate_count, parameter_count, constant_bytes;
   /// Fills `constants`. Returns the model's capacitance in µF/cm², or 0 if its currents are not per
@@ -97,7 +99,10 @@ struct Cell {
     return Real(state(n)) + step / 2 * rate(Batch::rate_rows + n);
   }
 
-  /// `value` and `slope` are the state's rate, and that rate's derivative by it, at the midpoint.
+  /// Steps a state that is not a gate. `value` is its rate at the midpoint, and `slope` is that
+  /// rate's derivative by the state. With r its last mean rate,
+  ///
+  ///     r ← r + (value − r) / (1 − 1.1 h slope),     y ← y + h r
   ///
   /// The slope damps only the change of the rate, so a slow drift through a fast buffer is not
   /// distorted, as it is by an exponential. Two states that exchange fast decay at up to twice
@@ -134,7 +139,7 @@ VOXEMI_KINETICS void step_lane(const Real* constants, const Cell<Real>& first, i
                                     first.middle_time, first.gain});
 }
 
-/// What one device thread does.
+/// Advances one element, which is the work of one device thread.
 template <class Model>
 VOXEMI_KINETICS void advance_element(const Batch& batch, int element) {
   for (int substep = 0; substep < batch.substeps; ++substep)
@@ -160,7 +165,7 @@ void advance_block(const Batch& batch, int block, int used) {
 }
 
 #if defined(__CUDACC__) || defined(__HIPCC__)
-/// For a model that is compiled without Kokkos. It runs on the default stream.
+/// The kernel for a model that is compiled without Kokkos. It runs on the default stream.
 template <class Model>
 __global__ void advance_on_device(Batch batch) {
   advance_element<Model>(batch, static_cast<int>(blockIdx.x * Batch::lanes + threadIdx.x));

@@ -8,6 +8,7 @@
 
 namespace voxemi {
 
+/// The membrane models that are compiled into the program, by the names that a case gives them.
 const std::vector<std::pair<std::string, kernel::Model>>& builtin_models();
 
 }  // namespace voxemi

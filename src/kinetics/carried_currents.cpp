@@ -12,26 +12,29 @@
 namespace voxemi {
 namespace {
 
-/// A variable's value in each of the made-up states.
+/// A variable's value in each of the sampled states.
 using Series = std::vector<double>;
+/// The weight of each current in a sum, by its index in `Model::variables`.
 using Shares = std::map<int, double>;
 
 double product(const Series& a, const Series& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-/// What is left of `a` once its part along `b` is taken out.
+/// The part of `a` that is orthogonal to `b`: a − (a·b / b·b) b.
 Series orthogonal_to(Series a, const Series& b) {
   const double square = product(b, b), part = square > 0 ? product(a, b) / square : 0;
   for (int n = 0; n < count(a); ++n) a[n] -= part * b[n];
   return a;
 }
 
+/// Whether the norm of `rest` is at most 1e-9 of that of `whole`.
 bool is_negligible(const Series& rest, const Series& whole) {
   return product(rest, rest) <= 1e-18 * product(whole, whole);
 }
 
-/// One element's model in states of all kinds, with every channel partly open.
+/// One element's model in random states: v from −90 to 30 mV, and every gate partly open so that no
+/// current vanishes. States in which dv/dt is not finite are left out.
 class SampledStates {
  public:
   SampledStates(const Kinetics& kinetics, int element, int size)
@@ -67,10 +70,12 @@ class SampledStates {
     }
     return total;
   }
+  /// Whether the series is proportional to dv/dt.
   bool explains_rate(const Series& series) const {
     return is_negligible(orthogonal_to(rate, series), rate);
   }
 
+  /// dv/dt in each state.
   Series rate;
 
  private:
@@ -87,7 +92,7 @@ std::vector<int> find_missing(const kernel::Model& model, const SampledStates& s
   std::map<int, Series> candidates;
   for (int n = 0; n < model.variable_count; ++n) {
     if (!model.variables[n].is_current || listed.count(n) > 0) continue;
-    // The total explains everything, and tells the user nothing.
+    // A current that is the total would explain dv/dt alone, and tell the user nothing.
     const Series values = states.of(n);
     if (!states.explains_rate(values)) candidates[n] = orthogonal_to(values, chosen[0]);
   }
@@ -108,7 +113,8 @@ std::vector<int> find_missing(const kernel::Model& model, const SampledStates& s
     picked.push_back(best);
     chosen.push_back(states.of(best));
   }
-  // An early choice may have been made needless by later ones.
+  // Later choices may have made an early one needless. Fit dv/dt to them all by least squares, and
+  // drop those that contribute nothing.
   UpperRows products(chosen.size());
   Series right;
   for (int i = 0; i < count(chosen); ++i) {
@@ -164,7 +170,7 @@ std::vector<float> find_current_scales(const Kinetics& kinetics, const Origin& o
   Shares listed;
   for (const IonBindings::Current& current : kinetics.bindings.currents)
     listed[current.variable] += current.share;
-  // The rate of v for one unit of current, by the constants that differ between elements.
+  // dv/dt per unit of current, for each distinct row of the constants that differ between elements.
   std::map<std::vector<double>, double> known;
   std::vector<float> scales(kinetics.elements.size());
   for (int n = 0; n < count(scales); ++n) {

@@ -13,12 +13,13 @@ std::vector<double> default_parameters(const kernel::Model& model);
 /// The model's own capacitance in µF/cm², or 0 if its currents are not per area.
 double own_capacitance(const kernel::Model& model, const double* parameters);
 
-/// A row of `settings` is a model's parameters, and then the membrane's capacitance. These give
-/// each row's constants, and its unknowns as the model's file starts them.
+/// The model's constants for each row of `settings`. Such a row holds the model's parameters, and
+/// then the membrane's capacitance.
 Columns prepare_constants(const kernel::Model& model, const Columns& settings, int rows);
+/// The unknowns' initial values from the model's file, for each row of `settings`.
 Columns own_start(const kernel::Model& model, const Columns& settings, int rows);
 
-/// Where a batch of elements keeps what, given which of their constants vary.
+/// The sizes of a `kernel::Batch`, and which of its rows hold the constants that vary.
 struct BatchLayout {
   BatchLayout(const kernel::Model& model, const Columns& constants, int elements,
               int further_rates = 0);
@@ -29,7 +30,7 @@ struct BatchLayout {
   std::size_t entries(int rows) const {
     return std::size_t{1} * blocks * rows * kernel::Batch::lanes;
   }
-  /// The lanes of a block that hold elements. The others repeat the last element.
+  /// How many lanes of a block hold elements. The other lanes repeat the last element.
   int used(int block) const {
     return std::min(size - block * kernel::Batch::lanes, +kernel::Batch::lanes);
   }
@@ -37,7 +38,7 @@ struct BatchLayout {
   void fill(const Columns& start, const Columns& constants, double* values) const;
 };
 
-/// Patches of membrane with no tissue around them, stepped on the host.
+/// Isolated membranes, with no tissue around them, stepped on the host. Each has one slot.
 class HostBatch {
  public:
   HostBatch(const kernel::Model& model, const Columns& start, const Columns& constants, int size,
@@ -50,9 +51,9 @@ class HostBatch {
   float& rate(int slot, kernel::Batch::RateRow row) {
     return batch_.rates_at(slot)[row * kernel::Batch::lanes];
   }
-  /// One of `Model::variables`, as in an Observation.
+  /// The value of one of `Model::variables`. The index after the last gives dv/dt.
   double observe(int slot, int variable) const;
-  /// Different blocks may be stepped at once.
+  /// Advances one block from `time` by `length`. Different threads may advance different blocks.
   void advance(int block, double time, double length, double longest_substep) const;
 
  private:
@@ -64,8 +65,7 @@ class HostBatch {
   kernel::Batch batch_;
 };
 
-/// The sentence for a failure of a model, with when and where it was, such as "t = 2 ms, in cell
-/// 1".
+/// The message for a model's failure. `when_and_where` is such as "t = 2 ms, in cell 1".
 std::string describe_failure(const std::string& name, const kernel::Model& model,
                              kernel::Failure failure, const std::string& when_and_where);
 

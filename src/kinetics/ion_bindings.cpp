@@ -14,7 +14,8 @@ bool has_builtin_bindings(const ModelChoice& choice) {
   return choice.name == "hodgkin-huxley-ions" || choice.name == "glia";
 }
 
-/// The case's paths, each on top of the model's own.
+/// For each species, the currents and variables that it is bound to. Those that the case names
+/// replace the model's built-in ones.
 std::vector<IonPath> all_paths(const InterfaceLayer& layer, const IonSpec& ions) {
   const ModelChoice& choice = layer.model.value();
   std::vector<IonPath> paths(ions.species.size());
@@ -128,7 +129,8 @@ bool has_state_for(const kernel::Model& model, const Species& species) {
 }
 
 std::vector<int> constants_of_inputs(const kernel::Model& model, const IonBindings& bindings) {
-  // NaN reaches every constant that depends on it, except through a condition.
+  // A NaN parameter spreads to every constant that depends on it, except through a condition.
+  // Scaling the parameter far down and up is there to catch those.
   const auto constants_with = [&](double factor) {
     std::vector<double> parameters = default_parameters(model), constants(model.constant_count);
     for (const IonBindings::Input& input : bindings.inputs)

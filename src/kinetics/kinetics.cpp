@@ -16,7 +16,7 @@
 namespace voxemi {
 namespace {
 
-/// Formulas by their places in `Model::variables`.
+/// Formulas by their variables' indices in `Model::variables`.
 using Formulas = std::map<int, Formula>;
 
 Formulas resolve(const Assignments& assignments, Among among, const Kinetics& kinetics) {
@@ -64,8 +64,8 @@ std::string describe_capacitance(const Kinetics& kinetics, const char* source,
                      most > least * (1 + 1e-9) ? fmt::format(" to {:g}", most) : "", source);
 }
 
-/// Refuses a value for a variable that the ions would overwrite. Returns whether what they give it
-/// at the start may vary.
+/// Refuses a given value for a variable that is bound to an ion, which would overwrite it. Returns
+/// whether any bound variable may vary in space at the start.
 bool check_inputs(const IonBindings& bindings, const Formulas& given, const IonSpec& ions) {
   bool varies = false;
   for (const IonBindings::Input& input : bindings.inputs) {
@@ -80,11 +80,13 @@ bool check_inputs(const IonBindings& bindings, const Formulas& given, const IonS
   return varies;
 }
 
-/// The model's own buffers and stores hold far more of such an ion than is free in the cell, so the
-/// field inside could not supply what its pumps take out.
+/// Finds the ions that the model buffers inside the cell, such as calcium: it has a state and a
+/// current for the ion, reads neither its inner concentration nor its reversal potential, and that
+/// concentration is scarce. The model's buffers and stores hold far more of such an ion than is
+/// free in the cell, so the field inside could not supply what the pumps take out.
 void find_buffered(Kinetics& kinetics, const IonSpec& ions, const Mesh& mesh,
                    const Origin& origin) {
-  constexpr double scarce = 0.1;
+  constexpr double scarce = 0.1;  // mM
   IonBindings& bindings = kinetics.bindings;
   for (int ion = 0; ion < count(ions.species); ++ion) {
     const Species& species = ions.species[ion];
@@ -128,7 +130,7 @@ Kinetics::Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const 
   Formulas given = states;
   given.insert(parameters.begin(), parameters.end());
   const bool inputs_vary = c.ions && check_inputs(bindings, given, *c.ions);
-  // Fills in the inputs from variable `first` to `last`.
+  // Writes element n's initial values of the bound variables with indices in [first, last).
   const auto take_inputs = [&](int n, int first, int last, double* out) {
     const Element& element = mesh.elements[elements[n]];
     for (const IonBindings::Input& input : bindings.inputs)

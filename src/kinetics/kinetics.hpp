@@ -11,10 +11,10 @@
 
 namespace voxemi {
 
-/// An active model laid over the elements that one stack of the case's layers covers on this
-/// process. The tables have a row for each of those elements.
+/// An active membrane model, set up for the elements of this process that one combination of the
+/// case's membrane layers covers. The tables have a row for each of those elements.
 struct Kinetics {
-  /// Collective.
+  /// `stack` is those layers merged into one, and `covered` lists their elements. Collective.
   Kinetics(const InterfaceLayer& stack, std::vector<int> covered, const Mesh& mesh, const Case& c);
 
   std::string name;
@@ -25,11 +25,14 @@ struct Kinetics {
   /// The membrane's capacitance, and the voltage that the model or its pre-pacing starts it at.
   Columns capacitance_and_rest;
   Patches patches;
-  /// These three are empty or 0 in a case without ions. See `find_current_scales`.
+  /// How the model is bound to the ions. Empty in a case without ions.
   IonBindings bindings;
+  /// For each element, µA/cm² per unit of the model's currents. Empty in a case without ions.
   std::vector<float> current_scales;
+  /// The number of ion species in the case.
   int species = 0;
-  /// Which variables and which capacitance are used. The same on all processes.
+  /// A line for the user on the voltage, stimulus and capacitance in use. The same on all
+  /// processes.
   std::string description;
   std::vector<std::string> notes;
 };

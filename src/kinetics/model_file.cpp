@@ -40,7 +40,7 @@ void build(const ModelChoice& choice, const std::vector<ModelSource>& sources,
            const fs::path& library) {
   const TemporaryFolder work;
   for (const auto& [name, text] : toolchain) work.write(name, text);
-  // The bytes that were fingerprinted, whatever happens to the files meanwhile.
+  // Copy the bytes that were fingerprinted, in case the files change meanwhile.
   for (const ModelSource& source : sources)
     work.write("files" + source.path.string(), source.bytes);
   const std::string copy = "files" + sources.front().path.string();
@@ -90,7 +90,7 @@ kernel::Model load_model_file(const ModelChoice& choice, const Communicator& com
     if (!fs::exists(cache_folder() / name)) build(choice, sources, cache_folder() / name);
     if (comm.size() > 1) bytes = read_bytes(cache_folder() / name);
   }
-  // Other nodes need not share the first one's files.
+  // Other nodes may not see the first process's cache, so the library is sent to them.
   const fs::path library = cache_folder() / comm.broadcast(name);
   bytes = comm.broadcast(bytes);
   if (!fs::exists(library)) {

@@ -34,7 +34,7 @@ std::vector<std::string> variable_names(const kernel::Model& model, Among among)
   const int size = among == Among::states       ? model.state_count
                    : among == Among::parameters ? model.parameter_count
                                                 : model.variable_count;
-  // These mean something else in probes and frames.
+  // Probes and frames reserve these names, so a variable that has one goes by its full name.
   std::multiset<std::string> uses{"u", "v", "w", "current", "area", "cell", "activation", "apd90"};
   if (among == Among::parameters) uses.clear();
   for (int n = 0; n < size; ++n) uses.insert(last_part(variables[n].name));

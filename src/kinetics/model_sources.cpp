@@ -36,9 +36,8 @@ std::vector<std::string> imports_of(const std::string& bytes) {
 std::vector<ModelSource> read_model_sources(const ModelChoice& choice) {
   const std::filesystem::path first = std::filesystem::absolute(choice.name).lexically_normal();
   std::vector<ModelSource> sources{{first, read_bytes(choice.name)}};
-  // XML declares its own encoding.
-  // Only comments in a Myokit file can have other letters than ASCII's, so a code page needs no
-  // note.
+  // A Myokit file is decoded here, whereas CellML, as XML, declares its own encoding. Only its
+  // comments can have letters beyond ASCII, so the note about a guessed code page is dropped.
   if (std::vector<std::string> notes; choice.ending() == ".mmt")
     return {{first, decode_text(sources[0].bytes, choice.name, &notes)}};
   for (std::size_t n = 0; n < sources.size(); ++n)

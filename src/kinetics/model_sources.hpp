@@ -9,7 +9,7 @@
 namespace voxemi {
 
 struct ModelSource {
-  /// Absolute.
+  /// The file's absolute path.
   std::filesystem::path path;
   std::string bytes;
 };

@@ -12,7 +12,8 @@
 namespace voxemi {
 namespace {
 
-/// Cubes of `patch_side`, which a cut between processes divides further.
+/// The zones that no patch crosses: cubes of `patch_side` voxels, divided further wherever a
+/// boundary between processes cuts them.
 class Zones {
  public:
   explicit Zones(const Unknowns& unknowns) : unknowns_(unknowns) {
@@ -39,18 +40,20 @@ class Zones {
   int across(int axis) const { return along_[axis].back() + 1; }
 
   const Unknowns& unknowns_;
-  /// For each layer of voxels, from the ghosts on.
+  /// Along each axis, the zone index of each layer of voxels, starting with the ghost layer.
   std::array<std::vector<int>, 3> along_;
 };
 
 struct Member {
-  /// Tells apart the elements of a zone that may not share a patch.
+  /// Elements of one zone may share a patch only if their kinds are equal.
   std::uint64_t kind;
   int place;
   const Element* element;
 };
 
-/// Both processes that hold an element between their boxes then hold all of its patch.
+/// A hash of what the members of a patch must have in common. It includes the zone of the element's
+/// outer unknown, so that both processes that hold an element between their boxes hold all of its
+/// patch.
 std::uint64_t kind_of(const Mesh& mesh, const Zones& zones, const Element& element, int place,
                       const std::vector<const Columns*>& tables) {
   std::uint64_t hash = 0;
@@ -67,8 +70,8 @@ std::uint64_t kind_of(const Mesh& mesh, const Zones& zones, const Element& eleme
   return hash;
 }
 
-/// Orders the members by halving them across their longest extent, again and again. Adds the size
-/// of each largest range that may be a patch.
+/// Orders the members by recursive bisection across their longest extent. Each range that is the
+/// first to be small enough becomes a patch, and its size is appended to `sizes`.
 void halve(Member* first, Member* last, std::vector<int>* sizes) {
   const auto size = static_cast<int>(last - first);
   if (sizes != nullptr && size <= Patches::most_members) {

@@ -8,29 +8,30 @@
 
 namespace voxemi {
 
-/// Neighbouring elements of one cell that are alike in all but their place, and so may share the
-/// states of their model.
+/// A patch is a set of neighbouring elements of one cell that differ only in their position, and so
+/// may share the states of their model. Its elements are its members.
 ///
-/// A patch is a range of members. Its halves are its halves in space, and so are theirs, down to
-/// single elements.
+/// The members are ordered so that splitting a patch's range at `middle` also halves it in space,
+/// and so on for each half, down to single elements.
 struct Patches {
-  /// A patch's members fit the bits of a word.
+  /// The largest size of a patch, so that one 64-bit word has a bit for each member.
   static constexpr int most_members = 64;
   VOXEMI_ANYWHERE static int middle(int begin, int end) { return begin + (end - begin) / 2; }
 
-  /// Each member's place in the list of elements that the patches were found in.
+  /// The members, patch by patch, as indices into the list of elements given to `find_patches`.
   std::vector<int> members;
-  /// Of each patch, and then the end.
+  /// Patch n has the members [start[n], start[n + 1]).
   std::vector<int> start;
 
   int size() const { return count(start) - 1; }
 };
 
-/// The tables have a row for each element, and members of a patch have the same rows in all.
+/// Groups elements into patches. Each table has a row for each element, and two elements share a
+/// patch only if their rows are equal in every table.
 Patches find_patches(const Mesh& mesh, const std::vector<int>& elements,
                      const std::vector<const Columns*>& tables);
 
-/// A patch for each element.
+/// Makes each element a patch of its own, so that no states are shared.
 Patches single_patches(int elements);
 
 }  // namespace voxemi

@@ -6,12 +6,15 @@ namespace voxemi {
 namespace {
 
 using kernel::Batch;
+/// A patch's division: bit n is set if its member n begins a subpatch.
 using Cuts = std::uint64_t;
 
-/// The bits below `end`, which is from 1 to 64.
+/// A mask of the bits below `end`, which is from 1 to 64.
 KOKKOS_FORCEINLINE_FUNCTION Cuts bits_below(int end) { return ~Cuts{0} >> (64 - end); }
 
-/// Chooses the subpatches of one patch.
+/// Chooses the subpatches of one patch, by walking its tree of halves depth first. A range that is
+/// not divided stays so while max v − min v ≤ spread, and likewise for each signal. Two halves join
+/// if they vary by less than spread / 2 together, and their states are alike.
 struct Planner {
   SharedStates::Subpatches subpatches;
   Batch batch;
@@ -25,6 +28,7 @@ struct Planner {
   int* new_size;
   Signals signals;
 
+  /// Whether |a − b| ≤ state_tolerance (|a| + floor) for every state of two slots.
   KOKKOS_INLINE_FUNCTION bool are_alike(int slot, int other) const {
     const double *a = batch.values_at(slot), *b = batch.values_at(other);
     for (int n = 1; n < unknowns; ++n)
@@ -54,7 +58,7 @@ struct Planner {
     return widest;
   }
 
-  /// Returns 1 if they change.
+  /// Returns 1 if the patch's subpatches change.
   KOKKOS_INLINE_FUNCTION int operator()(int patch) const {
     const int first = patch_start[patch], size = patch_start[patch + 1] - first;
     const Cuts old = cuts[patch];
@@ -85,7 +89,8 @@ struct Planner {
   }
 };
 
-/// Fills a new slot from the old one that its members had, or from the two.
+/// Fills a new slot from the old slot of its members. Where two subpatches a and b join, it gets
+/// their mean by area: y = y_a + (y_b − y_a) A_b / (A_a + A_b).
 struct Mover {
   SharedStates::Subpatches old;
   Batch from, to;
@@ -121,7 +126,7 @@ struct Mover {
 
 SharedStates::SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance)
     : kinetics_(&kinetics),
-      // A voltage that runs from 0 to 1 has a floor of 0.5, and one in mV of 50.
+      // The tolerance is in mV, and is scaled for a model whose v runs from 0 to 1.
       spread_(tolerance * kinetics.model.voltage_scale()),
       state_tolerance_(tolerance / 100),
       layout_(kinetics.model, kinetics.constants, kinetics.patches.size(), kinetics.species),

@@ -22,8 +22,8 @@ struct BatchRow {
   }
 };
 
-/// Further voltages by element that must vary little over a subpatch: each is at an offset from
-/// `values`.
+/// Further potentials that, like v, must vary little over a subpatch, such as Nernst potentials.
+/// Signal n has a value for each element, starting at `values + offsets[n]`.
 struct Signals {
   const double* values = nullptr;
   const std::int64_t* offsets = nullptr;
@@ -40,9 +40,9 @@ class SharedStates {
   /// `tolerance` is the case's `patch_tolerance`.
   SharedStates(const Kinetics& kinetics, const Mesh& mesh, double tolerance);
 
-  /// What kernels read of the subpatches. Members are those of Patches.
+  /// A view of the subpatches for kernels. Members are numbered as in `Patches::members`.
   struct Subpatches {
-    /// For each member. The weights are areas.
+    /// Each member's element, the slot of its subpatch, and its area as a weight.
     const int *element, *slot;
     const float* weight;
     /// A slot's members are [first[slot], first[slot + 1]).
@@ -58,16 +58,17 @@ class SharedStates {
   const BatchLayout& layout() const { return layout_; }
   kernel::Batch batch(double time = 0) const;
 
-  /// Divides and joins the subpatches for these voltages, which are by element.
+  /// Divides and joins the subpatches to suit the present v and signals, which are by element.
   void follow(const Array<double>& v, const Signals& signals);
 
-  /// Rows are numbered with those of `values` first, and then those of `rates`.
+  /// Copies a row of the batch to the elements. The rows of `values` are numbered first, and then
+  /// those of `rates`.
   void read_row(int row, const Array<double>& by_element) const;
-  /// First divides the subpatches over which the new values are not all equal.
+  /// Sets a row from values by element, after dividing each subpatch over which those differ.
   void write_row(int row, const Array<double>& by_element);
 
-  /// Finds the new subpatches, and moves the states to them. With `may_join` false, `spread` is all
-  /// that counts.
+  /// Chooses subpatches over which `by_element` varies by at most `spread`, and moves the states to
+  /// them. With `may_join` false, subpatches are only divided.
   void regroup(const double* by_element, double spread, bool may_join, const Signals& signals = {});
 
  private:
@@ -79,6 +80,8 @@ class SharedStates {
   Slots make_slots(int blocks) const;
 
   const Kinetics* kinetics_;
+  /// How far v may vary over a subpatch, and the relative difference up to which the states of two
+  /// subpatches count as alike: 1% for each mV of the tolerance.
   double spread_, state_tolerance_;
   BatchLayout layout_;
   Array<int> element_, slot_, patch_start_, constant_row_;
@@ -87,7 +90,7 @@ class SharedStates {
   /// For each patch: a bit for each member that begins a subpatch, now and as planned.
   Array<std::uint64_t> cuts_, new_cuts_;
   Array<int> new_first_slot_, scratch_;
-  /// The spare is kept only while it is small.
+  /// `regroup` moves the states into `spare_` and swaps the two. The spare is freed if it is large.
   Slots slots_, spare_;
 };
 

@@ -45,7 +45,7 @@ TEMPLATE_TEST_CASE("the kernels' exp and log match the library's", "", float, do
 }
 
 TEST_CASE("each built-in model gives the action potential of an independent integrator", "[long]") {
-  // From the CellML files, by LSODA at a relative tolerance of 1e-9.
+  // The reference values come from the CellML files, by LSODA at a relative tolerance of 1e-9.
   const auto [number, crossing, peak, apd90] =
       GENERATE(table<int, double, double, double>({{0, 10.818, 33.72, 3.45},
                                                    {1, 11.460, 36.90, 215.09},
@@ -90,7 +90,7 @@ TEST_CASE("a model that starts on a 0/0 voltage behaves as it does beside it") {
 }
 
 TEST_CASE("the 2D strand conducts at the velocities of independent codes", "[long]") {
-  // In m/s, over 1 mm. The limit is from BEMI's boundary elements.
+  // Velocities in m/s, over 1 mm. The limit is from BEMI's boundary elements.
   CHECK(1 / delay("strand-2d", {"gap.resistance=1e-9"}) == Approx(1.268).epsilon(0.005));
   CHECK(1 / delay("strand-2d") == Approx(1.040).epsilon(0.01));
   CHECK(1 / delay("strand-2d", {"gap.resistance=0.005"}) == Approx(0.783).epsilon(0.01));

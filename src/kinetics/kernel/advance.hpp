@@ -8,8 +8,9 @@
 
 namespace voxemi::kernel {
 
-/// An element fails if it needs a shorter substep, in ms, or more of them in one step.
+/// An element fails if it needs a shorter substep than this, in ms.
 inline constexpr double shortest_substep = 1e-14;
+/// An element also fails if it tries more substeps than this in a step of `length` ms.
 VOXEMI_KINETICS double most_substeps(double length) { return 1e4 + 2e4 * length; }
 
 /// One slot's constants, read where they are stored.
@@ -24,8 +25,9 @@ struct SlotConstants {
   }
 };
 
-/// Finds the unknown to blame in a lane that cannot go on. A rate that is not finite spreads to the
-/// states that depend on it, so among those the fastest to have changed is taken.
+/// Finds the unknown to blame in a lane that cannot go on: the one with the largest error. A rate
+/// that is not finite spreads to the states that depend on it, so among such states the blame goes
+/// to the one that last changed fastest for its size.
 template <class Model, class Real>
 VOXEMI_KINETICS Failure diagnose(const Substep<Model, Real>& step, const Real* rates,
                                  const Real* last, int n_lane, Failure::Cause cause) {
@@ -52,7 +54,11 @@ VOXEMI_KINETICS Failure diagnose(const Substep<Model, Real>& step, const Real* r
   return failure;
 }
 
-/// Steps the slots from `slot` on that one `Real` holds.
+/// Advances the slots that one `Real` holds, from `slot` on, over `batch.length`:
+///
+///     dv/dt = f_v(v, y, stimulus) + drift,     dy/dt = f_y(v, y, stimulus)
+///
+/// Each lane takes substeps (see substep.hpp), and repeats one whose error is above the tolerance.
 template <class Model, class Real, class Constants>
 VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constants, int slot) {
   using Scalar = ScalarOf<Real>;
@@ -82,7 +88,8 @@ VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constant
   proposal = proposal == 0 ? length : proposal;
   for (double tries = most_substeps(batch.length); any(left > 0); --tries) {
     const auto is_going = left > 0;
-    // Equal parts of what is left, since a sliver at the end would spoil the next prediction.
+    // Divide the remaining time into equal substeps, since a sliver at the end would spoil the next
+    // prediction.
     const Real parts = ceil(left / lesser(proposal, longest) - Scalar(1e-3));
     step.length = parts > 1 ? left / parts : left;
     step.middle_time = Scalar(batch.time) + (length - left + Scalar(0.5) * step.length);
@@ -104,7 +111,8 @@ VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constant
             rates + term.row * row);
     }
     left = is_taken ? left - step.length : left;
-    // The error goes with the square of the length. NaN takes the least factor.
+    // The error goes with the square of the length, so the next length is 0.85 / √error times this
+    // one, with 0.85 as a safety factor. The factor is kept from 0.2 to 3, and NaN gives 0.2.
     const Real factor = greater(Scalar(0.85) / sqrt(error), splat<Real>(0.2));
     proposal = is_going ? step.length * lesser(factor, splat<Real>(3)) : proposal;
 
@@ -131,15 +139,15 @@ VOXEMI_KINETICS void advance_slots(const Batch& batch, const Constants& constant
   store(proposal, rates + Batch::substep * row);
 }
 
-/// What one device thread does.
+/// Advances one slot, which is the work of one device thread.
 template <class Model>
 VOXEMI_KINETICS void advance_slot(const Batch& batch, int slot) {
   using Real = typename Model::Scalar;
   advance_slots<Model, Real>(batch, SlotConstants<Real>{batch, batch.values_at(slot)}, slot);
 }
 
-/// A state at rest has errors whose squares are subnormal, and x86 processors are a hundred times
-/// slower on those. While this lives they count as zero.
+/// Flushes subnormal results to zero while it is in scope. A state at rest has errors whose squares
+/// are subnormal, and x86 processors are a hundred times slower on those.
 struct FlushSubnormals {
 #if defined(__SSE2__) && !defined(__CUDACC__) && !defined(__HIPCC__)
   static constexpr unsigned flush_to_zero = 0x8000;

@@ -1,7 +1,7 @@
 #pragma once
 
-// What the program and a compiled membrane model know of each other. The headers of this folder
-// need no Kokkos, so a model file compiles in seconds.
+// The interface between the program and a compiled membrane model. The headers of this folder need
+// no Kokkos, so a model file compiles in seconds.
 
 #include <cstdint>
 
@@ -13,9 +13,12 @@ namespace voxemi::kernel {
 struct Tolerances {
   double voltage, states;
 
-  /// For a step of the tissue that is this long, in ms. Long steps come in slow phases, where a
-  /// small error in v shifts the next upstroke far. Over a short one the tissue's own error is as
-  /// large as that of a single substep, and more substeps would gain nothing.
+  /// The tolerances within a step of the tissue that is `length` ms long.
+  ///
+  /// Long steps come in slow phases, where a small error in v shifts the next upstroke far, so v
+  /// gets a fifth of `tolerance`. Over a short step the tissue's own error is as large as that of a
+  /// single substep, and more substeps would gain nothing. So below 0.08 ms the tolerances widen,
+  /// by up to 4 times (32 for v) at 0.02 ms.
   static Tolerances for_step(double tolerance, double length) {
     const double slack = std::fmin(std::fmax(0.08 / length, 1), 4);
     return {tolerance * std::pow(slack, 2.5) / 5, tolerance * slack};
@@ -24,13 +27,13 @@ struct Tolerances {
 
 /// A share of one of the model's currents, whose integral over a step is added to a row of `rates`.
 struct Carried {
-  /// Among the variables that are currents.
+  /// `current` counts only those of `Model::variables` that are currents.
   int current, row;
   float share;
 };
 
-/// Pieces of membrane with one model. Each has a slot in a block of `lanes`, and a block holds one
-/// row of `lanes` entries for each variable.
+/// The states of many subpatches of membrane with one model. Each has a slot in a block of `lanes`
+/// slots, and a block holds one row of `lanes` entries for each variable.
 ///
 /// A model's unknowns are numbered with the voltage first, then the coupled states, then the gates.
 struct Batch {
@@ -40,8 +43,9 @@ struct Batch {
 
   /// Rows for the unknowns, and then for the constants that differ between elements.
   double* values;
-  /// What the tissue's current and the stimulus add to dv/dt, in mV/ms; the substep to try next, or
-  /// a `Failure`; and each rate over the last substep, that of v without the first two rows.
+  /// The rows that `RateRow` names. `drift` and `stimulus` are what the tissue's current and the
+  /// stimulus add to dv/dt, in mV/ms. `substep` is the length to try next, or an encoded `Failure`.
+  /// The rest are the mean rates over the last substep, without `drift` and `stimulus` for v.
   float* rates;
   int blocks, value_rows, rate_rows;
   /// For each constant its value, and its row of `values`, or 0 if all elements have that value.
@@ -61,10 +65,11 @@ struct Batch {
   }
 };
 
-/// Why an element could not be stepped. Its voltage is then NaN, and this stands in its `substep`.
+/// Why an element could not be stepped. Its voltage is then NaN, and its `substep` row holds the
+/// failure, encoded as a negative number.
 struct Failure {
   enum Cause { not_finite, too_fast, too_many_substeps, out_of_range, causes };
-  /// No membrane survives more, in mV.
+  /// The largest |v| that is accepted, in mV. No membrane survives more.
   static constexpr int voltage_limit = 2000;
 
   Cause cause;
@@ -77,10 +82,10 @@ struct Failure {
   }
 };
 
-/// Asks for one of `Model::variables` on `size` elements. One past the last is the rate of v.
+/// A request for one of `Model::variables` on `size` elements. The index after the last is dv/dt.
 struct Observation {
   int variable, size;
-  /// Those elements and their slots, and the present voltages of all elements.
+  /// The requested elements and their slots. `v` has the present voltages of all elements.
   const int *element, *slot;
   const double* v;
   double* out;
@@ -95,15 +100,16 @@ struct Variable {
   /// False where a negative value makes no physical sense.
   bool is_signed;
   bool is_current;
-  /// By its unit, whose size is in mM or mV.
+  /// What the variable measures, judged by its unit, and that unit's size in mM or mV.
   Measures measures;
   double unit_size;
 };
 
 struct Model {
-  /// `stimulus` is empty if the model has none of its own, and `notes` has one on each line.
+  /// The model's citation, and the names of its voltage and stimulus current. `stimulus` is empty
+  /// if the model has none of its own. `notes` are for the user, one on each line.
   const char *source, *voltage, *stimulus, *notes;
-  /// Changes whenever the generated code does.
+  /// A hash of the generated code.
   const char* identity;
   /// In mV: the initial voltage, and the size below which an error in v counts as absolute.
   double rest, voltage_floor;
@@ -113,31 +119,34 @@ struct Model {
   const Variable* variables;
   int state_count, gate_count, parameter_count, variable_count, constant_count;
   bool uses_time;
-  /// The width of the registers that the host steps it in.
+  /// The width of the vector registers that the host steps the model in.
   int vector_bytes;
 
   /// Fills in the unknowns' initial values. Returns the model's capacitance in µF/cm², or 0 if its
   /// currents are not per area.
   double (*start)(const double* parameters, double* unknowns);
-  /// `gain` is the model's capacitance over the membrane's, or 1 if its currents are not per area.
+  /// Computes the constants from the parameters. `gain` is the model's capacitance over the
+  /// membrane's, or 1 if its currents are not per area.
   void (*prepare)(const double* parameters, double gain, double* constants);
 
-  /// The constant that is a parameter's value, or after the last one `gain`.
+  /// The index of the constant that holds a parameter's value. The index after the last parameter
+  /// gives the constant that holds `gain`.
   int (*constant_of)(int parameter);
   /// The size below which an error in an unknown counts as absolute.
   double (*floor)(int unknown);
 
-  /// On the host: steps the first `used` lanes of a block, and answers for one element.
+  /// Steps the first `used` lanes of a block on the host.
   void (*advance_block)(const Batch& batch, int block, int used);
+  /// Computes entry `n` of an observation on the host.
   void (*observe_slot)(const Batch& batch, const Observation& observation, int n);
-  /// Computes a slot's constants again, after those that are parameters have changed.
+  /// Recomputes a slot's constants on the host, after those that hold parameters have changed.
   void (*prepare_slot)(const Batch& batch, int slot);
-  /// The same for all blocks or slots on the device, in a build that has one. They return null, or
-  /// the cause of a failure.
+  /// Advance, observe and prepare a whole batch on the device, in a build that has one. They return
+  /// null, or the cause of a failure.
   const char* (*launch_advance)(const Batch& batch);
   const char* (*launch_observe)(const Batch& batch, const Observation& observation);
   const char* (*launch_prepare)(const Batch& batch);
-  /// Whether they launch outside Kokkos, and wait for their kernels themselves.
+  /// Whether the launchers bypass Kokkos, and wait for their kernels themselves.
   bool has_own_stream = false;
 
   const Variable* states() const { return variables; }

@@ -1,6 +1,7 @@
 #pragma once
 
-// Makes a `Model` of a struct as the generator writes it.
+// Wraps a struct that the generator wrote in a `Model`, the table of data and functions that the
+// program calls.
 
 #include "kinetics/kernel/advance.hpp"
 
@@ -35,7 +36,7 @@ VOXEMI_KINETICS void prepare_slot(const Batch& batch, int slot) {
     if (const int row = batch.constant_row[n]; row != 0) values[row * Batch::lanes] = constants[n];
 }
 
-/// It has no launchers. `Real` is what the host computes with.
+/// The `Model` without its device launchers. `Real` is the type that the host computes with.
 template <class Generated, class Real = Pack<typename Generated::Scalar>>
 Model describe() {
   return {Generated::source,

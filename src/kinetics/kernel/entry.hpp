@@ -1,6 +1,7 @@
 #pragma once
 
-// What the library of a model file holds beside the model. Its kernels run on the default stream.
+// The device launchers that are compiled into a model file's shared library. They bypass Kokkos,
+// and run on the default stream.
 
 #include <cstdlib>
 
@@ -26,7 +27,8 @@ __global__ void prepare_on_device(Batch batch) {
   prepare_slot<Generated>(batch, static_cast<int>(blockIdx.x * Batch::lanes + threadIdx.x));
 }
 
-/// A launch fails at once, as for the wrong architecture, or while its kernel runs.
+/// Waits for the kernel, and returns null or its error. A launch can fail at once, as for the wrong
+/// architecture, or later while its kernel runs.
 inline const char* finish_launch() {
 #ifdef __HIPCC__
   hipError_t error = hipGetLastError();

@@ -123,7 +123,7 @@ using kinetics::fabs;
 using kinetics::log;
 using kinetics::pow;
 
-/// Each gives `b` if either is NaN.
+/// Minimum and maximum by lane. Both give `b` if either operand is NaN.
 template <class Real>
 VOXEMI_KINETICS Real lesser(Real a, Real b) {
   return a < b ? a : b;
@@ -138,7 +138,7 @@ VOXEMI_KINETICS Real finite_or_zero(Real x) {
   return fabs(x) < ScalarOf<Real>(INFINITY) ? x : Real{};
 }
 
-/// 1/x to 13% for a positive x, by negating its exponent. It is continuous in x.
+/// Approximates 1/x within 13% for a positive x, by negating its exponent. It is continuous in x.
 template <class Real>
 VOXEMI_KINETICS Real rough_inverse(Real x) {
   using F = kinetics::Format<Real>;

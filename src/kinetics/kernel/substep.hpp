@@ -19,14 +19,16 @@
 
 namespace voxemi::kernel {
 
-/// The step is A-stable from 1/2 on. At 0.6 an infinitely stiff mode keeps 0.41 of its size.
+/// The implicit weight θ. The step is A-stable for θ ≥ 1/2, and at 0.6 an infinitely stiff mode
+/// keeps 0.41 of its size in each substep.
 inline constexpr double theta = 0.6;
 
-/// Gates have no estimate of their own. Their error goes with the squares of their change and of
-/// v's, each relative to its size and with these weights.
+/// Gates have no embedded error estimate. Their error is taken as the square of their relative
+/// change, and v's gains the square of its own, with these weights.
 inline constexpr double gate_weight = 0.1, voltage_weight = 0.8;
-/// A substep that passes a threshold of the equations lasts no longer than this, in ms, and moves
-/// what is compared with it by no more than this share.
+/// A substep that crosses a threshold at which the equations switch may last at most
+/// `threshold_substep` ms, and may change the compared value by at most `threshold_overshoot` of
+/// the threshold's size.
 inline constexpr double threshold_substep = 0.01, threshold_overshoot = 0.01;
 
 template <class Model, class Real>
@@ -41,12 +43,15 @@ struct Substep {
   Real rate[size];
   /// The Jacobian's entries, the diagonal first, with room for its factors.
   Real matrix[Model::entry_count];
-  /// In units of the tolerance.
+  /// Each unknown's error estimate, in units of the tolerance.
   Real error[size];
-  /// Where the model's currents at the middle are wanted, or null.
+  /// Where to store the model's currents at the middle of the substep, or null.
   Real* currents = nullptr;
 
-  /// For the model to call. Steps a gate, and returns its mean.
+  /// Called by the model: steps gate `n`, and returns its mean over the substep. With x = h slope
+  /// and f = slope y + offset,
+  ///
+  ///     mean rate = φ1(x) f,     mean value = y + h φ2(x) f
   VOXEMI_KINETICS Real gate(int n, Real slope, Real offset) {
     const Real x = length * slope, now = slope * y[n] + offset, inverse = 1 / x;
     // φ1 = (e^x − 1) / x and φ2 = (φ1 − 1) / x, which lose their digits near 0.
@@ -58,7 +63,8 @@ struct Substep {
     return y[n] + length * phi2 * now;
   }
 
-  /// From the unknowns at the start, and their last mean rates. Fills `rate` with f.
+  /// Fills `rate` with f(y + h r / 2), from the unknowns y at the start and their last mean rates
+  /// r.
   template <class Constants>
   VOXEMI_KINETICS void evaluate(const Constants& constants, const Real* start, const Real* last,
                                 Real drift) {
@@ -68,8 +74,9 @@ struct Substep {
     rate[0] += drift;
   }
 
-  /// For the model to call. A rate that switches at a level is sampled once in a substep, so a long
-  /// one could miss the switch, or a narrow window between two.
+  /// Called by the model: adds to the error of unknown `n` if the substep crosses `level`. A rate
+  /// that switches there is sampled once in a substep, so a long substep could miss the switch, or
+  /// a narrow window between two.
   VOXEMI_KINETICS void watch(int n, Real before, Real after, Real level) {
     const Real scale = fabs(level) + Model::floor(n);
     const Real excess = greater(fabs(after - before) / (Scalar(threshold_overshoot) * scale),
@@ -77,7 +84,8 @@ struct Substep {
     error[n] = (before - level) * (after - level) < 0 ? error[n] + excess * excess : error[n];
   }
 
-  /// Turns `rate` into the mean rates, and returns the sum of the squared errors.
+  /// Solves (1 − θ h J) Δr = f − r, and leaves the new mean rates r + Δr in `rate`. Returns the sum
+  /// of the squared errors.
   template <class Constants>
   VOXEMI_KINETICS Real correct(const Constants& constants, const Real* start, const Real* last,
                                const Tolerances& tolerances) {
@@ -100,8 +108,9 @@ struct Substep {
         estimate += Scalar(n == 0 ? voltage_weight : gate_weight) * moved * moved;
       }
       error[n] = estimate * Scalar(1 / (n == 0 ? tolerances.voltage : tolerances.states));
-      // `solve` leaves the pivots' inverses here. A pivot near or below zero is a mode that grows
-      // too fast for this substep, which an implicit step would damp.
+      // `solve` leaves the pivots' inverses in `matrix`. A pivot below 1/3 is a mode that grows too
+      // fast for this substep, which an implicit step would wrongly damp. Adding 4 to the error
+      // rejects the substep.
       if (n < coupled) error[n] = ((matrix[n] < 0) | (matrix[n] > 3)) ? error[n] + 4 : error[n];
     }
     Model::watch_thresholds(constants, *this, start);
