@@ -30,7 +30,8 @@ std::vector<Row> read_rows(const std::string& text) {
   for (std::string line; std::getline(lines, line);) {
     ++number;
     line.erase(std::min(line.find('#'), line.size()));
-    // Commas part the columns, unless there are too many for that and they are decimal ones.
+    // Six commas or more are taken to separate the seven columns. Fewer may be decimal commas,
+    // which are refused below.
     if (std::count(line.begin(), line.end(), ',') >= 6)
       std::replace(line.begin(), line.end(), ',', ' ');
     std::istringstream words(line);
@@ -90,8 +91,8 @@ std::vector<Row> sort_as_trees(const std::vector<Row>& rows) {
   in_loop->refuse("is its own ancestor, in a loop; give one point of the loop another parent");
 }
 
-/// A soma of one point, of three that give one radius, or of an outline, as a sphere. A stack of
-/// cylinders stays as it is, and then the radius is 0.
+/// The sphere for a soma that is given as one point, as three points that state one radius, or as
+/// an outline. For a stack of cylinders, which stays as it is, the radius is 0.
 Point round_soma(const std::vector<Point>& points, const std::vector<int>& members) {
   const Point& first = points[members.front()];
   if (members.size() == 1) return first;
@@ -110,7 +111,8 @@ Point round_soma(const std::vector<Point>& points, const std::vector<int>& membe
     return first;
   double mean_distance = 0;
   for (const int n : members) mean_distance += norm(points[n].at - ball.at) / count(members);
-  // An outline goes round its middle, on a path that is about 2π times its distance from it.
+  // An outline is about 2π times as long as its mean distance from its centre, and a straight stack
+  // of cylinders about 4 times.
   if (members.size() > 3 && length > 4.15 * mean_distance && thickest < 0.5 * mean_distance)
     ball.radius = mean_distance;
   return ball;

@@ -9,12 +9,14 @@ namespace voxemi {
 
 /// A neuron as trees of points, each joined to its parent. Parents come first.
 struct Morphology {
+  /// The shape of the segment between a point and its parent.
   enum class Joint {
     /// A frustum between the two radii.
     frustum,
-    /// From the soma to where a branch starts. As in NEURON, it has no membrane.
+    /// A connection from the soma to where a branch starts. As in NEURON, it has no membrane.
     wire,
-    /// Half of the cylinder that has a round soma's radius and area. The parent is its centre.
+    /// Half of the cylinder that stands for a spherical soma, with the same radius and area. The
+    /// parent is the soma's centre.
     soma_arm
   };
   struct Point {
@@ -29,7 +31,7 @@ struct Morphology {
   std::vector<std::string> notes;
 };
 
-/// Throws an AnatomyError that names the line.
+/// Reads the text of an SWC file. Throws an AnatomyError that names the line of a fault.
 Morphology parse_swc(const std::string& text);
 
 std::string name_of_part(int part);

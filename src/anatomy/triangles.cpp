@@ -25,7 +25,7 @@ constexpr std::pair<const char*, const char*> mesh_converter[] = {
 #include "mesh_converter.inc"
 };
 
-/// Nothing if the entry is missing or cut short.
+/// Reads a cache entry, as convert_mesh.py lays it out. Nothing if it is missing or cut short.
 std::optional<Triangles> read_cached(const fs::path& path) {
   std::ifstream stream(path, std::ios::binary);
   const auto read = [&](void* data, std::size_t bytes) {

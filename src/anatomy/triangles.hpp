@@ -1,6 +1,6 @@
 #pragma once
 
-// Tagged meshes and closed surfaces, as the faces that part their regions.
+// Tagged meshes and closed surfaces, reduced to the faces that separate their regions.
 
 #include <cstdint>
 #include <limits>
@@ -19,11 +19,12 @@ class AnatomyError : public std::runtime_error {
 };
 
 struct Triangles {
-  /// The tag of the space that no element fills, or that is outside a surface. Inside one it is 1.
+  /// The tag of space that no element fills, or that is outside a surface. A surface's inside has
+  /// the tag 1.
   static constexpr std::int64_t unfilled = std::numeric_limits<std::int64_t>::min();
 
-  /// Its corners run anticlockwise as seen from `ahead`. In 2D it has two, with `ahead` on their
-  /// right.
+  /// A triangle, with the tags on its two sides. Its corners run anticlockwise as seen from the
+  /// side `ahead`. In 2D it is a segment with two corners, and `ahead` is on its right.
   struct Face {
     std::array<std::int64_t, 3> corners;
     std::int64_t behind, ahead;
@@ -37,11 +38,11 @@ struct Triangles {
   std::pair<Vec3, Vec3> bounds() const;
 };
 
-/// `tags` names the array of tags, or is empty.
+/// `tags` names the file's array of tags, or is empty to take the only one.
 Triangles read_tagged_mesh(const std::string& file, const std::string& tags);
 Triangles read_closed_surface(const std::string& file);
 
-/// The file, and those beside it that it needs.
+/// The mesh's file, and the other files that hold parts of it.
 std::vector<std::string> files_of_mesh(const std::string& file);
 
 }  // namespace voxemi

@@ -117,7 +117,7 @@ std::string format_key(std::string_view key) {
              : format_value(toml::value<std::string>(key));
 }
 
-/// toml++ would print 0.1 as 0.10000000000000001, hence a layout of our own.
+/// Appends a table to `text`. toml++'s own formatter would print 0.1 as 0.10000000000000001.
 void format_table(const toml::table& table, const std::string& path, std::string& text) {
   for (const auto& [key, node] : table)
     if (!node.is_table() && !node.is_array_of_tables())

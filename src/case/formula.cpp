@@ -1,6 +1,6 @@
 #include "case/formula.hpp"
 
-// muparser does the parsing. Its byte code is then restated as Instructions, because its own
+// muparser does the parsing. Its byte code is then translated into Instructions, because its own
 // evaluator runs neither on a device nor on several threads.
 
 #include <muParser.h>

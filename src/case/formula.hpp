@@ -14,14 +14,15 @@ namespace voxemi {
 class Formula {
  public:
   explicit Formula(double constant = 0, Origin origin = {}, Limit limit = Limit::finite);
-  /// `variables` has a letter for each that has a meaning for this key: x, y, z, t, k, l, n for the
-  /// normal, `contact` and `part`, and a for `age`. With k come `uniform` and `normal`.
+  /// Parses an expression. `variables` has a letter for each variable that it may use: x, y, z, t,
+  /// k and l for themselves, a for `age`, and n for the normal, `contact` and `part` together. k
+  /// also allows the functions `uniform` and `normal`.
   Formula(const std::string& text, const std::string& variables, Origin origin,
           Limit limit = Limit::finite);
 
-  /// Refuses a value beyond the limit, and names the place.
+  /// Evaluates the formula. Refuses a value beyond the limit, and names the place.
   double operator()(const FormulaInputs& inputs) const;
-  /// The same at a point and time, in cell k.
+  /// Evaluates the formula at a point and time, in cell k.
   double operator()(const Vec3& at, double t, double k = 0) const {
     return (*this)({{at[0], at[1], at[2], t, k}});
   }

@@ -34,6 +34,7 @@ struct Instruction {
 
 inline constexpr int formula_stack_limit = 32;
 
+/// Relies on `Op` being sorted by the number of operands.
 VOXEMI_ANYWHERE int operand_count(Op op) {
   return op < Op::negate ? 0 : op < Op::add ? 1 : op < Op::choose ? 2 : 3;
 }

@@ -9,7 +9,8 @@
 namespace voxemi {
 namespace {
 
-/// Edits that turn one name into the other, with a swap of neighbours as one and case ignored.
+/// The number of edits that turn one name into the other. A swap of neighbours counts as one, and
+/// letter case is ignored.
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   const auto same = [&](std::size_t i, std::size_t j) {
     return lower_case(a[i - 1]) == lower_case(b[j - 1]);

@@ -13,13 +13,13 @@ struct Origin {
   std::string key;
   bool from_command_line = false;
 
-  /// "file:line: key: problem"
+  /// Puts the place before a message, as "file:line: key: problem".
   std::string describe(const std::string& problem) const;
   /// Throws an InputError.
   [[noreturn]] void refuse(const std::string& problem) const;
 };
 
-/// A value as it was understood, so that two spellings of it are equal.
+/// A value of the case in a canonical form, so that two spellings of it compare equal.
 struct ReadValue {
   std::string text;
   Origin origin;

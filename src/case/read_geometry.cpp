@@ -15,7 +15,8 @@ void check_connectors(const Section& table, const Lattice& lattice, int dimensio
                                 axis_names[across], lattice.body[across]));
 }
 
-/// A plain number is a share of the pitch, and one with a unit is a length.
+/// The stagger as a length. A plain number is a fraction of the cells' pitch, and one with a unit
+/// is a length already.
 double read_stagger(const Section& table, const Lattice& lattice) {
   const double pitch = lattice.pitch()[0];
   const double stagger =

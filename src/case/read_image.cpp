@@ -8,7 +8,8 @@
 namespace voxemi {
 namespace {
 
-/// Sets the dimension too: one slice is a 2D case, unless it is given a depth.
+/// Reads the voxel size, and sets the dimension: one slice is a 2D case, unless it is given a
+/// depth.
 void read_voxel_size(const Section& table, const ImageHeader& header, GeometrySpec& geometry,
                      LabelImage& image) {
   const bool has_depth = table.is_list("voxel_size") &&
@@ -38,8 +39,8 @@ void read_voxel_size(const Section& table, const ImageHeader& header, GeometrySp
   }
 }
 
-/// Returns the grid's default spacing. Potentials change slowly across the layer, so it gets four
-/// voxels at most.
+/// Makes a monolayer of a 2D image, and returns the grid's default spacing. Potentials change
+/// slowly across the layer, so it gets four voxels at most.
 Vec3 read_thickness(const Section& table, const Section& grid, GeometrySpec& geometry,
                     LabelImage& image) {
   const double thickness = image.voxel_size[2] =

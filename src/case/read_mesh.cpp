@@ -16,7 +16,7 @@ std::string list_tags(const std::vector<std::int64_t>& tags) {
 /// Sorts the file's tags into the bath's and the cells'.
 void read_background(const Section& table, const GeometrySpec& geometry, TaggedMesh& mesh) {
   const Triangles& triangles = *mesh.triangles;
-  // Each tag, and the sides of the mesh's box that it reaches, as bits.
+  // For each tag, a bit for each side of the mesh's bounding box that it touches.
   std::map<std::int64_t, unsigned> sides;
   const auto [lower, upper] = triangles.bounds();
   for (const Triangles::Face& face : triangles.faces)

@@ -46,9 +46,10 @@ Placement read_placement(const Section& table, int dimension) {
         "give a direction, such as [0, 0, 1], which is the only one in 2D");
   axis = unit(axis);
   const double angle = rotate.number("degrees", quantity::number, Limit::finite) * pi / 180;
-  // Right angles are exact, so that faces stay in the grid's planes.
+  // Rounding errors are removed at right angles, so that faces stay in the grid's planes.
   const auto exact = [](double value) { return std::abs(value) < 1e-14 ? 0 : value; };
   const double sine = exact(std::sin(angle)), cosine = exact(std::cos(angle));
+  // Rodrigues' rotation formula.
   for (Vec3& v : placement.axes)
     v = cosine * v + sine * cross(axis, v) + ((1 - cosine) * dot(axis, v)) * axis;
   return placement;

@@ -20,13 +20,14 @@ class Section {
  public:
   using Keys = std::vector<std::string>;
 
-  /// The top level. `units` may be set after construction, and holds for all sections below.
-  /// Every value that is read is noted in `values`.
+  /// The top-level table. `units` may be set after construction, and holds for all sections below.
+  /// Every value that is read is recorded in `values`.
   Section(toml::table& table, std::string file, const UnitSystem& units, ReadValues& values);
 
-  /// Refuses any other key. Call it first: a misspelt key then is not reported as a missing one.
+  /// Refuses any key that is not in `keys`. Call it before reading, so that a misspelt key is not
+  /// reported as a missing one.
   const Section& allow(const Keys& keys) const;
-  /// The same for a table whose other keys depend on the value of `key`, which it returns.
+  /// Like `allow`, for a table whose other keys depend on the value of `key`. Returns that value.
   std::string allow_by(const std::string& key,
                        const std::vector<std::pair<std::string, Keys>>& variants,
                        const Keys& common = {}) const;
@@ -44,17 +45,17 @@ class Section {
   std::vector<double> numbers(const std::string& key, const Quantity& quantity, Limit limit) const;
   /// A list with one entry per axis.
   Vec3 vector(const std::string& key, const Quantity& quantity, Limit limit, int dimension) const;
-  /// The same, or one number for all axes.
+  /// A list with one entry per axis, or one number for all axes.
   Vec3 per_axis(const std::string& key, const Quantity& quantity, Limit limit, int dimension,
                 std::optional<double> fallback = {}) const;
-  /// Gives a list of two entries a third.
+  /// Appends `z` to the key's list if that has two entries.
   void fill_in_z(const std::string& key, double z) const;
   std::int64_t integer(const std::string& key, std::int64_t most,
                        std::optional<std::int64_t> fallback = {}) const;
   std::vector<std::int64_t> integers(const std::string& key, std::int64_t most) const;
-  /// Any whole number.
+  /// An image's label or a mesh's tag, which may be any whole number.
   std::int64_t label(const std::string& key, std::int64_t fallback) const;
-  /// One of those, or a list.
+  /// One label, or a list of them.
   std::vector<std::int64_t> labels(const std::string& key) const;
   bool flag(const std::string& key, bool fallback) const;
   std::string text(const std::string& key, const std::optional<std::string>& fallback = {}) const;
@@ -70,7 +71,7 @@ class Section {
   bool is_text(const std::string& key) const { return (*table_)[key].is_string(); }
   Formula formula(const std::string& key, const Quantity& quantity, const std::string& variables,
                   Limit limit = Limit::finite) const;
-  /// One, or a list.
+  /// One formula, or a list of them.
   std::vector<Formula> formulas(const std::string& key, const Quantity& quantity,
                                 const std::string& variables, Limit limit) const;
 

@@ -18,7 +18,7 @@ struct HalfSpace {
 
 /// A rotation about the origin, and then a translation.
 struct Placement {
-  /// Where x, y and z are turned to.
+  /// The images of the x, y and z axes under the rotation.
   std::array<Vec3, 3> axes{along(0), along(1), along(2)};
   Vec3 offset;
 
@@ -37,18 +37,19 @@ struct Shape {
   Vec3 first, second;
   double radius = 0;
   std::optional<HalfSpace> clip;
-  /// The complement of the clipped shape.
+  /// Whether the shape is turned inside out, after any clipping.
   bool outside = false;
   Origin origin;
-  /// For a box or an ellipsoid that is turned: what takes it from `first` and `second` to its
-  /// place. Everything else is stored in its place.
+  /// For a rotated box or ellipsoid, the motion from where `first` and `second` put it to its final
+  /// position. Every other shape is stored in its final position.
   std::optional<Placement> placement;
   std::vector<Shape> parts;
   std::string file;
   std::shared_ptr<Triangles> triangles;
   std::shared_ptr<Morphology> morphology;
 
-  /// Those of its parts that are no unions, or itself.
+  /// The shapes that a union is made of, through any nested unions. Any other shape is its own
+  /// leaf.
   std::vector<const Shape*> leaves() const {
     if (parts.empty()) return {this};
     std::vector<const Shape*> all;

@@ -25,7 +25,7 @@ const char* detect_encoding(std::string_view bytes) {
   const auto zero = [&](std::size_t at) { return at < bytes.size() && bytes[at] == '\0'; };
   if (zero(0) && zero(1)) return "UTF-32BE";
   if (zero(2) && zero(3)) return "UTF-32LE";
-  // Without a mark, the zero half of the first character tells the byte order.
+  // Without a byte-order mark, the zero byte of the first character tells the order.
   if (starts("\xFE\xFF"sv) || zero(0)) return "UTF-16BE";
   if (starts("\xFF\xFE"sv) || zero(1)) return "UTF-16LE";
   return "UTF-8";
@@ -54,8 +54,8 @@ Decoded convert(std::string input, const char* encoding, const std::string& file
   return decoded;
 }
 
-/// Whether two bytes look like the start of a character in UTF-8. Western text hardly has those,
-/// so the file is then damaged, or of mixed encodings.
+/// Whether the bytes hold the start of a multi-byte UTF-8 character. Text in Windows-1252 hardly
+/// ever does, so invalid UTF-8 that has one is damaged, or of mixed encodings.
 bool has_wide_character(const std::string& bytes) {
   return std::adjacent_find(bytes.begin(), bytes.end(),
                             [](unsigned char first, unsigned char next) {

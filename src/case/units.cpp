@@ -17,7 +17,8 @@ namespace {
 struct Unit {
   int decade = 0;
   std::array<int, 6> powers{};
-  /// Whether M stands before anything but ohms, where a slip for m is far more likely than mega.
+  /// Whether the prefix M stands before anything but ohms. It is then far more likely a slip for m
+  /// (milli) than meant as mega.
   bool has_doubtful_mega = false;
 
   void multiply(const Unit& other, int exponent) {
@@ -53,7 +54,8 @@ std::optional<Unit> find_symbol(std::string_view name) {
   return std::nullopt;
 }
 
-/// Symbols with optional exponents, joined by spaces, `*` or `.`. All after a `/` divides.
+/// Parses symbols with optional exponents, joined by spaces, `*` or `.`. Everything after a `/` is
+/// in the denominator.
 std::optional<Unit> parse_unit(std::string text) {
   for (const char* micro : {"\u00B5", "\u03BC"}) text = replace_all(text, micro, "u");
   for (const char* ohm : {"\u03A9", "\u2126"}) text = replace_all(text, ohm, "Ohm ");
@@ -90,8 +92,8 @@ bool fits(const std::optional<Unit>& unit, const Quantity& quantity) {
          unit->powers == parse_unit(quantity.unit).value().powers;
 }
 
-/// The spelling that makes the text a unit of the quantity, with the fewest letters in another
-/// case.
+/// Corrects letter case: finds the spelling that makes the text a unit of the quantity, and changes
+/// the fewest letters.
 std::optional<std::string> mend_case(const std::string& text, const Quantity& quantity) {
   std::vector<std::size_t> letters;
   for (std::size_t n = 0; n < text.size(); ++n)
@@ -145,7 +147,8 @@ bool is_number_with_unit(const std::string& text, const Quantity& quantity) {
   const auto parts = split_number(replace_all(text, ",", "."));
   if (!parts) return false;
   const std::string& rest = parts->rest;
-  // A word of two letters or more right after a number is a misspelt unit, unless formulas have it.
+  // A word of two letters or more right after a number is taken for a misspelt unit, unless it is a
+  // word of the formula language.
   static const std::regex word(R"((?!(and|or|pi|age|n[xyz])\b)[^-+*/^<>=!&|?:(),.0-9 ]{2,}[^(]*)");
   return rest.empty() || parse_unit(rest) || mend_case(rest, quantity) ||
          std::regex_match(rest, word);

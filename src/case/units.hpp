@@ -32,8 +32,8 @@ inline constexpr Quantity diffusivity{"diffusivity", "µm²/ms"};
 inline constexpr Quantity temperature{"temperature", "K"};
 }  // namespace quantity
 
-/// The equations run in the case's own units, with current in (current density × length²).
-/// These factors bring the rest into line.
+/// The equations run in the case's own units, with currents in (current density × length²). These
+/// factors convert conductivities and currents to match.
 struct UnitSystem {
   bool physical = true;  // false with `units = "none"`
 

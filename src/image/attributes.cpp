@@ -9,7 +9,7 @@ namespace {
 
 using nlohmann::json;
 
-/// Null if there is none.
+/// An object's member, or null if there is no such member.
 json member(const json& object, const std::string& key) {
   return object.is_object() && object.contains(key) ? object[key] : json();
 }
@@ -31,12 +31,12 @@ T first_entry(const json& value) {
   return all.empty() ? T{} : all.front();
 }
 
-/// HDF5 holds a JSON object as its text.
+/// An attribute as a JSON object. HDF5 holds such an object as its text.
 json unpacked(const json& value) {
   return value.is_object() ? value : json::parse(first_entry<std::string>(value), nullptr, false);
 }
 
-/// Sizes are often stored in single precision.
+/// Rounds off the noise of single precision, in which sizes are often stored.
 double seven_digits(double value) { return leading_number(fmt::format("{:.7g}", value)); }
 
 /// ilastik's tags give each axis a name and a step, and `axis_units` the step's unit.
@@ -62,7 +62,8 @@ void take_axistags(const json& attributes, ArrayInfo& info) {
   take_spacing(spacing, info.header);
 }
 
-/// MATLAB stores rows fastest, then columns. Three planes of bytes are also its colour picture.
+/// Names the axes of a MATLAB array, in which the row index runs fastest, then the column index.
+/// Three planes of bytes may be slices, or MATLAB's form of a colour picture.
 void take_matlab_order(const std::string& type, ArrayInfo& info) {
   if (type.empty() || info.shape.size() < 2) return;
   info.axes = std::string(info.shape.size() - 2, letter::unknown) + "xy";
@@ -70,7 +71,8 @@ void take_matlab_order(const std::string& type, ArrayInfo& info) {
     info.axes[0] = letter::slices_or_colours;
 }
 
-/// A list with a step for each axis of the array, or for each of space, or in the order z, y, x.
+/// Takes the voxel size from `steps`. With `is_in_stored_order` there may be a step for each axis
+/// of the array, or for each of its spatial axes. Otherwise the steps are in the order z, y, x.
 void take_steps(const std::vector<double>& steps, std::vector<std::string> units,
                 const std::string& source, bool is_in_stored_order, ArrayInfo& info) {
   if (steps.size() < 2) return;

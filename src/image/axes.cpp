@@ -8,7 +8,7 @@
 namespace voxemi {
 namespace {
 
-/// The most channels that a last axis of no name is suspected of holding.
+/// An unnamed axis that is no longer than this may hold channels.
 constexpr int few_channels = 4;
 
 int times_in(const std::string& axes, char name) {
@@ -26,7 +26,7 @@ std::vector<int> long_extents(std::vector<int> shape) {
   return shape;
 }
 
-/// The case may name every axis, or only those that are longer than 1.
+/// The axes as the case names them. It may name every axis, or only those longer than 1.
 std::string axes_by_case(const std::vector<int>& shape, const std::string& text) {
   std::string names = lower_case(text);
   if (names.find_first_not_of("xyzcts") != std::string::npos || times_in(names, 'x') != 1 ||
@@ -108,7 +108,7 @@ void take_axis_names(const std::vector<std::string>& names, ArrayInfo& info) {
   else
     for (const std::string& name : names) axes += axis_letter(name);
   if (axes.size() != info.shape.size() || times_in(axes, letter::unknown) == count(axes)) return;
-  // Some files name only the axes that are not of the plane.
+  // Some files leave x and y unnamed. Those are then the last two unknown axes.
   if (times_in(axes, 'x') + times_in(axes, 'y') == 0 && times_in(axes, letter::unknown) >= 2)
     for (const char name : {'x', 'y'}) axes[axes.rfind(letter::unknown)] = name;
   info.axes = axes;

@@ -6,7 +6,8 @@
 
 namespace voxemi {
 
-/// An array whose axes are settled. By itself it reads the channel that `cut` fixes.
+/// An array whose axes are known. Unless `read` is overridden, it reads the channel that `cut`
+/// selects.
 class ArrayFile : public LabelFile {
  public:
   void read(LabelBlock& block) override { array->read(cut, block); }
@@ -33,7 +34,7 @@ class ArrayFile : public LabelFile {
   ArrayCut cut;
 };
 
-// Both look through the whole image first, so that every rank numbers the cells alike.
+// Both functions below scan the whole image first, so that every rank numbers the cells alike.
 
 /// Makes each of a picture's flat colours a label. Refuses a photograph.
 std::unique_ptr<LabelFile> merge_colours(ArrayFile file, int axis);

@@ -13,7 +13,8 @@ namespace {
       "drawing; save the labels as one 16-bit channel, or pick a `channel`");
 }
 
-/// Red, green and blue are packed into one number as its digits in this base.
+/// Red, green and blue are packed into one number, as its digits in base `shades`. The greys are
+/// then the multiples of `grey_step`.
 constexpr std::int64_t shades = 65536, grey_step = shades * shades + shades + 1;
 
 class ColourFile : public ArrayFile {
@@ -26,7 +27,7 @@ class ColourFile : public ArrayFile {
       header.description += ", grey";
       return;
     }
-    // Noise, shading and smoothed edges all make colours that fill no patch.
+    // Noise, shading and smoothed edges all make colours that fill no square of 2 × 2 pixels.
     const auto stray = std::count_if(colours.begin(), colours.end(),
                                      [](const auto& colour) { return !colour.second; });
     if (4 * stray > count(colours)) refuse_photograph();
@@ -47,7 +48,7 @@ class ColourFile : public ArrayFile {
   }
 
  private:
-  /// What is wholly transparent counts as black.
+  /// The packed colours of a box. A wholly transparent pixel counts as black.
   LabelBlock read_colours(const Index3& lower, const Index3& upper) const {
     LabelBlock packed(lower, upper);
     for (int channel = 0; channel < array->info.shape[axis_]; ++channel) {
@@ -62,7 +63,7 @@ class ColourFile : public ArrayFile {
     return packed;
   }
 
-  /// Each colour, and whether it fills a patch of 2 × 2 pixels.
+  /// Each colour of the image, and whether it fills a square of 2 × 2 pixels somewhere.
   std::map<std::int64_t, bool> survey() const {
     const double pixels = 1.0 * header.size[0] * header.size[1] * header.size[2];
     std::map<std::int64_t, bool> colours;

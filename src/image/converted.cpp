@@ -24,7 +24,7 @@ struct CacheEntry {
   RawArray samples;
 };
 
-/// Nothing if the entry is missing or cut short.
+/// Reads a cache entry's line of JSON. Nothing if the entry is missing or cut short.
 std::optional<CacheEntry> read_entry(const std::filesystem::path& path) {
   std::ifstream stream(path, std::ios::binary);
   std::string line;
@@ -37,7 +37,8 @@ std::optional<CacheEntry> read_entry(const std::filesystem::path& path) {
   return entry;
 }
 
-/// All that a conversion reads. A level of an OME-Zarr image has its axes in the folder above.
+/// A fingerprint of all the files that a conversion reads. For a level of an OME-Zarr image those
+/// include the attributes in the folder above, which name its axes.
 std::string content_of(const std::string& file, const std::string& reader) {
   std::string content = fingerprint_of_image(file);
   if (reader != "zarr") return content;

@@ -11,8 +11,9 @@ bool is_called(const std::string& name, const char* pattern) {
   return std::regex_search(name.substr(0, 200), std::regex(pattern, std::regex::icase));
 }
 
-/// The only name that suggests labels, unless another may be the cells. A mask often only marks
-/// the tissue, so it is taken only where all the rest are clearly pictures.
+/// Guesses the dataset with the labels: the only one whose name suggests labels, unless another
+/// name suggests cells. A mask often only marks the tissue, so it is taken only where all the rest
+/// are clearly pictures.
 std::optional<std::string> guess_dataset(const std::vector<std::string>& all) {
   std::vector<std::string> likely, others;
   for (const std::string& name : all)

@@ -13,7 +13,7 @@
 namespace voxemi {
 namespace {
 
-/// The start of a file, after gzip if it is so packed.
+/// The first 16 KiB of a file, decompressed if it is packed with gzip.
 class FileStart {
  public:
   explicit FileStart(const std::filesystem::path& path)
@@ -49,7 +49,7 @@ bool ends_with(const std::string& text, const std::string& end) {
   return text.size() >= end.size() && text.compare(text.size() - end.size(), end.size(), end) == 0;
 }
 
-/// The Python reader for a file, if it has one.
+/// The name of the Python reader for a file, or null if none reads it.
 const char* converter_for(const FileStart& start) {
   if (start.has("n+1", 344) || start.has("n+2", 4)) return "nifti";
   if (start.has("MAP", 208) || start.ending == ".mrc" || start.ending == ".rec") return "mrc";
@@ -63,7 +63,7 @@ const char* converter_for(const FileStart& start) {
   return nullptr;
 }
 
-/// What a file is that no reader takes, and the remedy.
+/// The message for a file that no reader takes: what it seems to be, and the remedy.
 std::string explain_format(const FileStart& start) {
   const auto ends = [&](const char* pattern) {
     return std::regex_match(start.ending, std::regex(pattern));

@@ -15,7 +15,7 @@ std::unique_ptr<StoredArray> open_hdf5(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_npy(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_nrrd(const ImageChoice& choice);
 std::unique_ptr<StoredArray> open_slices(const ImageChoice& choice);
-/// Through the module `image_converter/read_<reader>.py`, whose result is kept in the cache.
+/// Reads through the Python module `image_converter/read_<reader>.py`, and caches the result.
 std::unique_ptr<StoredArray> open_converted(const ImageChoice& choice, const std::string& reader);
 
 bool is_hdf5(const std::string& file);
@@ -25,12 +25,12 @@ bool is_slice_name(const std::string& name);
 /// The file that holds the voxels of a MetaImage header; empty for any other file.
 std::string metaimage_data_file(const std::string& file);
 
-/// The one that the case names, the only one, or the only one that is called something like
-/// "labels". A guess is noted.
+/// Chooses a dataset: the one that the case names, the only one, or the only one that is called
+/// something like "labels". A guess is added to `notes`.
 std::string choose_dataset(const std::vector<std::string>& all, const std::string& wanted,
                            std::vector<std::string>& notes);
 
-/// An array stored in one piece in a file.
+/// An array whose samples are contiguous in a file.
 struct RawArray {
   enum class Encoding { raw, gzip, text };
   std::string file;

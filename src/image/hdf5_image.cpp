@@ -25,7 +25,8 @@ std::vector<hsize_t> extents_of(hid_t dataset) {
   return extents;
 }
 
-/// MATLAB gives two axes even to a number, a vector or a text.
+/// Whether a dataset has two axes or more. MATLAB gives two even to a number, a vector or a text,
+/// so in its files only axes longer than 1 count.
 bool may_be_image(hid_t dataset) {
   const std::vector<hsize_t> extents = extents_of(dataset);
   const hsize_t least = H5Aexists(dataset, "MATLAB_class") > 0 ? 2 : 0;
@@ -75,7 +76,8 @@ nlohmann::json attribute_of(hid_t dataset, const char* name) {
   return list;
 }
 
-/// h5py's own filter, which many Python tools use. Debian 12's plug-in for it does not load.
+/// Registers a decoder for LZF, h5py's own filter, which many Python tools use. Debian 12's plug-in
+/// for it does not load.
 void register_lzf() {
   const auto decompress = [](unsigned /*flags*/, std::size_t values, const unsigned* value,
                              std::size_t bytes, std::size_t* capacity,
@@ -158,7 +160,8 @@ class Hdf5Array : public StoredArray {
       if (cut.direction_of(axis) >= 0) strides[cut.direction_of(axis)] = stride;
       stride *= size[axis];
     }
-    // Samples and labels are as wide, so in the block's own order each is converted in its place.
+    // Samples and labels both have 8 bytes. So if the file's order is the block's, the samples are
+    // read into the block and converted in place.
     const Index3& axes = cut.space;
     std::vector<std::int64_t> spare(axes[0] > axes[1] && axes[1] > axes[2] ? 0 : stride);
     std::int64_t* samples = spare.empty() ? block.labels.data() : spare.data();

@@ -7,9 +7,9 @@ namespace voxemi {
 /// Which labels of a file a case means.
 struct ImageChoice {
   std::string file, dataset;
-  /// From 1; 0 if the case names none.
+  /// The channel and the series count from 1, and are 0 if the case names none.
   int channel = 0, series = 0;
-  /// Such as "zyx", slowest first; empty for the file's own.
+  /// A letter for each axis, slowest first, such as "zyx". Empty to take the file's own.
   std::string axes;
 };
 

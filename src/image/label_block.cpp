@@ -15,6 +15,7 @@ T load(const unsigned char* bytes) {
   return value;
 }
 
+/// Decodes an IEEE 754 half: a sign, 5 bits of exponent and 10 of fraction. Infinity gives NaN.
 double half_precision(std::uint16_t bits) {
   const int exponent = bits / 1024 % 32, fraction = bits % 1024;
   const double size =

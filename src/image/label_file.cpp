@@ -13,10 +13,11 @@
 namespace voxemi {
 namespace {
 
-/// In µm. A file that gives more than this has most likely a default unit, such as mm.
+/// A file that gives larger voxels than this, in µm, most likely has a default unit, such as mm.
 constexpr double coarsest_likely_voxel = 100;
 
-/// Several axes of channels count as one, with the last running fastest.
+/// Selects the case's channel. Several axes of channels count as one, with the last running
+/// fastest.
 void choose_channel(const ImageChoice& choice, const std::vector<int>& channel_axes,
                     const std::string& axes, ArrayFile& file) {
   const std::vector<int>& shape = file.array->info.shape;
@@ -42,8 +43,8 @@ void choose_channel(const ImageChoice& choice, const std::vector<int>& channel_a
   }
 }
 
-/// A folder's slices, or all of a Zarr store but the hidden files that a file browser may leave, in
-/// an order that does not depend on the file system.
+/// The files that make up an image in a folder, sorted by name: its slices, or all of a Zarr store
+/// but the hidden files that a file browser may leave.
 std::set<std::string> image_files_in(const std::filesystem::path& folder) {
   namespace fs = std::filesystem;
   const bool is_store = is_zarr(folder);

@@ -22,7 +22,7 @@ class ImageError : public std::runtime_error {
 
 struct ImageHeader {
   Index3 size{1, 1, 1};
-  /// In µm; 0 along an axis for which the file has none.
+  /// The voxel size in µm, or 0 along an axis for which the file gives none.
   Vec3 voxel_size;
   std::string voxel_size_source;
   /// The format, and the dataset or channel that was taken.
@@ -51,8 +51,8 @@ class LabelBlock {
                (at[1] - lower[1] +
                 static_cast<std::size_t>(upper[1] - lower[1]) * (at[2] - lower[2]));
   }
-  /// Takes what falls in the block of `length` samples, `stride` bytes apart, that run from `start`
-  /// along an axis.
+  /// Converts a line of `length` samples to labels, and stores those that fall within the block.
+  /// The samples are `stride` bytes apart, and run from the voxel `start` along `axis`.
   void put(Index3 start, int axis, int length, const unsigned char* samples, std::size_t stride,
            SampleType type);
 
@@ -68,7 +68,8 @@ class LabelFile {
   ImageHeader header;
 };
 
-/// Tells versions of an image apart, by all its content or about its first `most_bytes`.
+/// A hash that tells versions of an image apart, from all its content or about its first
+/// `most_bytes`.
 std::string fingerprint_of_image(const std::string& file, std::size_t most_bytes = SIZE_MAX);
 
 /// Tells the format from the file's first bytes. The file may be a folder of slices or a Zarr

@@ -17,7 +17,8 @@ namespace {
 using Fields = std::map<std::string, std::string>;
 using Words = std::vector<std::string>;
 
-/// Keys lose their spaces, since the format allows both spellings.
+/// Reads the header's fields. Spaces are removed from keys, since the format allows both "data
+/// file" and "datafile".
 Fields read_fields(std::ifstream& stream) {
   Fields fields;
   for (std::string line; std::getline(stream, line) && !line.empty() && line != "\r";) {
@@ -32,7 +33,7 @@ Fields read_fields(std::ifstream& stream) {
   return fields;
 }
 
-/// Words, vectors in brackets, and what stands in quotes.
+/// Splits a field into words. A vector in brackets, or a text in quotes, is one word.
 Words words_of(const std::string& text) {
   static const std::regex word(R"re("([^"]*)"|\(([^)]*)\)|(\S+))re");
   Words words;
@@ -63,7 +64,7 @@ double length_of(const std::string& vector) {
   return length;
 }
 
-/// What an axis is, if not one of space.
+/// The letter of an axis that is not spatial, or 0 for one that may be.
 char other_letter(const std::string& kind, const std::string& label, const std::string& direction) {
   if (kind == "time" || label == "frame" || axis_letter(label) == letter::time) return letter::time;
   if (kind == "list") return letter::layer;
@@ -74,7 +75,8 @@ char other_letter(const std::string& kind, const std::string& label, const std::
   return may_be_space && direction != "none" ? '\0' : letter::channel;
 }
 
-/// The file lists its axes from the fastest. Those of space are x, y and z, in that order.
+/// Reads the shape, axes and voxel size. The file lists its axes from the fastest, and its spatial
+/// axes are x, y and z, in that order.
 ArrayInfo read_axes(Fields& fields) {
   const Words sizes = words_of(fields["sizes"]);
   const int rank = count(sizes);
@@ -92,7 +94,8 @@ ArrayInfo read_axes(Fields& fields) {
   int space = 0;
   for (int n = 0; n < rank; ++n) {
     char name = other_letter(lower_case(kinds[n]), labels[n], directions[n]);
-    // 3D Slicer marks a sequence so, and gives it the same kind as a segmentation's layers.
+    // 3D Slicer marks a time sequence by this key, and gives it the same kind as a segmentation's
+    // layers.
     if (fields.count(fmt::format(":axis{}indextype", n)) > 0) name = letter::time;
     if (name == '\0' && space < 3) {
       const bool is_plain = directions[n].empty();

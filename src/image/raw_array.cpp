@@ -11,7 +11,7 @@
 namespace voxemi {
 namespace {
 
-/// The samples in order, with forward skips.
+/// Reads a file's samples in order. It can skip forwards, but not back.
 class SampleStream {
  public:
   explicit SampleStream(const RawArray& array)
@@ -44,7 +44,7 @@ class SampleStream {
     if (!complete) refuse_damaged("its data end early");
   }
 
-  /// Compressed data have their checksum at the end.
+  /// Reads compressed data to their end, where their checksum is verified.
   void finish() {
     if (array_.encoding != RawArray::Encoding::gzip) return;
     for (std::vector<char> rest(1 << 16); gzread(stream_, rest.data(), count(rest)) > 0;) {
@@ -108,7 +108,7 @@ class RawFile : public StoredArray {
     };
     std::uint64_t start = 0;
     for (int n = 0; n < count(strides_); ++n) start += cut.fixed[n] * strides_[n];
-    // The axes from the fastest in the file, so that it is read forwards.
+    // Order the axes from the fastest in the file, so that the file is read forwards.
     Index3 order{0, 1, 2};
     const auto place = [&](int axis) {
       return block.upper[axis] - block.lower[axis] > 1 ? stride(axis) : UINT64_MAX;

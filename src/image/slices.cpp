@@ -46,8 +46,8 @@ std::map<std::string, Sequence> list_sequences(const std::string& folder) {
   return sequences;
 }
 
-/// What the numbers that vary count: slices, unless the word before them says otherwise. Refuses
-/// numbers that repeat or skip.
+/// The axis that the files' numbers run along: z, unless the word before the number means time or
+/// channel. Refuses numbers that repeat or skip.
 char check_sequence(const Sequence& sequence, const std::string& pattern) {
   char counted = 'z';
   std::size_t place = 0;
@@ -71,7 +71,7 @@ char check_sequence(const Sequence& sequence, const std::string& pattern) {
       return std::regex_search(lower_case(pattern.substr(0, place)),
                                std::regex("(^|[^a-z])(" + words + ")[_ =-]?#$"));
     };
-    // The last two are the Cell Tracking Challenge's.
+    // man_seg and man_track are the Cell Tracking Challenge's names for time points.
     if (follows("t|tp|time|timepoint|frame|man_seg|man_track")) counted = letter::time;
     if (follows("c|ch|channel")) counted = letter::channel;
   }

@@ -1,7 +1,7 @@
 #pragma once
 
-// An array as a file stores it. A format's reader says what the file says of it, and
-// label_file.cpp decides what that means.
+// An array as a file stores it. A format's reader reports what the file states, and label_file.cpp
+// decides what that means.
 
 #include "image/label_file.hpp"
 
@@ -12,10 +12,11 @@ namespace letter {
 inline constexpr char channel = 'c', time = 't';
 /// Red, green, blue and perhaps opacity.
 inline constexpr char colour = 's';
-/// Each entry holds some of the cells.
+/// The layers of a segmentation, each of which holds some of the cells.
 inline constexpr char layer = 'l';
-/// Taken for z if it is the only such axis and there is no z.
+/// An unnamed axis. It is taken for z if it is the only one and there is no z.
 inline constexpr char unknown = '?';
+/// An axis of length 3 that may be either, so that the case must say which.
 inline constexpr char slices_or_colours = '3';
 }  // namespace letter
 
@@ -24,11 +25,12 @@ struct ArrayInfo {
   std::vector<int> shape;
   /// A letter for each axis; empty if the file names none.
   std::string axes;
-  /// All but the size. The voxel size is along the axes that the file calls x, y and z.
+  /// The header, with `size` not yet set. The voxel size is along the axes that the file calls x, y
+  /// and z.
   ImageHeader header;
   /// What to add to a stored value to get the label.
   std::int64_t offset = 0;
-  /// Whether the format knows these keys of the case.
+  /// Whether the case's keys `dataset` and `series` apply to this format.
   bool has_datasets = false, has_series = false;
 };
 
@@ -47,7 +49,7 @@ struct ArrayCut {
 class StoredArray {
  public:
   virtual ~StoredArray() = default;
-  /// May be called any number of times.
+  /// Fills a block with labels. It may be called any number of times.
   void read(const ArrayCut& cut, LabelBlock& block);
 
   ArrayInfo info;
@@ -62,7 +64,7 @@ inline constexpr bool host_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN_
 
 /// An extent from a header. Refuses zero, and one that no memory could hold.
 int checked_extent(double extent);
-/// The same for a buffer that a header asks for.
+/// The size of a buffer that a header asks for. Refuses one that memory could not hold.
 std::size_t checked_buffer(double bytes);
 
 /// A number in a header, in any locale; NaN if the text does not start with one.

@@ -35,7 +35,8 @@ class TiffArray : public StoredArray {
       info.header.voxel_size = plain;
   }
 
-  /// Where the data lie if all planes follow the one page that the file lists.
+  /// The planes as one raw array, if the file lists only the first page and the rest follow its
+  /// data.
   std::optional<RawArray> as_contiguous(const std::string& file) const {
     if (!stack_.is_contiguous) return std::nullopt;
     if (field<std::uint16_t>(TIFFTAG_COMPRESSION) != COMPRESSION_NONE ||
@@ -48,7 +49,7 @@ class TiffArray : public StoredArray {
 
  private:
   void read_stored(const ArrayCut& cut, LabelBlock& block) override {
-    // One turn of the loops for each plane and sample: rows and columns are left to read_page.
+    // Visit each plane and sample once, and leave the rows and columns to read_page.
     Index3 end = block.upper;
     for (const int axis : {stack_.row_axis, stack_.column_axis})
       if (const int direction = cut.direction_of(axis); direction >= 0)
@@ -96,7 +97,8 @@ class TiffArray : public StoredArray {
     return value;
   }
 
-  /// The tags hold single precision, which six digits of the inverse undo.
+  /// A pixel's size: the inverse of a resolution tag, rounded to six digits since the tag has
+  /// single precision.
   double pixel_size(std::uint32_t tag) const {
     return leading_number(fmt::format("{:.6g}", 1.0 / field<float>(tag)));
   }
@@ -127,7 +129,7 @@ class TiffArray : public StoredArray {
                       page_.bits));
   }
 
-  /// Ends on the first page.
+  /// Fills `pages_`, and turns back to the first page.
   void list_pages() {
     error_.clear();
     do {
@@ -191,7 +193,7 @@ class TiffArray : public StoredArray {
   std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_;
   std::vector<TiffPage> pages_;
   TiffStack stack_;
-  /// What all pages of the stack must be like.
+  /// The layout that all pages of the stack must have.
   PageLayout page_{};
 };
 

@@ -25,7 +25,7 @@ int size_along(pugi::xml_node pixels, char axis) {
       leading_number(pixels.attribute(fmt::format("Size{}", axis).c_str()).value()));
 }
 
-/// Whether a TiffData element is of this file. A header may describe a set of files.
+/// Whether a TiffData element refers to this file. A header may describe a set of files.
 bool is_here(pugi::xml_node data, const std::string& own_name, const std::string& own_uuid) {
   for (const pugi::xml_node uuid : children(data, "UUID"))
     return own_uuid.empty() ? own_name == uuid.attribute("FileName").value()
@@ -33,8 +33,8 @@ bool is_here(pugi::xml_node data, const std::string& own_name, const std::string
   return true;
 }
 
-/// An image's TiffData elements that are of this file. If the header names only one file, it is
-/// this one, perhaps renamed.
+/// An image's TiffData elements that refer to this file. If the header names only one file, that is
+/// taken to be this one, perhaps renamed.
 std::vector<pugi::xml_node> own_runs(pugi::xml_node pixels,
                                      const std::vector<pugi::xml_node>& images,
                                      const std::string& file) {
@@ -50,7 +50,7 @@ std::vector<pugi::xml_node> own_runs(pugi::xml_node pixels,
   return own;
 }
 
-/// Each TiffData element puts a run of pages at a place in the order of the planes.
+/// Fills `stack.pages`. Each TiffData element maps a run of pages to consecutive planes.
 void place_runs(const std::vector<pugi::xml_node>& runs, const std::string& order, int pages,
                 TiffStack& stack) {
   for (const pugi::xml_node run : runs) {

@@ -27,7 +27,8 @@ bool find_page_axes(const PageLayout& page, TiffStack& stack) {
   return fits;
 }
 
-/// For a shape with no names, where the page's layout says more than the shape alone.
+/// Names the axes of a shape that has no names, where the page's layout says more than the shape
+/// alone.
 void name_by_layout(const PageLayout& page, const ImageChoice& choice, TiffStack& stack) {
   ArrayInfo& info = stack.info;
   const auto long_axes =

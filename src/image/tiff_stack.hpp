@@ -28,7 +28,7 @@ struct TiffPage {
 
 struct TiffStack {
   ArrayInfo info;
-  /// So many of the array's axes, from the first, run over planes.
+  /// How many of the array's first axes run over planes, and not within a page.
   int outer_axes = 0;
   /// The axes within a page; -1 for one that the array lacks.
   int row_axis = -1, column_axis = -1, sample_axis = -1;
@@ -39,7 +39,7 @@ struct TiffStack {
   /// of over 4 GB.
   bool is_contiguous = false;
 
-  /// Ends the array's axes with those of a page.
+  /// Appends a page's axes to those of the array.
   void add_page_axes(const PageLayout& page);
   double planes() const;
 };
@@ -50,15 +50,16 @@ TiffStack describe_stack(const std::vector<TiffPage>& pages, const Vec3& pixel,
 
 TiffStack from_imagej(const std::vector<TiffPage>& pages, const Vec3& pixel);
 TiffStack from_ome(const std::vector<TiffPage>& pages, const ImageChoice& choice);
-/// Nothing if the first page has no note of a shape.
+/// The stack as Python's tifffile describes it, or nothing if the first page has no note of a
+/// shape.
 std::optional<TiffStack> from_tifffile(const std::vector<TiffPage>& pages,
                                        const ImageChoice& choice);
-/// Each page is a slice.
+/// The stack in which each page is a slice.
 TiffStack from_pages(const std::vector<TiffPage>& pages);
 
 /// The pages that are not reduced.
 std::vector<int> full_pages(const std::vector<TiffPage>& pages);
-/// The series to read, from 0, of several with these descriptions.
+/// The index from 0 of the series that the case picks. `all` describes each, for the message.
 int choose_series(const ImageChoice& choice, const std::vector<std::string>& all);
 
 }  // namespace voxemi

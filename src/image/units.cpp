@@ -35,7 +35,7 @@ double micrometres_in(const std::string& name) {
 
 void take_spacing(const StatedSpacing& spacing, ImageHeader& header) {
   header.voxel_size_source = spacing.source;
-  // This spacing replaces any that had no unit.
+  // This spacing replaces any earlier one, so drop the note that an earlier one had no unit.
   const std::string complaint = "in no known unit, so `voxel_size` must say it";
   const auto is_complaint = [&](const std::string& note) {
     return note.find(complaint) != std::string::npos;

@@ -7,7 +7,8 @@ namespace voxemi {
 /// Micrometres in a unit of length, in any usual spelling; 0 if it is not one.
 double micrometres_in(const std::string& name);
 
-/// A printing resolution is not a voxel size; nothing coarser than this is taken from one.
+/// The largest pixel, in µm, that is taken from a file's plain resolution. A coarser one is a
+/// resolution for printing, and not a voxel size.
 inline constexpr double coarsest_plain_pixel = 20;
 
 /// A voxel's size along x, y and z as a file gives it.

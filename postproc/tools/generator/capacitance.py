@@ -7,13 +7,13 @@ from graph import ZERO, Node, apply, make, number, walk
 from stimulus import effect_of
 from translate import Dynamics
 
-# In µF/cm². Beyond the first, the file must state the capacitance, and beyond the second too it
-# is not believed.
+# Ranges of capacitance, in µF/cm². An implied value outside USUAL is believed only if the file also
+# states it, and one outside POSSIBLE never is.
 USUAL, POSSIBLE = (0.1, 50), (1e-3, 1e3)
 
 
 def stated(dynamics: Dynamics) -> list[tuple[str, Node]]:
-    """The constants in F/area that the voltage's rate was made of, in µF/cm²."""
+    """The constants in the voltage's rate that have a unit of F/area, by name and in µF/cm²."""
     found = []
     for term, node in dynamics.translator.met.items():
         name, unit = (term.symbol.name, term.symbol.unit) if term.symbol else ("", term.unit)
@@ -23,7 +23,7 @@ def stated(dynamics: Dynamics) -> list[tuple[str, Node]]:
 
 
 def divides(dynamics: Dynamics, capacitance: Node) -> bool:
-    """Whether the voltage's rate is divided by it."""
+    """Whether the parameters of `capacitance` are all in divisors of the voltage's rate."""
     wanted = {n for n in walk([capacitance]) if n.kind == "parameter"}
     divisors = [n.operands[1] for n in walk([dynamics.voltage_rate()]) if n.kind == "/"]
     return wanted <= set(walk(divisors))
@@ -36,7 +36,7 @@ def is_per_area(current: Symbol) -> bool:
 def outermost_currents(
     equations: Equations, voltage: Symbol, stimulus: Symbol | None, parameters: list[Symbol]
 ) -> tuple[Dynamics, dict[Symbol, Node]]:
-    """The dynamics with leaves for the currents, and those that the voltage's rate is left with."""
+    """The dynamics with each current as a leaf, and the currents that are directly in dv/dt."""
     currents = [
         s for s in ancestors(voltage) if s is stimulus or (measures(s, "current") and not s.initial)
     ]
@@ -45,7 +45,8 @@ def outermost_currents(
         dynamics = Dynamics(equations, voltage, leaves, parameters)
         inputs = dynamics.voltage_rate().inputs
         outermost = {s: leaf for s, leaf in leaves.items() if leaf in inputs}
-        # These may only be totals of currents per area, or the rate itself, since mV/ms is A/F.
+        # A current that is not per area may be just a total of currents that are, or dv/dt itself,
+        # since mV/ms is A/F. If so, look inside it.
         others = [s for s in outermost if s is not stimulus and not is_per_area(s)]
         if not others or not all(any(map(is_per_area, ancestors(s))) for s in others):
             return dynamics, outermost
@@ -55,7 +56,7 @@ def outermost_currents(
 def find_capacitance(
     equations: Equations, voltage: Symbol, stimulus: Symbol | None, parameters: list[Symbol]
 ) -> Node:
-    """In µF/cm² if the currents are per area, and else ZERO."""
+    """The model's capacitance in µF/cm² if its currents are per area, and else ZERO."""
     dynamics, outermost = outermost_currents(equations, voltage, stimulus, parameters)
     own = stated(dynamics)
     implied = [
@@ -77,7 +78,8 @@ def find_capacitance(
     def count(node: Node, among: list[Node]) -> int:
         return sum(math.isclose(value(node), value(other), rel_tol=1e-6) for other in among)
 
-    # A current may have a weight of its own, such as its share of the membrane.
+    # A current may have a weight of its own, such as its share of the membrane. So prefer a value
+    # that the file states, and then the one that most currents imply.
     nodes = [node for _, node in own]
     best = max(implied, key=lambda node: (count(node, nodes) > 0, count(node, implied)))
     low, high = POSSIBLE if count(best, nodes) else USUAL

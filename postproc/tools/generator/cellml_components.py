@@ -17,7 +17,7 @@ class Declaration:
     component: "Component"
     element: Any
     unit: Unit
-    # All that are connected to it, itself included. They share this list.
+    # The declarations that are connected to this one, itself included. They all share this list.
     joined: list["Declaration"] = field(default_factory=list)
 
     @property
@@ -79,7 +79,7 @@ class Assembly:
         return included
 
     def family(self, document: Document, head: str, new_name: str) -> dict[str, str]:
-        """An imported component brings those inside it, which keep their names where they can."""
+        """New names for an imported component and those inside it, which keep theirs if free."""
         names = {head: new_name}
         for name in document.components:
             if head in lineage(name, document.parents)[1:]:

@@ -14,7 +14,7 @@ HREF = "{http://www.w3.org/1999/xlink}href"
 CMETA_ID = "{http://www.cellml.org/metadata/1.0#}id"
 RDF = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}"
 ROLES = {"membrane_voltage": "voltage", "membrane_stimulus_current": "stimulus"}
-# The CellML elements that each may hold. To pass over a misspelt one would change the model.
+# The children that each CellML element may have. Ignoring a misspelt one would change the model.
 CONTENT = {
     "model": {"import", "units", "component", "connection", "group", "encapsulation"},
     "import": {"units", "component"},
@@ -39,7 +39,8 @@ def real(text: str | None) -> float | None:
 
 
 class Document:
-    """`importers` are the files that lead to this one, and `loaded` is all that were read."""
+    """A CellML file. `importers` is the chain of files that import it, and `loaded` holds every
+    file that was read so far."""
 
     def __init__(self, path: Path, importers: list[Path], loaded: dict[Path, "Document"]) -> None:
         self.path, self.of_file = path, f" of {path.name}" if importers else ""

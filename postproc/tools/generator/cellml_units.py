@@ -15,7 +15,7 @@ class Unit:
     si: Any
     # The exponents of the base units that the model makes up.
     bases: dict[str, float] = field(default_factory=dict)
-    # Its reading at SI's zero. NaN where the file leaves that in doubt.
+    # The value in this unit of the SI unit's zero, as -273.15 for celsius. NaN if it is ambiguous.
     offset: float = 0
 
 

@@ -1,7 +1,6 @@
 """Writes a model as a C++ struct for the headers in kinetics/kernel.
 
-The only text from the model's file is in names, units and notes, and passes `literal`.
-"""
+The only text from the model's file is in names, units and notes, and `literal` escapes it."""
 
 import hashlib
 import re
@@ -19,7 +18,7 @@ MEASURES = {"none": "nothing", "concentration": "concentration", "potential": "p
 
 
 def literal(text: str) -> str:
-    """Any character that could end the string or mean something in it is written as its code."""
+    """A C++ string literal, with an octal escape for any character that could be special."""
     plain = re.compile(rb"[A-Za-z0-9_ .,;:*/^()+=`-]")
     parts = (chr(b) if plain.match(bytes([b])) else f"\\{b:03o}" for b in text.encode())
     return f'"{"".join(parts)}"'
@@ -55,7 +54,7 @@ def variable_table(model: Model, structure: Structure) -> str:
 
 
 def in_tissue(node: Node) -> Node:
-    """The tissue's stimulus is in mV/ms on the membrane's capacitance, not on the model's."""
+    """Rescales the stimulus, which is in mV/ms on the membrane's capacitance, to the model's."""
     return substitute(node, STIMULUS, apply("/", STIMULUS, GAIN))
 
 
@@ -114,7 +113,7 @@ def evaluation(
 
 
 def watch(model: Model, states: list[Variable], constants: Constants) -> Kernel:
-    """Hands each threshold to the substep, with what is compared with it at the start and end."""
+    """Code that gives the substep each threshold, and the compared value at its start and end."""
     code = Kernel({}, constants, [])
     numbers = {s.leaf: n for n, s in enumerate(states, 1)}
     for state, side, level in thresholds(model):
@@ -129,10 +128,9 @@ def watch(model: Model, states: list[Variable], constants: Constants) -> Kernel:
 def observation(
     model: Model, states: list[Variable], constants: Constants, poles: list[Node]
 ) -> Function:
-    """Returns the variable with the number `wanted`, and computes no later one.
+    """Code that returns the variable with the index `wanted`, and computes no later one.
 
-    The rate of v comes after the last.
-    """
+    The index after the last variable gives dv/dt."""
     names = {s.leaf: f"y[{n}]" for n, s in enumerate(states, 1)}
     code = Function(names | {STIMULUS: "y.stimulus", TIME: "y.time"}, constants)
     code.names[VOLTAGE] = off_poles(code, "y[0]", poles)

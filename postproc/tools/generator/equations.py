@@ -25,13 +25,13 @@ class Symbol:
     # A myokit.Unit, or None.
     unit: Any
     unit_text: str
-    # A state's is its rate. What is wrong with a variable is kept here too, as a "fault".
+    # The variable's value, or for a state its rate. A faulty definition is kept as a "fault" term.
     equation: "Term"
-    # Only a state has one.
+    # The initial value, which only a state has.
     initial: "Term | None" = None
     # "time", "pace", "diffusion_current", "voltage" or "stimulus", where the file says so.
     role: str = ""
-    # The full names that it has in other components.
+    # The variable's full names in other components.
     aliases: list[str] = field(default_factory=list)
 
     @property
@@ -123,7 +123,7 @@ parse_unit = cache(myokit.parse_unit)
 
 
 def factor(unit: Any, wanted: str) -> float | None:
-    """What turns a value in `unit` into one in `wanted`, if anything does."""
+    """The factor that converts a value in `unit` to `wanted`, or None if there is none."""
     if unit is None or not myokit.Unit.can_convert(unit, parse_unit(wanted)):
         return None
     return float(f"{unit.multiplier() / parse_unit(wanted).multiplier():.12g}")

@@ -23,10 +23,9 @@ def wrap(lines: list[str]) -> str:
 
 
 class Function:
-    """Code for one element, in double precision. `names` has the leaves.
+    """Code for one element, in double precision. `names` has the C++ name of each leaf.
 
-    With `constants`, what no step changes is computed in that function instead.
-    """
+    With `constants`, any value that no step changes is computed there instead, once."""
 
     real, library = "double", "std"
 

@@ -36,7 +36,7 @@ class Node:
     kind: str
     operands: tuple["Node", ...]
     value: float
-    # The leaves below it that change during a run.
+    # The leaves that this node depends on and that change during a run.
     inputs: frozenset["Node"]
 
 
@@ -66,7 +66,7 @@ def split(node: Node) -> tuple[Node, Node]:
 
 
 def product(kind: str, a: Node, b: Node) -> Node:
-    """Gathers the constants in front, so that they are multiplied once and not in each step."""
+    """a * b or a / b, with the constants gathered in front so that no step multiplies them."""
     if a is ZERO or (kind == "*" and b is ZERO):
         return ZERO
     if b is ONE or (kind == "*" and a is ONE):
@@ -95,7 +95,7 @@ def power(base: Node, exponent: Node) -> Node:
 
 
 def apply(kind: str, *operands: Node) -> Node:
-    """An operation, simplified where that is plain."""
+    """The node for an operation, after simple algebraic simplifications."""
     if kind not in CONDITIONS and all(o.kind == "number" for o in operands):
         value = evaluate(make(kind, operands), {})
         if math.isfinite(value):
@@ -107,7 +107,7 @@ def apply(kind: str, *operands: Node) -> Node:
         return power(a, b)
     if kind in ("+", "-") and ZERO in operands:
         return a if b is ZERO else b if kind == "+" else negative(b)
-    # These keep their digits near a 0/0 point.
+    # exp(x) - 1 becomes expm1(x), which keeps its digits near a 0/0 point.
     if a.kind == "exp" and (kind, b) in (("-", ONE), ("+", number(-1))):
         return make("expm1", a.operands)
     if kind == "+" and b.kind == "exp" and a is number(-1):
@@ -161,7 +161,7 @@ def substitute(node: Node, leaf: Node, by: Node) -> Node:
 
 @cache
 def derivative(node: Node, leaf: Node) -> Node:
-    """Conditions, floor and ceil count as constant."""
+    """The derivative of `node` by `leaf`. Conditions, floor and ceil count as constant."""
     if node is leaf or leaf not in node.inputs:
         return ONE if node is leaf else ZERO
     a, b = node.operands[0], node.operands[-1]

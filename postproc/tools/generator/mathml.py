@@ -13,6 +13,7 @@ CONSTANTS = {"pi": math.pi, "exponentiale": math.e, "eulergamma": 0.577215664901
 CONSTANTS |= {"true": 1, "false": 0, "notanumber": math.nan, "infinity": math.inf}
 RELATIONS = {"eq": "==", "lt": "<", "leq": "<=", "gt": ">", "geq": ">="}
 QUALIFIERS = {"root": "degree", "log": "logbase"}
+# The factorial of any larger number overflows a double.
 LARGEST_FACTORIAL = 170
 
 
@@ -48,7 +49,7 @@ def quotient(a: Term, b: Term) -> Term:
 
 
 def root(x: Term, degree: Term) -> Term:
-    """An odd root of a negative number is real."""
+    """The root of any degree. An odd root of a negative number is real."""
     plain = term("pow", x, inverse(degree))
     odd = with_sign(x, term("pow", term("fabs", x), inverse(degree)))
     if degree.kind == "number":
@@ -58,7 +59,7 @@ def root(x: Term, degree: Term) -> Term:
 
 
 def factorial(x: Term) -> Term:
-    """Defined for whole numbers alone."""
+    """x! for a whole number, and NaN for any other."""
     table = [(term("==", x, n), math.factorial(n)) for n in range(LARGEST_FACTORIAL + 1)]
     if x.kind == "number":
         return constant(table[int(x.value)][1] if x.value in range(len(table)) else math.nan)
@@ -121,7 +122,8 @@ QUALIFIED: dict[str, Callable[..., Term]] = {
     "root": root,
     "log": lambda x, base: term("/", term("log", x), term("log", base)),
 }
-# Taken from left to right. MathML has minus and divide of two alone, but files have them of more.
+# Operators of any number of operands, applied from left to right. MathML allows minus and divide
+# only two, but files have more.
 FOLDED: dict[str, Callable[..., Term]] = {
     **{"plus": operation("+"), "minus": operation("-"), "times": operation("*")},
     **{"divide": operation("/"), "and": operation("&"), "or": operation("|"), "xor": differ},
@@ -176,7 +178,7 @@ def number(element: Any, document: Document) -> float:
 
 
 def pieces(element: Any, scope: Scope) -> Term:
-    """Where no piece applies, the value is undefined."""
+    """A <piecewise>. Where no <piece> applies and there is no <otherwise>, its value is NaN."""
     cases: list[Term] = []
     otherwise: list[Term] = []
     for child in element:

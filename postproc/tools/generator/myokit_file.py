@@ -81,7 +81,7 @@ def convert(expression: Any, symbols: dict[Any, Symbol], owner: str) -> Term:
             return term("log", x[0])
         case "Log" | "Log10":
             return term("/", term("log", x[0]), term("log", x[1] if kind == "Log" else 10))
-        # Unlike MathML's, these two round down.
+        # Myokit's quotient and remainder round down, whereas MathML's round towards zero.
         case "Quotient":
             return term("floor", term("/", *x))
         case "Remainder":

@@ -22,8 +22,9 @@ from graph import (
 from read import Model
 from solve import is_linear, solve
 
-# In mV, with no round number in it.
+# The voltages in mV between which a divisor's zeros are sought. None is a round number.
 SCAN = [v + 0.01 for v in range(-300, 301, 5)]
+# A pole at this many mV from zero, or more, is avoided only if it is a 0/0 point.
 FAR = 150
 NEWTON_STEPS = 6
 INDETERMINATE = {("/", "0", "0"), ("*", "0", "inf"), ("*", "inf", "0")} | {
@@ -32,15 +33,17 @@ INDETERMINATE = {("/", "0", "0"), ("*", "0", "inf"), ("*", "inf", "0")} | {
 
 
 class Finder:
-    """Judges candidates at the default parameters and the initial states."""
+    """Finds poles, and judges each candidate at the default parameters and initial states."""
 
     def __init__(self, model: Model) -> None:
         self.values = {v.leaf: v.value for v in model.parameters + model.states}
-        # Leaves that start at 0 hide what depends on them, and equal values may be so by chance.
+        # A second, perturbed set of values. A leaf that starts at 0 hides what depends on it, and
+        # two values may be equal by chance.
         shuffle = random.Random(0).uniform
         self.nearby = {leaf: (x or 1) * shuffle(1, 1.01) for leaf, x in self.values.items()}
         self.held = {leaf: model.initial[leaf] for leaf, r in model.rates.items() if r is ZERO}
-        # A gate's value follows from the voltage, so the voltage cannot wait for it.
+        # The states that a pole may depend on: all but gates. Gates are computed from the voltage,
+        # so the voltage must be moved off its poles before they are known.
         self.allowed = {
             leaf
             for leaf, rate in model.rates.items()
@@ -53,7 +56,7 @@ class Finder:
         return evaluate(node, self.values | {VOLTAGE: voltage})
 
     def find_sign(self, node: Node) -> int:
-        """1 or -1 if that is its sign at every voltage, and else 0."""
+        """The node's sign, 1 or -1, if that is the same at every voltage, and else 0."""
         if VOLTAGE not in node.inputs:
             if not node.inputs <= self.values.keys():
                 return 0
@@ -74,7 +77,7 @@ class Finder:
         return 0
 
     def vanishes(self, node: Node, voltage: float) -> bool:
-        """As far as rounding lets one tell. Exactly there it may be 0/0 itself."""
+        """Whether the node tends to 0 at a voltage. It is sampled just beside, in case of 0/0."""
         near = abs(self.at(node, voltage + 1e-7))
         return all(near < 1e-4 * abs(self.at(node, voltage + away)) for away in (-1, 1))
 
@@ -99,7 +102,7 @@ class Finder:
         return node.inputs <= {VOLTAGE, *self.values}
 
     def search(self, node: Node) -> list[Node]:
-        """With no formula, the zero of a linear part may serve, or else Newton's method."""
+        """Zeros that `solve` cannot find: those of a linear part, or else numerical ones."""
         lines = [n for n in walk([node]) if VOLTAGE in n.inputs and is_linear(n)]
         guesses = dict.fromkeys(zero for line in lines for zero in solve(line, ZERO) or [])
         found = [zero for zero in guesses if self.follows(node, zero)]
@@ -115,7 +118,7 @@ class Finder:
         return found
 
     def follows(self, node: Node, zero: Node) -> bool:
-        """Whether it is a zero at other values of the parameters too."""
+        """Whether `zero` is a zero of `node` at both the default and the perturbed values."""
         voltage = evaluate(zero, self.nearby)
         near, far = (evaluate(node, self.nearby | {VOLTAGE: voltage + d}) for d in (1e-7, 1))
         return self.vanishes(node, self.at(zero, 0)) and abs(near) < 1e-4 * abs(far)
@@ -140,7 +143,8 @@ class Finder:
         return any((n.kind, *(limits[o] for o in n.operands)) in INDETERMINATE for n in nodes)
 
     def is_needed(self, roots: list[Node], zero: Node) -> bool:
-        """To step around a true infinity gains little, so it is done only where it is cheap."""
+        """Whether to avoid a pole. Avoiding a true infinity gains little, so that is done only
+        where it is cheap."""
         voltage = evaluate(zero, self.values)
         is_far = zero.kind == "number" and abs(voltage) >= FAR
         is_doubtful = is_far or zero.inputs or zero in self.searched

@@ -24,7 +24,7 @@ class Variable:
     leaf: Node
     # One of UNITS, "none" where it has no unit, or else "other".
     quantity: str = "other"
-    # Of a concentration's unit in mM, or of a potential's in mV.
+    # The size of the unit: in mM for a concentration, and in mV for a potential.
     unit_size: float = 1
 
 
@@ -33,14 +33,14 @@ class Model:
     rest: float
     states: list[Variable]
     parameters: list[Variable]
-    # Per ms. The leaf STIMULUS is the stimulus's part of the voltage's rate, in mV/ms.
+    # Each state's rate, per ms. The leaf STIMULUS is the stimulus's part of dv/dt, in mV/ms.
     rates: dict[Node, Node]
     voltage_rate: Node
     # In µF/cm² if the currents are per area, and else 0.
     capacitance: Node
-    # Of each state's leaf and of VOLTAGE, in terms of the parameters.
+    # The initial value of each state's leaf and of VOLTAGE, in terms of the parameters.
     initial: dict[Node, Node]
-    # All else that has a name. The `leaf` of each is its expression.
+    # The named variables that are neither states nor parameters. Each `leaf` is an expression.
     variables: list[Variable]
     voltage_name: str
     stimulus_name: str
@@ -68,7 +68,8 @@ def stimulated(
     rates = dynamics.rates()
     if parameters is None:
         return dynamics, rates
-    # The model's own stimulus becomes whatever gives the tissue's, so that it carries its ions.
+    # Set the model's own stimulus current to whatever gives the tissue's dv/dt, so that it still
+    # carries the ions that the model assigns to it.
     ours = apply("/", STIMULUS, derivative(rates[VOLTAGE], OWN_STIMULUS))
     dynamics = Dynamics(equations, voltage, {stimulus: ours}, parameters)
     return dynamics, dynamics.rates()
@@ -94,7 +95,7 @@ def other_variables(equations: Equations, dynamics: Dynamics) -> list[Variable]:
 
 
 def notes_on_units(equations: Equations, dynamics: Dynamics, rest: float) -> list[str]:
-    """A missing unit is worth a word only where there is a sign that the guess is wrong."""
+    """Notes on missing units, only where there is a sign that the assumed unit is wrong."""
     notes = []
     if not has_unit(dynamics.voltage) and 0 < abs(rest) < 2:
         notes.append(

@@ -1,4 +1,4 @@
-"""Solves equations for the voltage, where a formula does that."""
+"""Solves equations for the voltage in closed form, where that is possible."""
 
 from functools import cache
 

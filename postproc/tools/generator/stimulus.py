@@ -21,13 +21,13 @@ from translate import Dynamics
 OWN_STIMULUS, PACE = make("stimulus", (), 1), make("stimulus", (), 2)
 REMEDY = 'set `stimulus` to the stimulus current\'s name, or to "none"'
 
-# A constant is taken for the stimulus by the first of these alone.
+# Names that suggest a stimulus. A variable that is constant is taken for one only by USUAL_NAME.
 USUAL_NAME = re.compile(r"i_?st(im)?", re.IGNORECASE)
 PLAIN_NAME = re.compile(r"[ij]_?(st$|stim|pulse|pac(e|ing))|stim(ulus)?_?(current|i)$", re.I)
 APPLIED_NAME = re.compile(r"i_?(app|ext|inj)|(applied|external|injected)_?current", re.I)
 PROTOCOL_NAME = re.compile(r"stim|pacing", re.IGNORECASE)
 SYNAPSE_NAME = re.compile(r"syn|ampa$|nmda|gaba|[ei]ps[cp]", re.IGNORECASE)
-# In ms, at no regular spacing.
+# Times in ms at which a candidate is sampled. They have no regular spacing.
 SOME_TIMES = [0.0] + [0.037 * 1.61**n for n in range(40)]
 
 
@@ -54,7 +54,7 @@ class Search:
         return effect_of(self.without(symbol), OWN_STIMULUS) is not None
 
     def covers(self, symbol: Symbol) -> bool:
-        """Whether nothing else drives the voltage."""
+        """Whether dv/dt depends on the time and the pace through this variable alone."""
         return not self.without(symbol).voltage_rate().inputs & {TIME, PACE}
 
     def clocks(self, node: Node) -> set[Node]:
@@ -64,12 +64,13 @@ class Search:
         return {TIME} | {leaf for speed, leaf in counting if not speed.inputs and speed is not ZERO}
 
     def rests(self, node: Node) -> list[bool]:
-        """Whether it is 0, at each of some times, with no pace."""
+        """Whether the node is 0 at each of SOME_TIMES, with the pace at 0."""
         defaults, clocks = self.written.translator.defaults | {PACE: 0}, self.clocks(node)
         return [evaluate(node, defaults | dict.fromkeys(clocks, t)) == 0 for t in SOME_TIMES]
 
     def evidence(self, symbol: Symbol) -> int:
-        """3 for a plain name, 2 for the pace, 1 for what is only like a stimulus, and else 0."""
+        """How much a variable looks like the stimulus: 3 if its name says so, 2 if the pace
+        switches it on, 1 if it only resembles one, and else 0."""
         is_plain = PLAIN_NAME.match(symbol.short_name)
         is_usual = USUAL_NAME.fullmatch(symbol.short_name)
         may_be_current = measures(symbol, "current") or not has_unit(symbol)
@@ -137,7 +138,7 @@ def find_stimulus(equations: Equations, voltage: Symbol, name: str) -> Symbol | 
 
 
 def notes_on_what_stays(dynamics: Dynamics, stimulus: Symbol | None, uses_time: bool) -> list[str]:
-    """What drives the model besides the stimulus."""
+    """Notes on what still drives the model once its stimulus is replaced."""
     known = dynamics.translator.known
     needed = [*dynamics.leaves, dynamics.voltage]
     seen = {*needed, stimulus}

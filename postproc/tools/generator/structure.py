@@ -35,7 +35,8 @@ def follows_voltage(state: Variable, rate: Node) -> bool:
 
 
 def thresholds(model: Model) -> list[tuple[Node, Node, Node]]:
-    """Each function of one state that is compared with a constant: the state, it, the constant."""
+    """The comparisons of a function of one state with a constant, as (state, function,
+    constant)."""
     found = [
         (state, side, level)
         for node in walk([model.voltage_rate, *model.rates.values()])
@@ -48,7 +49,7 @@ def thresholds(model: Model) -> list[tuple[Node, Node, Node]]:
 
 
 def currents(model: Model) -> set[str]:
-    """The names of what an ion may carry: by its unit, its name, or its place in v's rate."""
+    """The variables that count as currents, by their unit, name or place in dv/dt."""
     terms: set[Node] = set()
     pending = [model.voltage_rate]
     while pending:
@@ -87,7 +88,8 @@ def samples(model: Model, gates: list[Variable]) -> list[dict[Node, float]]:
 
 
 def voltage_floor(model: Model) -> float:
-    """A voltage that starts near 0 may be scaled to run from 0 to 1, whatever its unit says."""
+    """The size below which an error in v counts as absolute. A voltage that starts near 0 may be
+    scaled to run from 0 to 1, whatever its unit says."""
     return 50.0 if abs(model.rest) > 5 else 0.5
 
 
@@ -116,7 +118,8 @@ def analyse(model: Model) -> Structure:
     coupled = [s for s in model.states if s not in gates]
     points = samples(model, gates)
 
-    # An ion's bulk concentration enters every reversal potential, which makes its column costly.
+    # An ion's bulk concentration enters every reversal potential, which makes its column of the
+    # Jacobian costly. That column is left out if the concentration is slow.
     in_logarithms = [
         s.leaf
         for s in coupled
@@ -148,7 +151,8 @@ def analyse(model: Model) -> Structure:
 
 
 def jacobian(rates: dict[Node, Node], columns: list[Node]) -> dict[tuple[int, int], Node]:
-    """By the positions in `rates`, which has the voltage first. Its diagonal is always there."""
+    """The Jacobian's entries in `columns`, by positions in `rates`. The voltage is first there, and
+    its diagonal entry is always included."""
     leaves = list(rates)
     entries = {(0, 0): derivative(rates[VOLTAGE], VOLTAGE)}
     for leaf in columns:

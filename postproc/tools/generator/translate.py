@@ -5,12 +5,12 @@ import math
 from equations import Equations, ModelError, Symbol, Term, factor, has_unit, parts
 from graph import CONDITIONS, ONE, TIME, VOLTAGE, ZERO, Node, apply, evaluate, make, number
 
-# Written as operations, since the generated code holds finite numbers alone.
+# NaN and infinity, written as operations since the generated code holds only finite numbers.
 UNDEFINED, INFINITY = make("/", (ZERO, ZERO)), make("*", (number(1e300), number(1e300)))
 
 
 def scale_to(symbol: Symbol, wanted: str) -> float:
-    """A variable with no unit is taken to be in the wanted one."""
+    """The factor to the wanted unit. A variable with no unit is taken to be in that unit."""
     scale = factor(symbol.unit, wanted) if has_unit(symbol) else 1
     if scale is None:
         raise ModelError(
@@ -33,7 +33,7 @@ def as_number(node: Node) -> Node:
 
 
 def combine(kind: str, operands: list[Node]) -> Node:
-    """The files mix conditions and numbers, which the graph keeps apart."""
+    """An operation's node. Files mix conditions and numbers, which the graph keeps apart."""
     if kind in ("&", "|", "!"):
         return apply(kind, *map(as_condition, operands))
     x = [as_number(operand) for operand in operands]
@@ -48,8 +48,8 @@ def combine(kind: str, operands: list[Node]) -> Node:
 
 
 class Translator:
-    """`given` are the variables whose nodes are settled. Constants that are met become parameters,
-    unless `parameters` lists all that are to be."""
+    """Turns terms into nodes. `given` are the variables whose nodes are fixed in advance. Each
+    constant that is met becomes a parameter, unless `parameters` lists them all."""
 
     def __init__(self, given: dict[Symbol, Node], parameters: list[Symbol] | None = None) -> None:
         self.known = dict(given)
@@ -102,7 +102,7 @@ class Translator:
         return self.expand(state, "rate", state.equation)
 
     def initial(self, symbol: Symbol) -> Node:
-        """Any variable's value at the start. Where no state is given, each is its initial value."""
+        """Any variable's value at the start, when each state has its initial value."""
         if self.start is None:
             self.start = Translator({})
             self.start.start, self.start.takes_parameters = self.start, self.takes_parameters
@@ -153,7 +153,7 @@ class Dynamics:
         return apply("*", number(self.millivolts / self.ms), self.translator.rate(self.voltage))
 
     def rates(self) -> dict[Node, Node]:
-        """With the voltage's last."""
+        """Each state's rate by its leaf, with the voltage's last."""
         rates = {
             leaf: apply("/", self.translator.rate(state), number(self.ms))
             for state, leaf in self.leaves.items()

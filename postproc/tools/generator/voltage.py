@@ -8,7 +8,7 @@ USUAL_NAME = re.compile(r"V|[vV]_?m(em(brane)?)?|[vV]oltage|membrane_(potential|
 
 
 def state_behind(marked: Symbol) -> Symbol:
-    """A variable that is marked as the voltage may be a copy of the state that is."""
+    """The state that a variable marked as the voltage stands for: itself, or one it copies."""
     if marked.initial:
         return marked
     states = [symbol for symbol in ancestors(marked) if symbol.initial]
@@ -35,7 +35,7 @@ def find_voltage(equations: Equations, name: str) -> Symbol:
     marked = [s for s in equations.symbols if s.role == "voltage"]
     marked = [s for s in marked if s.initial] or list(dict.fromkeys(map(state_behind, marked)))
     in_volts = [s for s in states if measures(s, "potential")]
-    # Its name may speak for a state that has no unit, against one that is in volts.
+    # A state with no unit but a voltage's usual name competes with those that are in volts.
     plainly = [s for s in with_usual_name(states) if s.short_name != "v" and not has_unit(s)]
     found = marked or (in_volts + plainly if in_volts else with_usual_name(states))
     if len(found) != 1:

@@ -15,7 +15,7 @@ from stored import Contents, Refusal, Stored
 
 
 def plain(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
+    """The value with 0 for each NaN or infinity, which JSON cannot hold."""
     return json.loads(json.dumps(value), parse_constant=lambda _: 0)
 
 
@@ -50,7 +50,7 @@ def write_array(array: Stored, dataset: str, entry: BinaryIO) -> None:
 
 
 def write_entry(contents: Contents, wanted: str, entry: BinaryIO) -> None:
-    """If it is not clear which array is meant, the entry only lists them, and voxemi chooses."""
+    """Writes the wanted array. If it is unclear which that is, lists them for voxemi to choose."""
     listed = [name for name in contents.arrays if name not in contents.unlisted]
     name = wanted.strip("/")
     if listed == [""] or (not name and len(listed) == 1):

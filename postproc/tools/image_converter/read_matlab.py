@@ -22,7 +22,7 @@ def images_in(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def load(matrix: Any) -> Stored:
-    """With its axes in the order in which version 7.3 lists them."""
+    """The matrix, transposed so that its axes are in the order of version 7.3."""
     return Stored("MATLAB", matrix.T, {"MATLAB_class": matrix.dtype.name})
 
 

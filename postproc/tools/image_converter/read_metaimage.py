@@ -11,7 +11,8 @@ from stored import Contents, Refusal, Stored, described, only
 reader.TYPES.update(
     MET_LONG=np.int32, MET_ULONG=np.uint32, MET_LONG_LONG=np.int64, MET_ULONG_LONG=np.uint64
 )
-# It fails on a rotation that is not of three axes. Under another spelling it keeps one as text.
+# The reader fails on a rotation that is not of three axes. With these tags in lower case, it keeps
+# a rotation as text.
 ROTATIONS = ("Orientation", "Rotation", "TransformMatrix")
 reader.TAGS = tuple(tag.lower() if tag in ROTATIONS else tag for tag in reader.TAGS)
 

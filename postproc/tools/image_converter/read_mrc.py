@@ -12,7 +12,8 @@ IMOD_STAMP = 1146047817
 
 
 def has_unsigned_bytes(header: Any) -> bool:
-    """The standard's bytes are signed. IMOD's are not unless it flags them, nor are older ones."""
+    """Whether the file's bytes are unsigned. The standard's are signed. IMOD's are unsigned unless
+    it flags them, and so are older ones."""
     stamp, flags = np.frombuffer(header.tobytes()[152:160], header.mode.dtype)
     return bool(flags % 2 == 0 if stamp == IMOD_STAMP else header.dmax > 127)
 

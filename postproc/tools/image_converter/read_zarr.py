@@ -74,7 +74,7 @@ def load(folder: Path, level: Json | None) -> Stored:
 
 
 def collect(root: Path, group: Path, contents: Contents) -> None:
-    """An OME-Zarr image goes by its group's name, unless it is the root."""
+    """Adds the arrays below `group`. An OME-Zarr image takes its group's name, except the root."""
     levels = levels_of(group)
     for folder in sorted(filter(Path.is_dir, group.iterdir())):
         name = folder.relative_to(root).as_posix()

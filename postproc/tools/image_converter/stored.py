@@ -21,10 +21,10 @@ class Stored:
 
 @dataclass
 class Contents:
-    """A file's arrays by name; that of a format with only one is "". Each is read when called."""
+    """A function that reads each of a file's arrays, by name. A format's only array is ""."""
 
     arrays: dict[str, Callable[[], Stored]]
-    # Those that a case may name, but that are not offered, such as a pyramid's coarser levels.
+    # Arrays that a case may name, but that are not offered, such as a pyramid's coarser levels.
     unlisted: set[str] = field(default_factory=set)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 UNFILLED = np.iinfo(np.int64).min
-# Of an element of positive volume, each turning outwards.
+# By dimension, the corners of each face of an element of positive volume, facing outwards.
 OUTWARD_FACES = {2: [[0, 1], [1, 2], [2, 0]], 3: [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]]}
 
 
@@ -41,7 +41,7 @@ def place_of(corners: Array) -> str:
 
 
 def merge_points(points: Array, elements: Array) -> tuple[Array, Array]:
-    """Points at one place become one, since many writers repeat them for each part."""
+    """Merges coincident points, since many writers repeat them for each part."""
     if elements.min() < 0 or elements.max() >= len(points):
         bad = np.flatnonzero(((elements < 0) | (elements >= len(points))).any(axis=1))[0]
         raise Refusal(f"element {bad + 1} names a point that does not exist; export it again")
@@ -70,7 +70,8 @@ def is_odd(corners: Array) -> Array:
 
 
 def turn_outwards(points: Array, elements: Array, notes: list[str]) -> Array:
-    """Some writers sort an element's corners by number, so their order alone proves nothing."""
+    """Orders each element's corners so that its volume is positive. Some writers sort the corners
+    by number, so a negative volume alone is no fault."""
     edges = points[elements[:, 1:]] - points[elements[:, :1]]
     volumes = np.linalg.det(edges)
     flat = np.flatnonzero(abs(volumes) <= 1e-13 * abs(edges).max(axis=(1, 2)) ** edges.shape[1])

@@ -68,7 +68,8 @@ def read_carp(file: Path) -> tuple[Array, list[Block]]:
 
 
 def read_xdmf_grids(file: Path, wanted: str) -> tuple[Array, list[Block]]:
-    """FEniCS and dolfinx give each array of tags a grid, which may list the elements again."""
+    """Reads XDMF with several grids. FEniCS and dolfinx give each array of tags a grid, which may
+    list the elements again."""
     import h5py
     from lxml import etree
 
@@ -165,7 +166,7 @@ def read_mesh(file: Path, wanted: str) -> TaggedMesh:
 
 
 def read_obj(file: Path) -> tuple[Array, list[Block]]:
-    """meshio refuses an OBJ file whose normals or textures are not one for each point."""
+    """Reads only points and faces, since meshio refuses normals or textures not given per point."""
     import io
 
     import meshio

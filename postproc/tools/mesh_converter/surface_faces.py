@@ -5,7 +5,7 @@ from mesh_faces import UNFILLED, Array, Faces, Refusal, group_rows, merge_points
 
 
 def turn_alike(points: Array, triangles: Array) -> tuple[Array, Array]:
-    """The triangles, each turning as its neighbours do, and the shell that each is part of."""
+    """The triangles, each oriented like its neighbours, and the shell that each is part of."""
     from scipy.sparse import coo_matrix, csgraph
 
     edges = triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)
@@ -17,7 +17,8 @@ def turn_alike(points: Array, triangles: Array) -> tuple[Array, Array]:
             f"the surface is open: {len(loose)} edge(s) lack a triangle on one side, as at "
             f"{place_of(points[edges[order[loose[0]]]])}; close its holes"
         )
-    # Each triangle is two nodes, as it is and turned round. Neighbours that agree are joined.
+    # The graph has two nodes for each triangle, one for each orientation. An edge joins the
+    # orientations of two neighbours that agree.
     one, other = order[first[sharers == 2]], order[first[sharers == 2] + 1]
     clash = (edges[one, 0] == edges[other, 0]).astype(int)
     rows = np.r_[2 * (one // 3), 2 * (one // 3) + 1]
@@ -34,7 +35,7 @@ def turn_alike(points: Array, triangles: Array) -> tuple[Array, Array]:
 
 
 def encloses(corners: Array, point: Array) -> bool:
-    """By the solid angle that the triangles fill (van Oosterom and Strackee, 1983)."""
+    """Whether a shell encloses a point, by its solid angle (van Oosterom and Strackee, 1983)."""
     rays = corners - point
     a, b, c = (rays / np.linalg.norm(rays, axis=2, keepdims=True)).transpose(1, 0, 2)
     angles = np.arctan2((a * np.cross(b, c)).sum(1), 1 + (a * b + b * c + c * a).sum(1))
