@@ -24,7 +24,8 @@ Timing solve_with_voxemi(const StageSystem& system) {
   const Stopwatch setup;
   const FluxOperator a(system.network);
   const Multigrid multigrid(system.network);
-  ConjugateGradients cg(a);
+  WorkVectors work(system.b.size());
+  ConjugateGradients cg(work);
   Timing timing{setup.seconds(), 0, 0, {}};
   const Array<double> b = to_device("benchmark/b", system.b), x = a.vector<double>("benchmark/x");
   timing.solve = fastest_of(repeats, [&] {

@@ -8,9 +8,9 @@ namespace voxemi::benchmark {
 
 StageSystem::StageSystem(const Problem& problem) : b(problem.mesh.unknowns.size()) {
   const Mesh& mesh = problem.mesh;
-  PassiveElements interfaces(mesh, problem.materials, problem.c.conductivity);
-  network = stage_network(problem, interfaces, usual_stage(problem)).network;
-  const std::vector<float> conductance = to_host(interfaces.conductance());
+  PassiveElements elements(mesh, problem.materials, problem.c.conductivity);
+  network = stage_network(problem, elements, usual_stage(problem)).network;
+  const std::vector<float> conductance = to_host(elements.conductance());
   // hypre does not converge on a singular system, so a floating one is grounded in a corner for
   // both.
   if (const int corner = mesh.unknowns.box.first; problem.terminals.floating)

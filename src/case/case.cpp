@@ -99,22 +99,10 @@ OutputSpec read_output(const Section& top, const Case& c) {
   }
   if (table.has("checkpoint_every"))
     output.checkpoint_every = table.number("checkpoint_every", quantity::time, Limit::positive);
-  const Section::Keys fields = c.field_names();
-  for (const std::string& name : table.texts("fields", fields))
-    (std::find(fields.begin(), fields.end(), name) != fields.end() ? output.fields
-                                                                   : output.variables)
-        .push_back(name);
+  output.fields = table.texts("fields", c.default_fields());
   output.activation_threshold =
       table.number("activation_threshold", quantity::potential, Limit::finite, -20);
   return output;
-}
-
-/// The species' own name, or that with an ending which says where.
-std::vector<std::pair<std::string, Probe::Reads>> concentration_names(const Species& species) {
-  return {{species.name, Probe::Reads::u},
-          {species.name + "_inside", Probe::Reads::inside},
-          {species.name + "_outside", Probe::Reads::outside},
-          {species.name + "_cleft", Probe::Reads::cleft}};
 }
 
 Probe read_probe(const Section& table, const Case& c) {
@@ -129,15 +117,8 @@ Probe read_probe(const Section& table, const Case& c) {
     table.origin("name").refuse(
         fmt::format("\"{}\" is empty or names another column; choose a new name", probe.name));
 
-  const Section::Keys names = Probe::plain_quantities();
-  probe.quantity =
-      c.has_active_model() ? table.text("quantity") : table.choice("quantity", c.probe_names());
+  probe.quantity = table.text("quantity");
   probe.quantity_origin = table.origin("quantity");
-  probe.reads = static_cast<Probe::Reads>(std::find(names.begin(), names.end(), probe.quantity) -
-                                          names.begin());
-  for (int ion = 0; c.ions && ion < count(c.ions->species); ++ion)
-    for (const auto& [name, reads] : concentration_names(c.ions->species[ion]))
-      if (name == probe.quantity) std::tie(probe.reads, probe.ion) = std::pair(reads, ion);
 
   if (geometry.thickness() > 0) table.fill_in_z("at", geometry.thickness());
   probe.at = table.vector("at", quantity::length, Limit::finite, geometry.dimension);
@@ -155,19 +136,12 @@ Probe read_probe(const Section& table, const Case& c) {
 
 }  // namespace
 
-std::vector<std::string> Case::field_names() const {
+std::vector<std::string> Case::default_fields() const {
   std::vector<std::string> names{"u", "v", "w", "current"};
   if (!cleft.empty()) names.emplace_back("cleft");
   if (exact) names.insert(names.end(), {"u_error", "v_error", "w_error"});
   for (int ion = 0; ions && ion < count(ions->species); ++ion)
     names.push_back(ions->species[ion].name);
-  return names;
-}
-
-std::vector<std::string> Case::probe_names() const {
-  std::vector<std::string> names = Probe::plain_quantities();
-  for (int ion = 0; ions && ion < count(ions->species); ++ion)
-    for (const auto& entry : concentration_names(ions->species[ion])) names.push_back(entry.first);
   return names;
 }
 
@@ -199,8 +173,8 @@ std::vector<const Shape*> Case::all_shapes() const {
   return all;
 }
 
-std::string Case::describe_point(const Vec3& at) const {
-  return fmt::format("({:g}){}", fmt::join(at.begin(), at.begin() + geometry.dimension, ", "),
+std::string MessageContext::describe_point(const Vec3& at) const {
+  return fmt::format("({:g}){}", fmt::join(at.begin(), at.begin() + dimension, ", "),
                      units.suffix(quantity::length.unit));
 }
 

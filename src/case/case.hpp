@@ -182,6 +182,8 @@ struct BoundaryCondition {
   /// With ions, one of them carries the current, or all do from a reservoir.
   std::optional<IonName> ion;
   bool is_reservoir = false;
+
+  bool is_zero() const { return value && value->is_number() && (*value)(FormulaInputs{}) == 0; }
 };
 
 /// The box's sides in the order x_min, x_max, y_min and so on; none where no current crosses.
@@ -198,19 +200,10 @@ struct Electrode {
 };
 
 struct Probe {
-  enum class Reads { v, current, w, u, cleft, variable, inside, outside };
-  /// The names of those before `variable`.
-  static std::vector<std::string> plain_quantities() { return {"v", "current", "w", "u", "cleft"}; }
-  /// `quantity` is as the case gives it: for `Reads::variable`, a name that only a model can check.
+  /// `quantity` is the `probe_key` of a Field, which only the set-up can check.
   std::string name, quantity;
   Vec3 at;
-  Reads reads = Reads::v;
-  /// If not -1, it reads this species' concentration, at the place that `reads` stands for.
-  int ion = -1;
   Origin origin, quantity_origin;
-
-  /// Whether it reads unknowns, and not an element.
-  bool reads_potential() const { return reads == Reads::u || reads == Reads::cleft; }
 };
 
 enum class Scheme { second_order, godunov };
@@ -238,8 +231,7 @@ struct SolverSpec {
 
 struct OutputSpec {
   std::optional<double> every, checkpoint_every;
-  /// `variables` are the other names in `output.fields`, which only the models can check.
-  std::vector<std::string> fields, variables;
+  std::vector<std::string> fields;
   double activation_threshold = 0;
 };
 
@@ -262,6 +254,16 @@ struct ExactSpec {
   std::variant<ManufacturedSpec, RadialSpec, CellInFieldSpec> solution;
   std::optional<Formula> where;
   Origin origin;
+};
+
+/// What a message needs of the case.
+struct MessageContext {
+  std::string file;
+  UnitSystem units;
+  int dimension = 3;
+
+  /// For example "(1, 2.5) µm".
+  std::string describe_point(const Vec3& at) const;
 };
 
 struct Case {
@@ -289,17 +291,15 @@ struct Case {
   /// What the user should know of how the file was read.
   std::vector<std::string> notes;
 
-  /// What `output.fields` may name, apart from the models' variables.
-  std::vector<std::string> field_names() const;
-  /// The same for a probe's `quantity`.
-  std::vector<std::string> probe_names() const;
+  /// What frames hold if `output.fields` is not given.
+  std::vector<std::string> default_fields() const;
   bool has_active_model() const;
   /// The other files that the case reads.
   std::vector<std::string> input_files() const;
   /// Of its cells, insulators and electrodes, without the unions that hold them.
   std::vector<const Shape*> all_shapes() const;
-  /// For example "(1, 2.5) µm".
-  std::string describe_point(const Vec3& at) const;
+  MessageContext context() const { return {file, units, geometry.dimension}; }
+  std::string describe_point(const Vec3& at) const { return context().describe_point(at); }
 };
 
 /// Reads TOML text, with each `KEY=VALUE` of `settings` applied. `file` is its name in messages.
@@ -317,9 +317,9 @@ Case with_other_stimuli(const Case& c, const std::vector<std::string>& settings)
 /// Refuses one that differs between them. Collective.
 void require_same_on_all_ranks(const Case& c, const Communicator& comm);
 
-/// A case that gives no capacitance keeps its model's, but an earlier run of it may have had
-/// 1 µF/cm² filled in. Gives the case that value, and returns whether it did.
-bool keep_earlier_capacitance(const std::string& text, const std::string& file, Case& now);
+/// Reads the resolved `text` of an earlier run, which is in `file`. Its geometry's files may have
+/// moved since, so they are taken from `now`; a checkpoint compares their content.
+Case parse_earlier_case(const std::string& text, const std::string& file, const Case& now);
 
 /// Refuses, naming the first difference, a case that cannot go on from a run of an earlier one.
 /// That is given by its resolved text, and the file that holds the text.

@@ -37,17 +37,15 @@ void follow_files(toml::node& earlier, const toml::node_view<const toml::node>& 
   }
 }
 
-/// Reading a case opens its geometry's files, which may have moved since. A checkpoint compares
-/// their content.
-Case parse_earlier(const std::string& text, const std::string& file, const Case& now) {
+}  // namespace
+
+Case parse_earlier_case(const std::string& text, const std::string& file, const Case& now) {
   toml::table document = parse_document(text, file, {});
   const toml::table present = parse_document(now.resolved, now.file, {});
   if (document["geometry"]["kind"] == present["geometry"]["kind"].value_or(std::string()))
     follow_files(document, toml::node_view<const toml::node>(present));
   return parse_case(format_document(document), file);
 }
-
-}  // namespace
 
 void require_same_on_all_ranks(const Case& c, const Communicator& comm) {
   if (comm.size() == 1) return;
@@ -74,19 +72,8 @@ void require_same_on_all_ranks(const Case& c, const Communicator& comm) {
             fingerprint_of_image(c.geometry.image->choice.file, 1 << 24));
 }
 
-bool keep_earlier_capacitance(const std::string& text, const std::string& file, Case& now) {
-  const std::string key = "membrane.capacitance";
-  const ReadValues earlier = parse_earlier(text, file, now).values;
-  if (now.values.count(key) > 0 || earlier.count(key) == 0 || earlier.at(key).text != "1")
-    return false;
-  now.values[key] = {"1", {now.file, 0, key}};
-  now.membrane.front().capacitance = Formula(1);
-  now.resolved = format_document(parse_document(now.resolved, now.file, {key + "=1.0"}));
-  return true;
-}
-
 void require_same_problem(const std::string& text, const std::string& file, const Case& now) {
-  const Case earlier = parse_earlier(text, file, now);
+  const Case earlier = parse_earlier_case(text, file, now);
   for (const Case* side : {&now, &earlier})
     for (const auto& entry : side->values) {
       const std::string& key = entry.first;

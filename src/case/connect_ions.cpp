@@ -23,11 +23,6 @@ void find_species(const Case& c, IonName& ion, bool carries_current) {
         fmt::format("{} has no charge, and cannot carry a current; name another", ion.name));
 }
 
-bool is_zero(const BoundaryCondition& condition) {
-  return condition.value && condition.value->is_number() &&
-         (*condition.value)(FormulaInputs{}) == 0;
-}
-
 /// Sides that are merely grounded become sealed ones, unless other current needs them.
 void require_carriers(Case& c) {
   const auto has_carrier = [](const BoundaryCondition& condition) {
@@ -41,14 +36,14 @@ void require_carriers(Case& c) {
       !c.electrodes.empty() ||
       std::any_of(
           c.boundary.begin(), c.boundary.end(),
-          [&](const std::optional<BoundaryCondition>& side) { return side && !is_zero(*side); }) ||
+          [&](const std::optional<BoundaryCondition>& side) { return side && !side->is_zero(); }) ||
       std::any_of(c.ions->species.begin(), c.ions->species.end(),
                   [](const Species& species) { return species.source && species.valence != 0; });
   std::string note;
   for (std::optional<BoundaryCondition>& side : c.boundary) {
     if (!side || has_carrier(*side)) continue;
     const bool is_held = side->kind == BoundaryCondition::Kind::potential;
-    if (!is_zero(*side) || (is_held && is_driven))
+    if (!side->is_zero() || (is_held && is_driven))
       side->origin.refuse(
           "no ion carries the current through this side; add concentrations = \"held\" under "
           "[boundary], or name one here, as in ion = \"Cl\"");

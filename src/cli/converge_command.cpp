@@ -17,7 +17,7 @@ std::vector<Case> refine(Case c, const Arguments& arguments) {
   // Start from the spacing and step that a run would really take, so that each level halves them.
   c.output.every.reset();
   c.time.adaptive = false;
-  c.time.step = Schedule(c).mean_step();
+  c.time.step = Schedule(c.time, c.output).mean_step();
   for (int axis = 0; axis < c.geometry.dimension; ++axis)
     c.geometry.spacing[axis] =
         (c.geometry.upper[axis] - c.geometry.lower[axis]) / voxels_along(c.geometry, axis);

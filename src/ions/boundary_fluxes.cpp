@@ -37,28 +37,30 @@ BoundaryFluxes::BoundaryFluxes(const IonSpec& ions, const IonPlan& plan, const I
   std::vector<Site> sites;
   std::vector<int> unknowns;
   std::vector<double> reservoirs;
-  for (const IonTerminal& opening : plan.openings) {
-    sites.push_back({opening.unknown, opening.ion, opening.holds_potential, opening.conductance});
-    unknowns.push_back(opening.unknown);
+  for (const IonTerminal& terminal : plan.terminals) {
+    sites.push_back(
+        {terminal.unknown, terminal.ion, terminal.holds_potential, terminal.conductance});
+    unknowns.push_back(terminal.unknown);
     for (const Species& species : ions.species)
-      reservoirs.push_back(opening.ion < 0 ? species.initial(opening.point, 0) : 0);
+      reservoirs.push_back(terminal.ion < 0 ? species.initial(terminal.point, 0) : 0);
   }
-  sites_ = to_device("ions/openings/sites", sites);
-  reservoirs_ = to_device("ions/openings/reservoirs", reservoirs);
-  inflows_ = zeros<double>("ions/openings/inflows", reservoirs.size());
-  currents_ = zeros<double>("ions/openings/currents", sites.size());
-  scatter_ = Scatter("ions/openings/scatter", unknowns);
+  sites_ = to_device("ions/boundary/sites", sites);
+  reservoirs_ = to_device("ions/boundary/reservoirs", reservoirs);
+  inflows_ = zeros<double>("ions/boundary/inflows", reservoirs.size());
+  currents_ = zeros<double>("ions/boundary/currents", sites.size());
+  scatter_ = Scatter("ions/boundary/scatter", unknowns);
 }
 
-void BoundaryFluxes::add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
-                                  const Array<double>& u, const Array<double>& source) const {
+void BoundaryFluxes::add_currents(const Array<double>& driven,
+                                  const Array<float>& operator_conductivity, const Array<double>& u,
+                                  const Array<double>& source) const {
   const IonTable ions = table_;
   const Site* sites = sites_.data();
   const double *drive = driven.data(), *reservoirs = reservoirs_.data(), *potential = u.data();
-  const float* set = set_conductivity.data();
+  const float* set = operator_conductivity.data();
   double* currents = currents_.data();
   for_each(
-      "ions/openings/currents", count(sites_), KOKKOS_LAMBDA(int n) {
+      "ions/boundary/currents", count(sites_), KOKKOS_LAMBDA(int n) {
         const Site site = sites[n];
         currents[n] = drive[n];
         if (!site.holds_potential) return;
@@ -74,19 +76,19 @@ void BoundaryFluxes::add_currents(const Array<double>& driven, const Array<float
                       (site.ion < 0 ? site.conductance * link.diffusion_current() : 0);
       });
   scatter_.add(
-      "ions/openings/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
+      "ions/boundary/source", KOKKOS_LAMBDA(int n) { return currents[n]; }, source);
 }
 
-void BoundaryFluxes::find_flows(const Array<float>& set_conductivity,
+void BoundaryFluxes::find_flows(const Array<float>& operator_conductivity,
                                 const Array<double>& u) const {
   const IonTable ions = table_;
   const Site* sites = sites_.data();
   const double *currents = currents_.data(), *reservoirs = reservoirs_.data(),
                *potential = u.data();
-  const float* set = set_conductivity.data();
+  const float* set = operator_conductivity.data();
   double* inflows = inflows_.data();
   for_each(
-      "ions/openings/flows", count(sites_), KOKKOS_LAMBDA(int n) {
+      "ions/boundary/flows", count(sites_), KOKKOS_LAMBDA(int n) {
         const Site site = sites[n];
         const double current =
             currents[n] - (site.holds_potential
@@ -110,7 +112,7 @@ double BoundaryFluxes::add_inflow(int ion, double factor, const Array<float>& in
   const double* flows = inflows_.data() + ion;
   const std::int64_t species = table_.size;
   return scatter_.add(
-      "ions/openings/inflow", KOKKOS_LAMBDA(int n) { return flows[n * species]; }, factor, inflow);
+      "ions/boundary/inflow", KOKKOS_LAMBDA(int n) { return flows[n * species]; }, factor, inflow);
 }
 
 }  // namespace voxemi

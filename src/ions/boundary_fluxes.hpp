@@ -11,12 +11,12 @@ class BoundaryFluxes {
  public:
   BoundaryFluxes(const IonSpec& ions, const IonPlan& plan, const IonTable& table);
 
-  /// Adds their currents to a stage's source. `driven` is each terminal's weight times its drive's
+  /// Adds the terminals' currents to a stage's source. `driven` is each one's weight times its
   /// value, and u is the last potential.
-  void add_currents(const Array<double>& driven, const Array<float>& set_conductivity,
+  void add_currents(const Array<double>& driven, const Array<float>& operator_conductivity,
                     const Array<double>& u, const Array<double>& source) const;
-  /// After the potential's solve, and before any species has moved.
-  void find_flows(const Array<float>& set_conductivity, const Array<double>& u) const;
+  /// Finds each species' flow, after the potential's solve and before any species has moved.
+  void find_flows(const Array<float>& operator_conductivity, const Array<double>& u) const;
   /// As Concentrations::AddInflow.
   double add_inflow(int ion, double factor, const Array<float>& inflow) const;
 

@@ -1,7 +1,7 @@
 #include "ions/concentrations.hpp"
 
 #include "ions/link_flows.hpp"
-#include "mechanisms/passive_elements.hpp"
+#include "mechanisms/array_row.hpp"
 #include "solver/vector_algebra.hpp"
 
 namespace voxemi {
@@ -34,7 +34,7 @@ struct SplitSum {
   }
 };
 
-StateVariable state_of(const std::string& name, const Array<float>& array) {
+StateVariable bulk_state_of(const std::string& name, const Array<float>& array) {
   return {name,
           [array] {
             const std::vector<float> values = to_host(array);
@@ -42,7 +42,8 @@ StateVariable state_of(const std::string& name, const Array<float>& array) {
           },
           [array](const std::vector<double>& values) {
             copy_to_device(array, std::vector<float>(values.begin(), values.end()));
-          }};
+          },
+          false, true};
 }
 
 /// The largest amount by which a concentration is below zero.
@@ -54,17 +55,18 @@ Pass shortfall_pass(const FluxOperator& a, const double* c, double& largest) {
 
 }  // namespace
 
-Concentrations::Concentrations(const Case& c, const Mesh& mesh, const IonPlan& plan,
-                               std::vector<double> rates)
-    : ions_(c.ions.value()),
+Concentrations::Concentrations(const IonSpec& ions, const Boundary& boundary, SolverSpec spec,
+                               const Mesh& mesh, const IonPlan& plan, std::vector<double> rates)
+    : ions_(ions),
       plan_(plan),
-      spec_(c.solver),
-      diffusion_(c, mesh, plan, std::move(rates)),
-      set_conductivity_(to_device("ions/set conductivity", initial_conductivities(ions_, mesh))) {
+      spec_(spec),
+      diffusion_(boundary, mesh, plan, std::move(rates)),
+      operator_conductivity_(
+          to_device("ions/set conductivity", initial_conductivities(ions_, mesh))) {
   std::vector<Ion> table;
   for (const Species& species : ions_.species) {
     const int ion = count(fields_);
-    Field& field = fields_.emplace_back();
+    Concentration& field = fields_.emplace_back();
     field.values = to_device("ions/concentration", initial_concentrations(species, mesh));
     table.push_back({1.0 * species.valence, species.diffusivity, 1 / species.diffusivity,
                      species.valence != 0 ? 1 / (faraday * species.valence) : 0,
@@ -106,7 +108,7 @@ double Concentrations::extrapolate(const IonStage& stage, const Work& work) {
   }
   const Weights weights = weights_of(ions_, eliminated);
   const bool adds = !chain.empty();
-  const float* set = set_conductivity_.data();
+  const float* set = operator_conductivity_.data();
   double largest = 0;
   chain.push_back(passes.largest(
       "ions/conductivity",
@@ -121,13 +123,13 @@ double Concentrations::extrapolate(const IonStage& stage, const Work& work) {
       },
       largest));
   links().run(chain);
-  for (const Field& field : fields_) links().halo().exchange(field.values);
+  for (const Concentration& field : fields_) links().halo().exchange(field.values);
   for (const Array<float>& sums : {work.excess, work.high, work.low}) links().halo().exchange(sums);
   return links().comm().max(largest);
 }
 
 void Concentrations::take_up(const Array<float>& excess) {
-  float *set = set_conductivity_.data(), *over = excess.data();
+  float *set = operator_conductivity_.data(), *over = excess.data();
   for_each_simd(
       "ions/take up conductivity", count(excess), KOKKOS_LAMBDA(int n) {
         set[n] += over[n];
@@ -155,13 +157,13 @@ Concentrations::Outcome Concentrations::correct(int ion, const IonStage& stage,
                                                 const ConjugateGradients& solver, bool is_last) {
   const Species& species = ions_.species[ion];
   const SpeciesPlan& plan = plan_.species[ion];
-  Field& field = fields_[ion];
+  Concentration& field = fields_[ion];
   const FluxOperator& a = links();
-  const double unit = field.unit, per_flow = 1 / (plan.stabiliser * unit);
+  const double unit = field.unit, per_flow = 1 / (plan.implicit_diffusivity * unit);
   double* c = field.values.data();
   float *change = field.change.data(), *x = field.correction.x.data();
 
-  diffusion_.set_rate(1 / (stage.length * plan.stabiliser));
+  diffusion_.set_rate(1 / (stage.length * plan.implicit_diffusivity));
   const double* potential = u.data();
   const float *volume = diffusion_.volumes().data(), *ground = a.ground().data();
   const double diffusion = per_flow * species.diffusivity,
@@ -216,14 +218,14 @@ Concentrations::Outcome Concentrations::correct(int ion, const IonStage& stage,
 
   double* last = fields_[plan_.eliminated].values.data();
   const double ratio = 1.0 * species.valence / ions_.species[plan_.eliminated].valence,
-               reach = stage.keep + stage.ahead, least = -1e-6 * noise;
+               carried_over = stage.keep + stage.ahead, least = -1e-6 * noise;
   const auto floor = static_cast<float>(0.01 * plan.scale);
   double shortfall = 0, other_shortfall = 0;
   std::vector<Pass> chain{passes.largest(
                               "ions/correct",
                               KOKKOS_LAMBDA(int n) {
                                 const double wanted = solved(n) + growth * (c[n] + solved(n)),
-                                             before = reach * change[n];
+                                             before = carried_over * change[n];
                                 // The rounded change is the one that is made, so that the next step
                                 // keeps the amount.
                                 change[n] = static_cast<float>(before + wanted);
@@ -242,16 +244,16 @@ Concentrations::Outcome Concentrations::correct(int ion, const IonStage& stage,
 }
 
 void Concentrations::fill_ghosts() const {
-  for (const Field& field : fields_) links().halo().exchange(field.values);
+  for (const Concentration& field : fields_) links().halo().exchange(field.values);
 }
 
 std::vector<StateVariable> Concentrations::state() const {
-  std::vector<StateVariable> states{state_of("conductivity", set_conductivity_)};
+  std::vector<StateVariable> states{bulk_state_of("conductivity", operator_conductivity_)};
   for (int ion = 0; ion < count(fields_); ++ion) {
     const std::string& name = ions_.species[ion].name;
-    states.push_back(state_of("concentration of " + name, fields_[ion].values));
+    states.push_back(state_of("concentration of " + name, {fields_[ion].values}, true));
     if (ion != plan_.eliminated)
-      states.push_back(state_of("change of " + name, fields_[ion].change));
+      states.push_back(bulk_state_of("change of " + name, fields_[ion].change));
   }
   return states;
 }

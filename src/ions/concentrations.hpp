@@ -16,29 +16,30 @@ namespace voxemi {
 ///
 ///     volume (c* + δ − known) / length = inflow − outflow(c*, u) − D* L δ,
 ///
-/// where L is the Laplacian and D* its stabiliser. δ is of second order in the step, so the solve
-/// needs few digits. The eliminated species moves so that the charge stays as it is.
+/// where L is the Laplacian and D* its implicit diffusivity. δ is of second order in the step, so
+/// the solve needs few digits. The eliminated species moves so that the charge stays as it is.
 class Concentrations {
  public:
-  Concentrations(const Case& c, const Mesh& mesh, const IonPlan& plan, std::vector<double> rates);
+  Concentrations(const IonSpec& ions, const Boundary& boundary, SolverSpec spec, const Mesh& mesh,
+                 const IonPlan& plan, std::vector<double> rates);
 
   IonTable table() const { return {table_.data(), count(table_), ions_.thermal_voltage()}; }
   const FluxOperator& links() const { return diffusion_.system(); }
-  /// With its ghosts filled.
+  /// A species' concentration, with its ghosts filled.
   const Array<double>& of(int ion) const { return fields_[ion].values; }
-  /// That which the potential's operator was last set to, by unknown.
-  const Array<float>& set_conductivity() const { return set_conductivity_; }
+  /// The conductivity that the potential's operator was last set to, by unknown.
+  const Array<float>& operator_conductivity() const { return operator_conductivity_; }
 
-  /// Borrowed vectors, which last from `extrapolate` to the potential's solve.
+  /// Work vectors, which hold their values from `extrapolate` to `write_currents`.
   struct Work {
-    /// How far the conductivity exceeds the set one.
+    /// How far the conductivity exceeds the operator's.
     Array<float> excess;
-    /// Their sum is F Σ z D c, whose gradient is the diffusion current.
+    /// The sum of these two is F Σ z D c, whose gradient is the diffusion current.
     Array<float> high, low;
   };
   /// Moves to c*, and returns the largest relative excess. Collective.
   double extrapolate(const IonStage& stage, const Work& work);
-  /// Moves the excess into the set conductivity.
+  /// Moves the excess into the operator's conductivity.
   void take_up(const Array<float>& excess);
   /// Sets `source` to the current that diffusion brings to each unknown, and that the excess does
   /// at the potential u.
@@ -60,13 +61,12 @@ class Concentrations {
                   const AddInflow& add_inflow, const ConjugateGradients& solver, bool is_last);
 
   void fill_ghosts() const;
-  /// By unknown.
   std::vector<StateVariable> state() const;
 
  private:
-  struct Field {
+  struct Concentration {
     Array<double> values;
-    /// That of IonStage. It and `correction` are empty for the eliminated species.
+    /// The `change` of IonStage. It and `correction` are empty for the eliminated species.
     Array<float> change;
     /// The last δ, in units of `unit`.
     RoughSolution correction;
@@ -77,9 +77,9 @@ class Concentrations {
   const IonPlan& plan_;
   SolverSpec spec_;
   Diffusion diffusion_;
-  std::vector<Field> fields_;
+  std::vector<Concentration> fields_;
   Array<Ion> table_;
-  Array<float> set_conductivity_;
+  Array<float> operator_conductivity_;
 };
 
 }  // namespace voxemi

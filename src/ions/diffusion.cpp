@@ -2,13 +2,15 @@
 
 #include <algorithm>
 
+#include "mesh/build_network.hpp"
+
 namespace voxemi {
 namespace {
 
-/// With each unknown's volume as its ground.
-Network network_of_shapes(const Case& c, const Mesh& mesh, const IonPlan& plan) {
-  MeshNetwork built = build_network(mesh, c.conductivity, c.boundary, plan.pores,
-                                    std::vector<float>(mesh.unknowns.size(), 1));
+/// The links for a conductivity of 1, with each unknown's volume as its ground.
+Network network_of_shapes(const Boundary& boundary, const Mesh& mesh, const IonPlan& plan) {
+  MeshNetwork built = build_network(mesh, {}, boundary, plan.junction_links,
+                                    std::vector<float>(mesh.unknowns.size(), 1), plan.resistances);
   Network& network = built.network;
   for (const HeldLink& link : built.held_links) network.at_slot(link.slot) = {};
   network.ground = plan.slivers.all_volumes(mesh);
@@ -17,19 +19,21 @@ Network network_of_shapes(const Case& c, const Mesh& mesh, const IonPlan& plan) 
 
 }  // namespace
 
-Diffusion::Diffusion(const Case& c, const Mesh& mesh, const IonPlan& plan,
+Diffusion::Diffusion(const Boundary& boundary, const Mesh& mesh, const IonPlan& plan,
                      std::vector<double> rates)
-    : Diffusion(network_of_shapes(c, mesh, plan), mesh, plan, std::move(rates)) {}
+    : Diffusion(network_of_shapes(boundary, mesh, plan), mesh, plan, std::move(rates)) {}
 
 Diffusion::Diffusion(Network network, const Mesh& mesh, const IonPlan& plan,
                      std::vector<double> rates)
     : system_(network), volumes_(to_device("ions/volumes", network.ground)) {
   std::map<int, float> open;
-  for (const IonTerminal& opening : plan.openings) {
-    if (opening.ion >= 0) continue;
-    open[opening.unknown] += opening.conductance;
-    network.links.push_back(
-        {opening.unknown, Box::ground, {opening.conductance, opening.conductance}, opening.axis});
+  for (const IonTerminal& terminal : plan.terminals) {
+    if (terminal.ion >= 0) continue;
+    open[terminal.unknown] += terminal.conductance;
+    network.links.push_back({terminal.unknown,
+                             Box::ground,
+                             {terminal.conductance, terminal.conductance},
+                             terminal.axis});
   }
   std::vector<int> unknowns;
   std::vector<float> conductances;

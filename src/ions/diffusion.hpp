@@ -8,11 +8,12 @@
 namespace voxemi {
 
 /// The system that each species' step solves: rate × volume + the links of the mesh's shapes, where
-/// rate is 1 / (stage length × diffusivity). Membranes are closed in it, and junctions are pores.
+/// rate is 1 / (stage length × diffusivity). Membranes are closed in it, and junctions are links.
 class Diffusion {
  public:
   /// Multigrid levels are built in advance, for rates near these.
-  Diffusion(const Case& c, const Mesh& mesh, const IonPlan& plan, std::vector<double> rates);
+  Diffusion(const Boundary& boundary, const Mesh& mesh, const IonPlan& plan,
+            std::vector<double> rates);
 
   /// Its links are stored as those of the potential's operator are. Reservoirs are part of its
   /// ground.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "mesh/build_network.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
 
@@ -25,12 +26,12 @@ std::vector<float> initial_sums(const IonSpec& ions, const Mesh& mesh, const Wei
   return sums;
 }
 
-/// Of one species at the start.
+/// The range of one species' concentration at the start.
 struct Extremes {
   double least = HUGE_VAL;
   /// In the bath, and in the cells.
   double most[2] = {0, 0};
-  /// Of the conductivity.
+  /// The largest share of the conductivity that it has anywhere.
   double largest_share = 0;
 };
 
@@ -80,16 +81,16 @@ double least_mean_diffusivity(const IonSpec& ions, const Mesh& mesh,
 /// Drift is explicit, and through the potential it speeds up a plentiful ion by as much as the
 /// eliminated one is faster than the mean. The implicit part must be that fast too, or short waves
 /// would grow. Species that are nearly alike share a value, and so a multigrid.
-void choose_stabilisers(const IonSpec& ions, const std::vector<Extremes>& extremes, double mean,
-                        IonPlan& plan) {
+void choose_implicit_diffusivities(const IonSpec& ions, const std::vector<Extremes>& extremes,
+                                   double mean, IonPlan& plan) {
   const double eliminated = ions.species[plan.eliminated].diffusivity;
   std::vector<double*> by_size;
   for (int n = 0; n < count(ions.species); ++n) {
     const double own = ions.species[n].diffusivity;
     const bool is_dragged = extremes[n].largest_share * (eliminated / own - 1) > 0.03;
-    plan.species[n].stabiliser =
+    plan.species[n].implicit_diffusivity =
         is_dragged ? std::clamp(own * eliminated / mean, own, eliminated) : own;
-    if (n != plan.eliminated) by_size.push_back(&plan.species[n].stabiliser);
+    if (n != plan.eliminated) by_size.push_back(&plan.species[n].implicit_diffusivity);
   }
   std::sort(by_size.begin(), by_size.end(), [](double* a, double* b) { return *a > *b; });
   for (int n = 1; n < count(by_size); ++n)
@@ -139,7 +140,7 @@ std::vector<float> initial_conductivities(const IonSpec& ions, const Mesh& mesh)
                       [&](const Species& species) { return molar_conductivity(ions, species); });
 }
 
-IonPlan plan_ions(const IonSpec& ions, const Materials& materials, Mesh& mesh) {
+IonPlan plan_ions(const IonSpec& ions, const Materials& materials, const Mesh& mesh) {
   const std::vector<float> conductivities = initial_conductivities(ions, mesh);
   IonPlan plan;
   std::vector<Extremes> extremes;
@@ -157,21 +158,41 @@ IonPlan plan_ions(const IonSpec& ions, const Materials& materials, Mesh& mesh) {
   if (plan.eliminated < 0)
     ions.origin.refuse(
         "every ion is missing from some place; give one that is present everywhere, such as Cl");
-  choose_stabilisers(ions, extremes, least_mean_diffusivity(ions, mesh, conductivities), plan);
+  choose_implicit_diffusivities(ions, extremes, least_mean_diffusivity(ions, mesh, conductivities),
+                                plan);
   plan.slivers = Slivers(mesh);
   plan.typical = typical_conductivity(mesh, conductivities);
 
   for (int n = 0; n < count(mesh.elements); ++n) {
-    Element& element = mesh.elements[n];
+    const Element& element = mesh.elements[n];
     const auto [of_a, of_b] = find_depths(element, mesh);
     const double sigma_a = conductivities[element.a], sigma_b = conductivities[element.b];
-    element.resistance = of_a / sigma_a + of_b / sigma_b;
+    plan.resistances.push_back(of_a / sigma_a + of_b / sigma_b);
     plan.depths.push_back({static_cast<float>(of_a), static_cast<float>(of_b)});
     const double length = (sigma_a + sigma_b) / 2 / materials.of(n).conductance + of_a + of_b;
-    plan.pores.push_back(static_cast<float>(
+    plan.junction_links.push_back(static_cast<float>(
         mesh.is_gap(n) ? element.area / std::max(length, 0.01 * mesh.grid.finest_spacing()) : 0));
   }
   return plan;
+}
+
+std::vector<IonTerminal> find_ion_terminals(const Terminals& terminals, const Mesh& mesh) {
+  std::vector<IonTerminal> all;
+  for (const TerminalGroup& group : terminals.groups) {
+    const BoundaryCondition& condition = group.condition;
+    const std::vector<SideFace> faces =
+        group.side >= 0 ? mesh.side_faces(group.side) : std::vector<SideFace>();
+    for (int n = 0; n < count(group.terminals); ++n) {
+      const Terminal& terminal = group.terminals[n];
+      all.push_back({terminal.unknown, condition.ion ? condition.ion->index : -1,
+                     std::max(group.side, 0) / 2,
+                     condition.kind == BoundaryCondition::Kind::potential,
+                     group.side >= 0 ? side_conductance(mesh, {}, group.side, faces[n])
+                                     : static_cast<float>(terminal.weight),
+                     terminal.point});
+    }
+  }
+  return all;
 }
 
 }  // namespace voxemi

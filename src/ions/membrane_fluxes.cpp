@@ -31,8 +31,7 @@ struct Table {
   T* values;
   std::int64_t elements;
 
-  Table(const Array<T>& array, int length)
-      : values(array.size() > 0 ? array.data() : nullptr), elements(length) {}
+  Table(const Array<T>& array, int length) : values(data_or_null(array)), elements(length) {}
   KOKKOS_FORCEINLINE_FUNCTION T& operator()(int row, int n) const {
     return values[row * elements + n];
   }
@@ -55,22 +54,25 @@ struct Between {
 
 }  // namespace
 
-MembraneFluxes::MembraneFluxes(const Case& c, const Mesh& mesh, const Materials& materials,
-                               const IonPlan& plan, const IonTable& table,
-                               PassiveElements& interfaces)
-    : ions_(c.ions.value()),
+MembraneFluxes::MembraneFluxes(const IonSpec& ions, const Materials& materials, const IonPlan& plan,
+                               const IonTable& table, const Tissue& tissue)
+    : ions_(ions),
       table_(table),
-      interfaces_(interfaces),
-      elements_(count(mesh.elements)),
-      membranes_(mesh.membranes),
+      passive_(tissue.elements),
+      elements_(count(tissue.mesh.elements)),
+      membranes_(tissue.mesh.membranes),
       leaks_(to_device("ions/leaks", materials.leaks)),
       buffered_(to_device("ions/buffered", find_buffered(materials, table.size, elements_))) {
+  const Mesh& mesh = tissue.mesh;
   std::vector<Site> sites;
   std::vector<int> sides;
   for (const Element& element : mesh.elements) {
     const std::array<float, 2>& depths = plan.depths[sites.size()];
-    sites.push_back(
-        {element.a, element.b, element.area, {depths[0], depths[1]}, plan.pores[sites.size()]});
+    sites.push_back({element.a,
+                     element.b,
+                     element.area,
+                     {depths[0], depths[1]},
+                     plan.junction_links[sites.size()]});
     for (const int side : {element.a, element.b})
       sides.push_back(mesh.unknowns.owns(side) ? side : -1);
   }
@@ -83,25 +85,16 @@ MembraneFluxes::MembraneFluxes(const Case& c, const Mesh& mesh, const Materials&
   surface_ = rows("ions/on surfaces", 2 * species + 1);
   surface_change_ = rows("ions/change on surfaces", 2 * species + 1);
   ahead_ = rows("ions/extrapolated on surfaces", 3 * species + 1);
-  offsets_ = rows("ions/offsets", 1);
+  series_voltage_ = rows("ions/series_voltage", 1);
+  series_resistance_ = to_device("ions/series resistance", plan.resistances);
   carried_ = rows("ions/carried", species);
   inflows_ = rows("ions/inflows", 2 * species);
   stored_ = rows("ions/stored", species);
   stored_change_ = rows("ions/change of stored", species);
-  if (leaks_.size() > 0 || std::any_of(c.stimuli.begin(), c.stimuli.end(),
-                                       [](const Stimulus& s) { return s.reversal.has_value(); }))
-    expect_synapses();
-  interfaces.use_offsets(offsets_);
   end_stage(nullptr);
 }
 
-void MembraneFluxes::expect_synapses() {
-  if (synapses_.size() == 0) synapses_ = zeros<Synapse>("ions/synapses", elements_);
-  interfaces_.use_synapses(synapses_);
-}
-
-void MembraneFluxes::look_ahead(double ahead, bool for_kinetics) {
-  const bool with_reversals = for_kinetics || synapses_.size() > 0;
+IonsOnMembranes MembraneFluxes::look_ahead(double ahead, bool with_reversals) const {
   const IonTable ions = table_;
   const Table now(surface_, elements_), change(surface_change_, elements_), out(ahead_, elements_);
   for_each(
@@ -121,45 +114,52 @@ void MembraneFluxes::look_ahead(double ahead, bool for_kinetics) {
         out(3 * species, n) = now(2 * species, n) + ahead * change(2 * species, n);
       },
       16 * ions.size);
+  return {table_.size, elements_, ahead_.data()};
 }
 
-void MembraneFluxes::set_resistances(const Array<float>& conductivity) const {
+const Array<double>& MembraneFluxes::resistances(const Array<float>& conductivity) {
   const Site* sites = sites_.data();
   const float* sigma = conductivity.data();
-  double* resistance = interfaces_.resistance().data();
+  double* resistance = series_resistance_.data();
   for_each(
       "ions/resistances", elements_, KOKKOS_LAMBDA(int n) {
         const Site site = sites[n];
         resistance[n] = 1.0 * site.depths[0] / sigma[site.a] + 1.0 * site.depths[1] / sigma[site.b];
       });
+  return series_resistance_;
 }
 
-void MembraneFluxes::begin_stage(const Array<Synapse>& by_ion, const Array<float>& set_conductivity,
-                                 const Array<float>& excess) const {
+void MembraneFluxes::add_terms(double extrapolation, const Array<float>& operator_conductivity,
+                               const Array<float>& excess, Terms& terms) {
+  const bool conducts = leaks_.size() > 0 || terms.ohmic_by_ion.has_terms();
+  if (conducts && ohmic_.size() == 0) ohmic_ = uninitialised<Ohmic>("ions/ohmic", elements_);
+  look_ahead(extrapolation, conducts);
   const int species = table_.size;
   const Site* sites = sites_.data();
-  const float *set = set_conductivity.data(), *over = excess.data();
-  const double* current = interfaces_.current().data();
+  const float *set = operator_conductivity.data(), *over = excess.data();
+  const double* current = passive_.current().data();
   const Table ahead(ahead_, elements_);
   const Table leaks(leaks_, elements_);
-  const Table stimuli(by_ion, elements_);
-  double* offsets = offsets_.data();
-  Synapse* synapses = synapses_.size() > 0 ? synapses_.data() : nullptr;
+  const Table stimuli(terms.ohmic_by_ion.total(), elements_);
+  double* series_voltage = series_voltage_.data();
+  Ohmic* ohmic = conducts ? ohmic_.data() : nullptr;
   for_each(
       "ions/begin stage", elements_, KOKKOS_LAMBDA(int n) {
         const Site site = sites[n];
         const double less = 1.0 * site.depths[0] * over[site.a] / set[site.a] / set[site.a] +
                             1.0 * site.depths[1] * over[site.b] / set[site.b] / set[site.b];
-        offsets[n] = ahead(3 * species, n) - less * current[n];
-        if (synapses == nullptr) return;
-        Synapse sum;
+        series_voltage[n] = ahead(3 * species, n) - less * current[n];
+        if (ohmic == nullptr) return;
+        Ohmic sum;
         for (int k = 0; k < species; ++k) {
           const double conductance = leaks.or_zero(k, n) + stimuli.or_zero(k, n).conductance;
           sum.conductance += conductance;
           sum.drive += conductance * ahead(2 * species + k, n);
         }
-        synapses[n] = sum;
+        ohmic[n] = sum;
       });
+  terms.series_voltage = series_voltage_;
+  if (conducts) terms.ohmic.add(ohmic_);
 }
 
 void MembraneFluxes::add_currents(const Array<float>& excess, const Array<double>& u,
@@ -172,24 +172,23 @@ void MembraneFluxes::add_currents(const Array<float>& excess, const Array<double
       "ions/junction currents",
       KOKKOS_LAMBDA(int side) {
         const Site site = sites[side / 2];
-        return (1 - 2 * (side % 2)) * site.pore * 0.5 * (over[site.a] + over[site.b]) *
+        return (1 - 2 * (side % 2)) * site.junction_link * 0.5 * (over[site.a] + over[site.b]) *
                (potential[site.a] - potential[site.b]);
       },
       source);
 }
 
-void MembraneFluxes::find_flows(const IonStage& stage, const CarriedSources& sources,
-                                const Array<double>& u) {
+void MembraneFluxes::find_flows(const IonStage& stage, const MeanCurrent::InStage& applied,
+                                const Terms& terms) {
   const IonTable ions = table_;
   const int membranes = membranes_, elements = elements_;
   const Site* sites = sites_.data();
-  const double *v = interfaces_.v().data(), *current = interfaces_.current().data(),
-               *potential = u.data();
-  const Table ahead(ahead_, elements), applied(sources.applied, elements),
-      carried(carried_, elements), inflows(inflows_, 2 * elements), stored(stored_, elements),
-      stored_change(stored_change_, elements);
+  const double *v = passive_.v().data(), *current = passive_.current().data(),
+               *potential = terms.potential.data();
+  const Table ahead(ahead_, elements), carried(carried_, elements), inflows(inflows_, 2 * elements),
+      stored(stored_, elements), stored_change(stored_change_, elements);
   const Table leaks(leaks_, elements);
-  const Table stimuli(sources.synapses, elements);
+  const Table stimuli(terms.ohmic_by_ion.total(), elements);
   const Table buffered(buffered_, elements);
   for_each(
       "ions/cross membranes", membranes,
@@ -198,7 +197,8 @@ void MembraneFluxes::find_flows(const IonStage& stage, const CarriedSources& sou
         double capacitive = current[n], into_buffers = 0;
         for (int k = 0; k < species; ++k) {
           const double conductance = leaks.or_zero(k, n) + stimuli.or_zero(k, n).conductance;
-          carried(k, n) = conductance * (v[n] - ahead(2 * species + k, n)) - applied.or_zero(k, n);
+          carried(k, n) = conductance * (v[n] - ahead(2 * species + k, n)) -
+                          applied(std::int64_t{k} * elements + n);
           capacitive -= carried(k, n);
           into_buffers += buffered.or_zero(k, n) != 0 ? carried(k, n) : 0;
         }
@@ -219,7 +219,7 @@ void MembraneFluxes::find_flows(const IonStage& stage, const CarriedSources& sou
         }
       },
       24 * ions.size);
-  // The pore's link carries the current that the ions' own conductivity gives. The rest is here.
+  // A junction's link carries the current that the ions' own conductivity gives. The rest is here.
   for_each(
       "ions/cross junctions", elements - membranes,
       KOKKOS_LAMBDA(int gap) {
@@ -227,7 +227,8 @@ void MembraneFluxes::find_flows(const IonStage& stage, const CarriedSources& sou
         const Site site = sites[n];
         const Between mean{ions.ions, site.a, site.b};
         const double mobility = ions.mobility(mean),
-                     rest = site.area * current[n] - site.pore * ions.conductivity(mobility) *
+                     rest = site.area * current[n] - site.junction_link *
+                                                         ions.conductivity(mobility) *
                                                          (potential[site.a] - potential[site.b]);
         for (int k = 0; k < ions.size; ++k) {
           inflows(k, 2 * n + 1) = rest / mobility * ions[k].drifting(mean(k));
@@ -245,8 +246,8 @@ double MembraneFluxes::add_inflow(int ion, double factor, const Array<float>& in
 
 // The fluxes fix the gradients along the normal. With S = Σ z² c and G = Σ I_k / D_k,
 //
-//     ∂c_k/∂n = (z_k c_k G / S − I_k / (z_k D_k)) / F,     −∂u/∂n = I / σ + ψ G / (F S) − Σ I_k /
-//     σ.
+//     ∂c_k/∂n = (z_k c_k G / S − I_k / (z_k D_k)) / F,
+//     −∂u/∂n = I / σ + ψ G / (F S) − Σ I_k / σ.
 //
 // They carry the values from the unknowns to the membrane, which keeps the second order.
 void MembraneFluxes::end_stage(const IonStage* stage) {
@@ -298,8 +299,8 @@ std::vector<StateVariable> MembraneFluxes::state() const {
   std::vector<StateVariable> states;
   const auto add = [&](const std::string& name, const Array<double>& values,
                        const Array<double>& changes, int row) {
-    states.push_back(state_of(name, values, row, elements_));
-    states.push_back(state_of("change of " + name, changes, row, elements_));
+    states.push_back(state_of(name, {values, row, elements_}));
+    states.push_back(state_of("change of " + name, {changes, row, elements_}));
   };
   for (int ion = 0; ion < table_.size; ++ion) {
     const std::string& name = ions_.species[ion].name;

@@ -4,56 +4,44 @@
 
 #include "ions/ion_plan.hpp"
 #include "ions/ion_table.hpp"
-#include "kinetics/ion_exchange.hpp"
 #include "mechanisms/passive_elements.hpp"
 
 namespace voxemi {
-
-/// What the case's stimuli and the active models do to each species. Each array has a row of
-/// elements for each, or is empty.
-struct CarriedSources {
-  /// The inward current density over the stage.
-  Array<double> applied;
-  /// Only their conductances count.
-  Array<Synapse> synapses;
-};
 
 /// The ions at the membranes and junctions, on the device.
 ///
 /// A species leaves side a of a membrane, and enters side b, with the flux (I_k + α I_C) / (F z).
 /// I_k is the current that it carries, I_C the capacitive one, and α its share of the conductivity
-/// on that side. A junction is a pore that all species cross.
+/// on that side. A junction is a link that all species cross.
 class MembraneFluxes {
  public:
-  MembraneFluxes(const Case& c, const Mesh& mesh, const Materials& materials, const IonPlan& plan,
-                 const IonTable& table, PassiveElements& interfaces);
+  MembraneFluxes(const IonSpec& ions, const Materials& materials, const IonPlan& plan,
+                 const IonTable& table, const Tissue& tissue);
 
-  /// Makes room for conductances by ion, if there is none yet.
-  void expect_synapses();
-
-  /// Extrapolates the values on the membranes.
-  void look_ahead(double ahead, bool for_kinetics);
-  /// Those, for the kinetics.
-  IonsOnMembranes for_kinetics() const { return {table_.size, elements_, ahead_.data()}; }
+  /// Extrapolates the values on the membranes by `ahead` times their last change, and returns them.
+  IonsOnMembranes look_ahead(double ahead, bool with_reversals) const;
   /// A species' concentration on one side of each element, at the end of the last stage.
-  const double* concentration(IonInput side, int ion) const {
-    return surface_.data() + for_kinetics().row(side, ion);
+  ArrayRow concentration(IonInput side, int ion) const {
+    return {surface_, static_cast<int>(side) * table_.size + ion, elements_};
   }
 
-  /// Sets the elements' series resistances for these conductivities, which are by unknown.
-  void set_resistances(const Array<float>& conductivity) const;
-  /// After `look_ahead`: sets the elements' offsets, and their leaks and synapses by ion.
-  void begin_stage(const Array<Synapse>& by_ion, const Array<float>& set_conductivity,
-                   const Array<float>& excess) const;
+  /// The elements' series resistances for these conductivities, which are by unknown.
+  const Array<double>& resistances(const Array<float>& conductivity);
+  /// Adds the drop that diffusion causes beside each element, and the leaks and other conductances
+  /// by ion, each with its ion's Nernst potential.
+  void add_terms(double extrapolation, const Array<float>& operator_conductivity,
+                 const Array<float>& excess, Terms& terms);
   /// A junction's conductance does not change with the ions, so this takes back from `source` what
-  /// the excess conductivity added on its pore.
+  /// the excess conductivity added on its link.
   void add_currents(const Array<float>& excess, const Array<double>& u,
                     const Array<double>& source) const;
-  /// After the potential's solve, and before any species has moved.
-  void find_flows(const IonStage& stage, const CarriedSources& sources, const Array<double>& u);
+  /// Finds each species' flow through each element, after the potential's solve and before any
+  /// species has moved. `applied` is the explicit inward current by ion.
+  void find_flows(const IonStage& stage, const MeanCurrent::InStage& applied, const Terms& terms);
   /// As Concentrations::AddInflow.
   double add_inflow(int ion, double factor, const Array<float>& inflow) const;
-  /// After all species have moved. With no stage, it is the start.
+  /// Renews the values on the membranes, after all species have moved. With no stage, it is the
+  /// start.
   void end_stage(const IonStage* stage);
 
   /// For each element and species, the amount that has left side a and not entered side b.
@@ -64,16 +52,17 @@ class MembraneFluxes {
   struct Site {
     int a, b;
     double area;
-    float depths[2], pore;
+    float depths[2], junction_link;
   };
 
  private:
   const IonSpec& ions_;
   IonTable table_;
-  PassiveElements& interfaces_;
+  const PassiveElements& passive_;
   int elements_, membranes_;
   Array<Site> sites_;
-  /// These two have a row for each species, or are empty.
+  /// The leaks' conductances, and whether a model buffers the species inside. Each has a row for
+  /// each species, or is empty.
   Array<float> leaks_;
   Array<char> buffered_;
   /// Rows for each species inside, then for each outside, and then one for the drop across the bulk
@@ -81,8 +70,8 @@ class MembraneFluxes {
   Array<double> surface_, surface_change_;
   /// As IonsOnMembranes::inputs, and then that drop.
   Array<double> ahead_;
-  Array<double> offsets_;
-  Array<Synapse> synapses_;
+  Array<double> series_resistance_, series_voltage_;
+  Array<Ohmic> ohmic_;
   /// For each species: the outward current density that it carries, and its inflow at both sides.
   Array<double> carried_, inflows_;
   Array<double> stored_, stored_change_;

@@ -14,23 +14,23 @@ Columns::Columns(int rows, int columns, bool may_vary,
   if (!may_vary) return;
 
   // Every row is made twice, so that the whole table is never held.
-  std::vector<std::vector<bool>> differs(host_pieces(rows), std::vector<bool>(columns));
-  for_pieces_on_host(rows, [&](int begin, int end, int piece) {
+  std::vector<std::vector<bool>> differs(host_chunks(rows), std::vector<bool>(columns));
+  for_chunks_on_host(rows, [&](int begin, int end, int chunk) {
     std::vector<double> row(columns);
     for (int n = begin; n < end; ++n) {
       fill(n, row.data());
       for (int k = 0; k < columns; ++k)
         if (row[k] != common[k] && !(std::isnan(row[k]) && std::isnan(common[k])))
-          differs[piece][k] = true;
+          differs[chunk][k] = true;
     }
   });
   for (int k = 0; k < columns; ++k)
-    if (std::any_of(differs.begin(), differs.end(), [&](const auto& piece) { return piece[k]; }))
+    if (std::any_of(differs.begin(), differs.end(), [&](const auto& chunk) { return chunk[k]; }))
       varying.push_back(k);
   if (varying.empty()) return;
 
   entries.resize(rows * varying.size());
-  for_pieces_on_host(rows, [&](int begin, int end, int /*piece*/) {
+  for_chunks_on_host(rows, [&](int begin, int end, int /*chunk*/) {
     std::vector<double> row(columns);
     for (int n = begin; n < end; ++n) {
       fill(n, row.data());

@@ -11,7 +11,7 @@ IonExchange::IonExchange(const Kinetics& kinetics, int elements) {
   std::set<std::int64_t> rows;
   for (const IonBindings::Input& input : kinetics.bindings.inputs)
     rows.insert(IonsOnMembranes{kinetics.species, elements}.row(IonInput::reversal, input.ion));
-  signal_rows_ = to_device("membrane/ions/signal rows", std::vector(rows.begin(), rows.end()));
+  signal_rows_ = to_device("kinetics/ions/signal rows", std::vector(rows.begin(), rows.end()));
 
   std::vector<kernel::Carried> carried;
   for (const IonBindings::Current& current : kinetics.bindings.currents) {
@@ -21,13 +21,13 @@ IonExchange::IonExchange(const Kinetics& kinetics, int elements) {
     carried.push_back({static_cast<int>(earlier), model.rate_rows() + current.ion,
                        static_cast<float>(current.share)});
   }
-  carried_ = to_device("membrane/ions/carried", carried);
+  carried_ = to_device("kinetics/ions/carried", carried);
 
   std::vector<float> scales;
   scales.reserve(kinetics.patches.members.size());
   for (const int member : kinetics.patches.members)
     scales.push_back(kinetics.current_scales[member]);
-  scales_ = to_device("membrane/ions/scales", scales);
+  scales_ = to_device("kinetics/ions/scales", scales);
 }
 
 bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
@@ -47,10 +47,10 @@ bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
     const bool moves = input.variable < model.state_count - model.gate_count;
     const BatchRow own_rate(batch.rates, batch.rate_rows,
                             kernel::Batch::last_rate + (moves ? 1 + input.variable : 0));
-    const double lead = moves ? batch.length / 2 : 0, factor = input.factor;
+    const double half_step = moves ? batch.length / 2 : 0, factor = input.factor;
     const double* values = ions.inputs + ions.row(input.reads, input.ion);
     for_each(
-        "membrane/ions/give", lanes,
+        "kinetics/ions/give", lanes,
         KOKKOS_LAMBDA(int n) {
           const int subpatch = n < subpatches.size ? n : subpatches.size - 1;
           double area = 0, sum = 0;
@@ -60,7 +60,8 @@ bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
             area += subpatches.weight[member];
             sum += subpatches.weight[member] * values[subpatches.element[member]];
           }
-          const double mean = factor * sum / area, ahead = lead > 0 ? lead * own_rate(n) : 0;
+          const double mean = factor * sum / area,
+                       ahead = half_step > 0 ? half_step * own_rate(n) : 0;
           target(n) = std::fabs(ahead) < std::fabs(mean) / 2 ? mean - ahead : mean;
         },
         4 + 2 * (std::int64_t{group.members()} / subpatches.size));
@@ -71,21 +72,20 @@ bool IonExchange::give(const SharedStates& group, const IonsOnMembranes& ions,
   const kernel::Batch states = batch;
   const int first_row = model.rate_rows();
   for_each(
-      "membrane/ions/clear", lanes, KOKKOS_LAMBDA(int n) {
+      "kinetics/ions/clear", lanes, KOKKOS_LAMBDA(int n) {
         for (int row = first_row; row < states.rate_rows; ++row)
           states.rates_at(n)[row * kernel::Batch::lanes] = 0;
       });
   return changes_constants;
 }
 
-void IonExchange::take(const SharedStates& group, const kernel::Batch& batch,
-                       const double* stimulus, const double* applied,
-                       const IonsOnMembranes& ions) const {
+void IonExchange::take(const SharedStates& group, const kernel::Batch& batch, const double* inward,
+                       const IonsOnMembranes& ions, double* by_ion) const {
   const SharedStates::Subpatches subpatches = group.subpatches();
   const int first_row = group.kinetics().model.rate_rows();
   const float* scales = scales_.data();
   for_each(
-      "membrane/ions/take", group.members(),
+      "kinetics/ions/take", group.members(),
       KOKKOS_LAMBDA(int member) {
         const int e = subpatches.element[member];
         const float* sums =
@@ -96,13 +96,12 @@ void IonExchange::take(const SharedStates& group, const kernel::Batch& batch,
           net += scale * sums[ion * kernel::Batch::lanes];
           gross += std::fabs(scale * sums[ion * kernel::Batch::lanes]);
         }
-        // The integrator's damping makes v's change differ a little from the currents at the
-        // middle.
-        const double excess = gross > 0 ? (stimulus[e] - applied[e] - net) / gross : 0;
+        // The integrator's damping makes the whole current differ a little from the sum of the
+        // species' own. That excess is shared among them by their sizes.
+        const double excess = gross > 0 ? (-inward[subpatches.slot[member]] - net) / gross : 0;
         for (int ion = 0; ion < ions.species; ++ion) {
           const double outward = scale * sums[ion * kernel::Batch::lanes];
-          ions.inward[std::int64_t{ion} * ions.elements + e] -=
-              outward + excess * std::fabs(outward);
+          by_ion[std::int64_t{ion} * ions.elements + e] -= outward + excess * std::fabs(outward);
         }
       },
       8 * ions.species);

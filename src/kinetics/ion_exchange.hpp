@@ -9,8 +9,6 @@ struct IonsOnMembranes {
   int species = 0, elements = 0;
   /// At the middle of the step: a row for each IonInput and, within that, each species.
   const double* inputs = nullptr;
-  /// The mean inward current density that each species carries.
-  double* inward = nullptr;
 
   KOKKOS_FORCEINLINE_FUNCTION std::int64_t row(IonInput reads, int ion) const {
     return (std::int64_t{static_cast<int>(reads)} * species + ion) * elements;
@@ -29,10 +27,10 @@ class IonExchange {
   /// Sets the inputs to their mean over each subpatch, and has the batch sum the currents. Returns
   /// whether its constants must then be prepared again.
   bool give(const SharedStates& group, const IonsOnMembranes& ions, kernel::Batch& batch) const;
-  /// Subtracts each species' current from `ions.inward`. They add up to the model's whole current,
-  /// which is `stimulus` less `applied`.
-  void take(const SharedStates& group, const kernel::Batch& batch, const double* stimulus,
-            const double* applied, const IonsOnMembranes& ions) const;
+  /// Adds each species' mean inward current density to its row of `by_ion`. These add up to the
+  /// model's whole current, which `inward` has for each subpatch.
+  void take(const SharedStates& group, const kernel::Batch& batch, const double* inward,
+            const IonsOnMembranes& ions, double* by_ion) const;
 
  private:
   Array<std::int64_t> signal_rows_;

@@ -1,18 +1,58 @@
-#include "mechanisms/stimuli.hpp"
+// The case's stimuli: pulses of a current density, or of a conductance with its reversal potential.
 
+#include "mechanisms/mechanism.hpp"
 #include "mesh/selection.hpp"
-#include "platform/loops.hpp"
-#include "problem/stimulus_check.hpp"
+#include "platform/host_loop.hpp"
 
 namespace voxemi {
 namespace {
 
-/// Adds one pulse to the currents, or to the synapses if it is a conductance. Returns whether all
-/// its values were allowed.
-bool add_pulse(const Stimuli::Source& source, double t, double age, double* currents,
-               Synapse* synapses) {
+/// Refuses, with the place, a formula of a stimulus that is not allowed at this moment of a pulse.
+void check_pulse(const PlacedStimulus& stimulus, const Mesh& mesh, double t, double age) {
+  const int elements = count(stimulus.elements);
+  for_each_on_host(stimulus.varies_in_space() ? elements : std::min(elements, 1), [&](int n) {
+    FormulaInputs inputs = inputs_on(mesh, mesh.elements[stimulus.elements[n]], t);
+    inputs.values[FormulaInputs::age] = age;
+    stimulus.strength(inputs);
+    if (stimulus.reversal) (*stimulus.reversal)(inputs);
+  });
+}
+
+void check_some_pulses(const PlacedStimulus& stimulus, const Mesh& mesh, const TimeSpec& time) {
+  const bool is_costly = stimulus.varies_in_space();
+  const double most_moments = !stimulus.is_waveform() ? 1 : is_costly ? 16 : 1000;
+  int pulses_left = !stimulus.is_waveform() ? 1 : is_costly ? 4 : 100;
+  for (double from = time.start; from < time.end && pulses_left > 0;) {
+    const double to = std::min(stimulus.next_edge(from + 1e-5 * time.step), time.end);
+    const std::vector<double> starts = stimulus.starts_at((from + to) / 2);
+    const auto moments =
+        static_cast<int>(std::min(std::ceil((to - from) / time.step), most_moments));
+    for (const double start : starts)
+      for (int n = 0; n < moments; ++n) {
+        const double t = from + (to - from) * (n + 0.5) / moments;
+        check_pulse(stimulus, mesh, t, t - start);
+      }
+    pulses_left -= count(starts);
+    from = to;
+  }
+}
+
+struct StimulusOnDevice {
+  const PlacedStimulus* stimulus;
+  Array<int> elements;
+  /// What the formulas read on each element; empty if they do not vary in space.
+  Array<FormulaInputs> inputs;
+  Array<Instruction> strength, reversal;
+  /// When the pulses that are now applied began.
+  std::vector<double> starts;
+};
+
+/// Adds one pulse to `ohmic`, or without that to `currents`. Returns whether all its values were
+/// allowed.
+bool add_pulse(const StimulusOnDevice& source, double t, double age, double* currents,
+               Ohmic* ohmic) {
   const Stimulus& stimulus = *source.stimulus;
-  const bool is_synapse = stimulus.reversal.has_value(), is_uniform = source.inputs.size() == 0;
+  const bool is_uniform = source.inputs.size() == 0;
   FormulaInputs anywhere{};
   anywhere.values[FormulaInputs::t] = t;
   anywhere.values[FormulaInputs::age] = age;
@@ -27,7 +67,7 @@ bool add_pulse(const Stimuli::Source& source, double t, double age, double* curr
                     *reversal_program = source.reversal.data();
   const int strength_length = count(source.strength), reversal_length = count(source.reversal);
   return 0 == sum_over(
-                  "stepping/stimulus", count(source.elements), KOKKOS_LAMBDA(int n) {
+                  "mechanisms/stimulus", count(source.elements), KOKKOS_LAMBDA(int n) {
                     double strength = uniform_strength, reversal = uniform_reversal;
                     if (!is_uniform) {
                       FormulaInputs here = inputs[n];
@@ -36,81 +76,133 @@ bool add_pulse(const Stimuli::Source& source, double t, double age, double* curr
                       strength = evaluate(strength_program, strength_length, here);
                       reversal = evaluate(reversal_program, reversal_length, here);
                     }
-                    if (is_synapse) {
-                      synapses[elements[n]].conductance += strength;
-                      synapses[elements[n]].drive += strength * reversal;
+                    if (ohmic != nullptr) {
+                      ohmic[elements[n]] += {strength, strength * reversal};
                     } else {
                       currents[elements[n]] += strength;
                     }
                     const bool is_finite = std::fabs(strength) + std::fabs(reversal) < HUGE_VAL;
-                    return is_finite && !(is_synapse && strength < 0) ? 0.0 : 1.0;
+                    return is_finite && !(ohmic != nullptr && strength < 0) ? 0.0 : 1.0;
                   });
 }
 
-}  // namespace
-
-Stimuli::Stimuli(const Problem& problem)
-    : mesh_(&problem.mesh), currents_(zeros<double>("stepping/stimulus", mesh_->elements.size())) {
-  const std::size_t species = problem.c.ions ? problem.c.ions->species.size() : 0;
-  currents_by_ion_ = zeros<double>("stepping/stimulus/by ion", species * currents_.size());
-  for (int n = 0; n < count(problem.stimulated); ++n) {
-    const Stimulus& stimulus = problem.c.stimuli[n];
-    const std::vector<int>& elements = problem.stimulated[n];
-    std::vector<FormulaInputs> inputs;
-    if (stimulus.varies_in_space())
-      for (const int element : elements)
-        inputs.push_back(inputs_on(*mesh_, mesh_->elements[element], 0));
-    sources_.push_back(
-        {&stimulus, &elements, to_device("stepping/stimulus/elements", elements),
-         to_device("stepping/stimulus/inputs", inputs),
-         to_device("stepping/stimulus/strength", stimulus.strength.program()),
-         to_device("stepping/stimulus/reversal", stimulus.reversal.value_or(Formula()).program())});
-    if (stimulus.reversal && synapses_.size() == 0)
-      synapses_ = zeros<Synapse>("stepping/stimulus/synapses",
-                                 std::max<std::size_t>(species, 1) * currents_.size());
-  }
-}
-
-const Array<double>& Stimuli::currents_at(double t) {
-  renew(false, t, t);
-  return currents_;
-}
-
-bool Stimuli::set_synapses(double middle, double t) { return renew(true, middle, t); }
-
-bool Stimuli::renew(bool synapses, double middle, double t) {
-  std::vector<const Source*> of_this_kind;
+/// Notes which pulses are on at `middle`. Returns whether their values may have changed.
+bool follow_pulses(std::vector<StimulusOnDevice>& sources, double middle) {
   bool changes = false;
-  for (Source& source : sources_) {
-    if (source.stimulus->reversal.has_value() != synapses) continue;
+  for (StimulusOnDevice& source : sources) {
     const std::vector<double> starts = source.stimulus->starts_at(middle);
     changes =
         changes || starts != source.starts || (!starts.empty() && source.stimulus->is_waveform());
     source.starts = starts;
-    of_this_kind.push_back(&source);
   }
-  if (!changes) return false;
-  if (synapses)
-    has_synapse_on_ = std::any_of(of_this_kind.begin(), of_this_kind.end(),
-                                  [](const Source* source) { return !source->starts.empty(); });
+  return changes;
+}
 
-  if (synapses) {
-    fill_array(synapses_, Synapse{});
-  } else {
-    fill_array(currents_, 0.0);
-    fill_array(currents_by_ion_, 0.0);
-  }
-  for (const Source* source : of_this_kind)
-    for (const double start : source->starts) {
-      const std::optional<IonName>& ion = source->stimulus->ion;
-      const std::size_t row = ion ? ion->index * currents_.size() : 0;
-      if (!add_pulse(*source, t, t - start, currents_.data(),
-                     synapses_.data() + (synapses ? row : 0)))
-        check_pulse(*source->stimulus, *source->host_elements, *mesh_, t, t - start);
-      if (ion && !synapses)
-        add_pulse(*source, t, t - start, currents_by_ion_.data() + row, nullptr);
+/// A current is taken at the middle of a step. A conductance is implicit, at the end of each stage.
+class Stimuli : public Mechanism {
+ public:
+  Stimuli(std::shared_ptr<const std::vector<PlacedStimulus>> stimuli, const Tissue& tissue)
+      : stimuli_(std::move(stimuli)), mesh_(tissue.mesh), has_ions_(tissue.species > 0) {
+    for (const PlacedStimulus& stimulus : *stimuli_) {
+      std::vector<FormulaInputs> inputs;
+      if (stimulus.varies_in_space())
+        for (const int element : stimulus.elements)
+          inputs.push_back(inputs_on(mesh_, mesh_.elements[element], 0));
+      (stimulus.reversal ? conductances_ : injections_)
+          .push_back({&stimulus, to_device("mechanisms/stimulus/elements", stimulus.elements),
+                      to_device("mechanisms/stimulus/inputs", inputs),
+                      to_device("mechanisms/stimulus/strength", stimulus.strength.program()),
+                      to_device("mechanisms/stimulus/reversal",
+                                stimulus.reversal.value_or(Formula()).program())});
     }
-  return true;
+    const std::size_t elements = mesh_.elements.size();
+    if (!injections_.empty()) {
+      current_ = zeros<double>("mechanisms/stimulus/current", elements);
+      current_by_ion_ = zeros<double>("mechanisms/stimulus/by ion", tissue.species * elements);
+    }
+    if (!conductances_.empty())
+      ohmic_ = zeros<Ohmic>("mechanisms/stimulus/ohmic", std::max(tissue.species, 1) * elements);
+  }
+
+  void advance(const Step& step, Terms& terms) override {
+    if (injections_.empty()) return;
+    if (const double t = step.start + step.length / 2; follow_pulses(injections_, t)) {
+      fill_array(current_, 0.0);
+      if (has_ions_) fill_array(current_by_ion_, 0.0);
+      for (const StimulusOnDevice& source : injections_) {
+        add_pulses(source, t, current_.data(), nullptr);
+        if (has_ions_) add_pulses(source, t, current_by_ion_.data() + row_of(source), nullptr);
+      }
+    }
+    terms.mean_current.now.add(current_);
+    if (has_ions_) terms.mean_current_by_ion.now.add(current_by_ion_);
+  }
+
+  void add_terms(const Stage& stage, Terms& terms) override {
+    if (conductances_.empty()) return;
+    // The step's middle decides which pulses are on, since a stage may end just as a pulse does.
+    if (stage.length > 0 && follow_pulses(conductances_, stage.step_middle)) {
+      fill_array(ohmic_, Ohmic{});
+      for (const StimulusOnDevice& source : conductances_)
+        add_pulses(source, stage.end, nullptr, ohmic_.data() + row_of(source));
+      terms.conductance_changed = true;
+    }
+    (has_ions_ ? terms.ohmic_by_ion : terms.ohmic).add(ohmic_);
+  }
+
+ private:
+  /// Where the row of a stimulus's ion starts.
+  std::size_t row_of(const StimulusOnDevice& source) const {
+    const std::optional<IonName>& ion = source.stimulus->ion;
+    return ion ? ion->index * mesh_.elements.size() : 0;
+  }
+
+  /// A formula that turns NaN or negative is refused as it happens.
+  void add_pulses(const StimulusOnDevice& source, double t, double* currents, Ohmic* ohmic) const {
+    for (const double start : source.starts)
+      if (!add_pulse(source, t, t - start, currents, ohmic))
+        check_pulse(*source.stimulus, mesh_, t, t - start);
+  }
+
+  std::shared_ptr<const std::vector<PlacedStimulus>> stimuli_;
+  const Mesh& mesh_;
+  bool has_ions_;
+  std::vector<StimulusOnDevice> injections_, conductances_;
+  Array<double> current_, current_by_ion_;
+  Array<Ohmic> ohmic_;
+};
+
+}  // namespace
+
+std::vector<PlacedStimulus> place_stimuli(const Case& c, const Mesh& mesh) {
+  std::vector<PlacedStimulus> all;
+  for (const Stimulus& stimulus : c.stimuli) {
+    all.push_back({stimulus, select(stimulus.selection, Surface::membrane, mesh)});
+    check_some_pulses(all.back(), mesh, c.time);
+    if (c.ions && stimulus.ion && stimulus.reversal)
+      for (const int n : all.back().elements)
+        c.ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
+                                 mesh.cell_number(mesh.elements[n].a));
+  }
+  return all;
+}
+
+MechanismPlan plan_stimuli(std::vector<PlacedStimulus> stimuli) {
+  const auto all = std::make_shared<const std::vector<PlacedStimulus>>(std::move(stimuli));
+  MechanismPlan plan{
+      [all](const Tissue& tissue) { return std::make_shared<Stimuli>(all, tissue); }};
+  plan.has_mean_current = !all->empty();
+  plan.events = [all](double t) {
+    Events events;
+    for (const Stimulus& stimulus : *all) {
+      const double edge = stimulus.next_edge(t);
+      const bool is_on = !stimulus.starts_at(t).empty(), conducts = stimulus.reversal.has_value();
+      events.merge(
+          {edge, conducts ? edge : HUGE_VAL, is_on && stimulus.is_waveform(), is_on && conducts});
+    }
+    return events;
+  };
+  return plan;
 }
 
 }  // namespace voxemi

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "mesh/network.hpp"
+#include "mesh/build_network.hpp"
 #include "platform/format.hpp"
-#include "voxemi/error.hpp"
 
 namespace voxemi {
 namespace {
@@ -29,23 +28,23 @@ std::vector<TerminalGroup> electrode_groups(const Case& c, const Mesh& mesh, int
   const BoundaryCondition& condition = electrode.condition;
   std::map<int, TerminalGroup> by_region{{0, {condition, -1, number, 0, {}}}};
   double total = 0;
-  for (const ElectrodeLink& contact : mesh.electrode_links)
-    if (contact.electrode == number) total += contact.size;
+  for (const ElectrodeLink& link : mesh.electrode_links)
+    if (link.electrode == number) total += link.size;
   total = mesh.comm().sum(total);
   if (total == 0)
     electrode.shape.origin.refuse(
         "this electrode touches nothing: it is outside the box, or inside another; move it, or "
         "remove it");
-  for (const ElectrodeLink& contact : mesh.electrode_links) {
-    if (contact.electrode != number) continue;
-    const int region = condition.value ? 0 : mesh.region[contact.unknown];
+  for (const ElectrodeLink& link : mesh.electrode_links) {
+    if (link.electrode != number) continue;
+    const int region = condition.value ? 0 : mesh.region[link.unknown];
     const double weight = condition.kind == BoundaryCondition::Kind::potential
-                              ? electrode_conductance(mesh, c.conductivity, contact)
-                              : c.units.current_factor() * contact.size / total;
+                              ? electrode_conductance(mesh, c.conductivity, link)
+                              : c.units.current_factor() * link.size / total;
     by_region.try_emplace(region, TerminalGroup{condition, -1, number, region, {}})
-        .first->second.terminals.push_back({contact.unknown, weight, contact.point});
+        .first->second.terminals.push_back({link.unknown, weight, link.point});
     if (condition.value)
-      (*condition.value)(contact.point, c.time.start, mesh.cell_number(contact.unknown));
+      (*condition.value)(link.point, c.time.start, mesh.cell_number(link.unknown));
   }
   std::vector<TerminalGroup> groups;
   groups.reserve(by_region.size());
@@ -71,9 +70,9 @@ std::vector<double> net_and_doubt(const Case& c, const Mesh& mesh, const Termina
       double bend = 0;
       for (int axis = 0; axis < mesh.grid.dimension; ++axis) {
         if (group.side >= 0 && axis == group.side / 2) continue;
-        const Vec3 reach = along(axis, 0.499 * mesh.grid.spacing[axis]);
-        bend +=
-            std::abs(value(terminal.point + reach) + value(terminal.point - reach) - 2 * middle);
+        const Vec3 to_edge = along(axis, 0.499 * mesh.grid.spacing[axis]);
+        bend += std::abs(value(terminal.point + to_edge) + value(terminal.point - to_edge) -
+                         2 * middle);
       }
       net += terminal.weight * middle;
       doubt += terminal.weight * (bend / 2 + 1e-9 * std::abs(middle));
@@ -102,8 +101,7 @@ double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
     worst = sums[0];
     worst_time = t;
   }
-  if (std::abs(worst) > tolerated)
-    throw InputError(describe_net_current(c, all, worst, worst_time));
+  if (std::abs(worst) > tolerated) all.refuse_net_current(worst, worst_time, c.units);
   return tolerated;
 }
 
@@ -121,31 +119,11 @@ bool Terminals::vary() const {
   });
 }
 
-std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t) {
-  return terminals.groups.front().condition.origin.describe(fmt::format(
+void Terminals::refuse_net_current(double net, double t, UnitSystem units) const {
+  groups.front().condition.origin.refuse(fmt::format(
       "a net current of {:.4g}{} enters at t = {:g}, with no ground to leave by; balance the "
       "currents, or hold a potential, as in [boundary] x_max = {{ potential = 0 }}",
-      net / c.units.current_factor(), c.units.suffix("nA"), t));
-}
-
-std::vector<IonTerminal> find_openings(const Case& c, const Mesh& mesh,
-                                       const Terminals& terminals) {
-  std::vector<IonTerminal> openings;
-  for (const TerminalGroup& group : terminals.groups) {
-    const bool holds = group.condition.kind == BoundaryCondition::Kind::potential;
-    const std::vector<SideFace> faces =
-        group.side >= 0 ? mesh.side_faces(group.side) : std::vector<SideFace>();
-    for (int n = 0; n < count(group.terminals); ++n) {
-      const Terminal& terminal = group.terminals[n];
-      openings.push_back({terminal.unknown, group.condition.ion ? group.condition.ion->index : -1,
-                          std::max(group.side, 0) / 2, holds,
-                          group.side >= 0
-                              ? side_conductance(mesh, c.conductivity, group.side, faces[n])
-                              : static_cast<float>(terminal.weight),
-                          terminal.point});
-    }
-  }
-  return openings;
+      net / units.current_factor(), units.suffix("nA"), t));
 }
 
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact) {

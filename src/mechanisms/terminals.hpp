@@ -6,7 +6,6 @@
 
 #include "case/case.hpp"
 #include "exact/exact_solution.hpp"
-#include "ions/ion_plan.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
@@ -41,14 +40,11 @@ struct Terminals {
 
   /// Whether any condition changes with time.
   bool vary() const;
+  /// `net` is in the units of the equations.
+  [[noreturn]] void refuse_net_current(double net, double t, UnitSystem units) const;
 };
 
 /// Refuses a net current with nowhere to go, and a formula that is not finite at the start.
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact);
-
-std::vector<IonTerminal> find_openings(const Case& c, const Mesh& mesh, const Terminals& terminals);
-
-/// The message for a net current, in the units of the equations, at time t.
-std::string describe_net_current(const Case& c, const Terminals& terminals, double net, double t);
 
 }  // namespace voxemi

@@ -1,19 +1,56 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "mesh/mesh.hpp"
+
 namespace voxemi {
 
-/// One named part of the state that a checkpoint holds: a value for each element of the mesh, or
-/// for each unknown.
+/// The name of a surface's HDF5 group and XDMF file.
+inline std::string name_of(Surface surface) {
+  return surface == Surface::gap ? "gap" : surface == Surface::cleft ? "cleft" : "membrane";
+}
+
+/// A quantity that users can ask for. Its mechanism declares it, and probes, frames, checkpoints
+/// and `Simulation::field` look it up.
+struct Field {
+  std::string name, unit;
+  /// Where it lives; with none, in the bulk.
+  std::optional<Surface> surface;
+  /// Whether it is part of the state, which a checkpoint then holds under its name.
+  bool is_state = false;
+  /// The `quantity` of a probe that reads it. Empty if none can.
+  std::string probe_key = name;
+  /// The entry of `output.fields` that selects it, apart from its own name.
+  std::string frame_key = name;
+  /// Tells apart the fields of one mechanism, as that mechanism likes.
+  int row = 0;
+  /// Whether it has a value on an element; it is NaN on the others. Empty means on all.
+  std::function<bool(int element)> covers;
+
+  /// The place of its mechanism in the list, or one of these two sources.
+  enum { from_solver = -1, from_exact_solution = -2 };
+  int source = 0;
+
+  /// Whether its array has an entry for each unknown, and not for each element.
+  bool is_by_unknown() const { return !surface || surface == Surface::cleft; }
+  /// The entry of its array for element n of its surface.
+  int entry(const Mesh& mesh, int n) const { return is_by_unknown() ? mesh.clefts[n].unknown : n; }
+  /// Of its dataset in a frame.
+  std::string path() const { return surface ? name_of(*surface) + "/" + name : name; }
+};
+
+/// One named array of a checkpoint, with a value for each element or for each unknown.
 struct StateVariable {
   std::string name;
   std::function<std::vector<double>()> get;
   std::function<void(const std::vector<double>&)> set;
-  /// It only guides the next step, so a run goes on from a checkpoint that lacks it.
+  /// Whether it only guides the next step, so that a run goes on from a checkpoint that lacks it.
   bool is_hint = false;
+  bool is_by_unknown = false;
 };
 
 }  // namespace voxemi

@@ -6,7 +6,6 @@
 #include <array>
 #include <vector>
 
-#include "mesh/mesh.hpp"
 #include "mesh/unknowns.hpp"
 
 namespace voxemi {
@@ -84,19 +83,5 @@ struct MeshNetwork {
   /// Only in a network that was built with factors.
   std::vector<HeldLink> held_links;
 };
-
-/// The conductance from the bath to a held potential on a side of the box.
-float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int side,
-                       const SideFace& face);
-
-/// The conductance to an electrode that holds a potential.
-float electrode_conductance(const Mesh& mesh, const Conductivity& conductivity,
-                            const ElectrodeLink& contact);
-
-/// With `factors`, which are by unknown, each bulk link is multiplied by the mean of those at its
-/// ends. Where the links are stored does not depend on any of the values.
-MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
-                          const Boundary& boundary, const std::vector<float>& element_conductances,
-                          const std::vector<float>& factors = {});
 
 }  // namespace voxemi

@@ -61,15 +61,6 @@ struct BeatFinder {
     if (beat.apd90 != beat.apd90 && last > level && value <= level)
       beat.apd90 = when(level) - beat.activation;
   }
-
-  /// For a checkpoint that recorded the first beat alone. Sets `beat` if there was one.
-  static BeatFinder after(const FirstBeat& first, Beat& beat) {
-    const bool has_begun = !std::isnan(first.activation), has_ended = !std::isnan(first.apd90);
-    beat = {first.activation, first.peak, first.apd90};
-    return {has_begun ? 1 : 0,
-            has_begun && !has_ended ? first.last : std::fmin(first.last, first.baseline),
-            first.baseline};
-  }
 };
 
 }  // namespace voxemi

@@ -54,8 +54,8 @@ void BeatMaps::make_room(int beats) {
   layer_table_ = to_device("observe/beats/layers", table);
 }
 
-void BeatMaps::extend(const PassiveElements& interfaces, double t, double step, double threshold) {
-  const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
+void BeatMaps::extend(const PassiveElements& elements, double t, double step, double threshold) {
+  const double *v = elements.v().data(), *before = elements.v_at_step_start().data();
   BeatFinder* finders = finders_.data();
   const Layer* layers = layer_table_.data();
   const int most = most_beats_;
@@ -96,17 +96,6 @@ std::vector<StateVariable> BeatMaps::state(int beats) {
                           set_members(layers_[n], named.member, values);
                         }});
   return states;
-}
-
-void BeatMaps::start_after(const std::vector<FirstBeat>& first) {
-  std::vector<BeatFinder> finders(first.size());
-  std::vector<Beat> beats(first.size());
-  for (int n = 0; n < count(first); ++n) {
-    finders[n] = BeatFinder::after(first[n], beats[n]);
-    make_room(finders[n].count);
-  }
-  copy_to_device(finders_, finders);
-  copy_to_device(layers_[0], beats);
 }
 
 }  // namespace voxemi

@@ -14,7 +14,7 @@ class BeatMaps {
   BeatMaps(const Mesh& mesh, const Array<double>& v);
 
   /// Call it after each step.
-  void extend(const PassiveElements& interfaces, double t, double step, double threshold);
+  void extend(const PassiveElements& elements, double t, double step, double threshold);
 
   /// The most beats that any element has had. Collective.
   int most_beats() const;
@@ -23,8 +23,6 @@ class BeatMaps {
 
   /// The state for so many beats, which must be the same on all processes.
   std::vector<StateVariable> state(int beats);
-  /// Goes on from a checkpoint that recorded the first beat alone.
-  void start_after(const std::vector<FirstBeat>& first);
 
   struct Layer {
     Beat* beats;
@@ -36,7 +34,8 @@ class BeatMaps {
   const Mesh& mesh_;
   int most_beats_ = 0;
   Array<BeatFinder> finders_;
-  /// There is always one to spare. An entry has no value until its element has had that beat.
+  /// One for each beat, and always one to spare. An entry has no value until its element has had
+  /// that beat.
   std::vector<Array<Beat>> layers_;
   Array<Layer> layer_table_;
 };

@@ -6,13 +6,17 @@
 
 namespace voxemi {
 
-ErrorFields find_errors(const Problem& problem, double t, std::vector<double> u,
-                        std::vector<double> v) {
+std::vector<double> jump_errors(const Problem& problem, double t, std::vector<double> v) {
+  const ExactState exact(*problem.exact, problem.mesh, t);
+  for_each_on_host(count(v), [&](int n) { v[n] -= exact.jump(problem.mesh.elements[n]); });
+  return v;
+}
+
+std::vector<double> potential_errors(const Problem& problem, double t, std::vector<double> u) {
   const Mesh& mesh = problem.mesh;
   const ExactState exact(*problem.exact, mesh, t);
   for_each_on_host(count(u),
                    [&](int n) { u[n] = mesh.region[n] < 0 ? 0 : u[n] - exact.potential(n); });
-  for_each_on_host(count(v), [&](int n) { v[n] -= exact.jump(mesh.elements[n]); });
   if (problem.terminals.floating) {
     const bool has_bath = problem.measures.volume[0] > 0;
     std::vector<double> sums(2);
@@ -24,24 +28,27 @@ ErrorFields find_errors(const Problem& problem, double t, std::vector<double> u,
     sums = problem.comm().sum(sums);
     for (double& error : u) error -= sums[0] / sums[1];
   }
-  return {std::move(u), std::move(v)};
+  return u;
 }
 
-ErrorNorms error_norms(const Problem& problem, double t, const ErrorFields& errors) {
+ErrorNorms error_norms(const Problem& problem, double t, std::vector<double> potentials,
+                       std::vector<double> jumps) {
+  const std::vector<double> of_u = potential_errors(problem, t, std::move(potentials)),
+                            of_v = jump_errors(problem, t, std::move(jumps));
   const Mesh& mesh = problem.mesh;
   const Measures& measures = problem.measures;
   const std::optional<Formula>& where = problem.c.exact.value().where;
   std::vector<double> u(mesh.cell_numbers.size()), v(u.size()), w(measures.junctions.size());
   mesh.unknowns.for_each_owned([&](int n) {
     if (mesh.region[n] >= 0 && (!where || (*where)(mesh.center(n), t, mesh.cell_number(n)) != 0))
-      u[mesh.region[n]] += mesh.volume(n) * errors.u[n] * errors.u[n];
+      u[mesh.region[n]] += mesh.volume(n) * of_u[n] * of_u[n];
   });
   for (int n = 0; n < count(mesh.elements); ++n) {
     const Element& element = mesh.elements[n];
     if (!element.owned || (where && evaluate_on(*where, mesh, element, t) == 0)) continue;
     double& sum =
         mesh.is_gap(n) ? w[measures.junction_of(mesh, element)] : v[mesh.region[element.a]];
-    sum += element.area * errors.v[n] * errors.v[n];
+    sum += element.area * of_v[n] * of_v[n];
   }
   for (std::vector<double>* sums : {&u, &v, &w}) *sums = problem.comm().sum(*sums);
 

@@ -7,15 +7,15 @@
 
 namespace voxemi {
 
-/// Computed minus exact, for each owned unknown and each element.
-struct ErrorFields {
-  std::vector<double> u, v;
-};
+/// Computed minus exact, for each unknown. With no held potential, the exact solution is shifted to
+/// the same mean as the computed one. Collective.
+std::vector<double> potential_errors(const Problem& problem, double t, std::vector<double> u);
 
-/// With no held potential, the exact solution is shifted to the same mean as the computed one.
-ErrorFields find_errors(const Problem& problem, double t, std::vector<double> u,
-                        std::vector<double> v);
+/// Computed minus exact v or w, for each element.
+std::vector<double> jump_errors(const Problem& problem, double t, std::vector<double> v);
 
-ErrorNorms error_norms(const Problem& problem, double t, const ErrorFields& errors);
+/// From the computed u, and the computed v of each element. Collective.
+ErrorNorms error_norms(const Problem& problem, double t, std::vector<double> potentials,
+                       std::vector<double> jumps);
 
 }  // namespace voxemi

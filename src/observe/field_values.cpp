@@ -2,16 +2,14 @@
 
 #include <algorithm>
 
-#include "observe/cleft_values.hpp"
 #include "observe/errors.hpp"
-#include "observe/ion_fields.hpp"
 
 namespace voxemi {
 
 namespace {
 
-/// An electrode's voxels have no unknown. They show the mean of what it holds, and an insulator's
-/// 0.
+/// Voxels of electrodes and insulators have no unknown. An electrode's show the mean of the
+/// potential that it holds, and an insulator's show 0.
 void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
   const int electrodes = count(problem.c.electrodes);
   for (int n = 0; n < count(u); ++n)
@@ -38,48 +36,20 @@ void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
 
 }  // namespace
 
-void fill_frame(const Problem& problem, const Stepper& stepper, const FieldChoice& choice,
-                FieldSink& frame) {
-  const std::vector<std::string>& fields = choice.fields;
-  const auto wants = [&](const std::string& name) {
-    return std::find(fields.begin(), fields.end(), name) != fields.end();
-  };
-  const auto add_potentials = [&](const std::string& suffix, const double* u,
-                                  const std::vector<double>& v) {
-    const std::string units = problem.c.units.name("mV");
-    if (wants("u" + suffix)) frame.add_volume("u" + suffix, units, u);
-    if (wants("v" + suffix)) frame.add_surface(Surface::membrane, "v" + suffix, units, v);
-    if (wants("w" + suffix)) frame.add_surface(Surface::gap, "w" + suffix, units, v);
-  };
-
-  // In place where that is possible: a copy of u would be the run's peak of memory.
-  const bool in_place = kernels_run_on_host && problem.c.electrodes.empty() && !problem.exact &&
-                        !problem.c.geometry.mesh && problem.c.geometry.insulators.empty();
-  std::vector<double> u = in_place ? std::vector<double>() : to_host(stepper.potential());
-  fill_electrodes(problem, stepper.time(), u);
-  const double* potential = in_place ? stepper.potential().data() : u.data();
-  add_potentials("", potential, to_host(stepper.interfaces().v()));
-  if (problem.mesh.has_clefts && (wants("cleft") || wants("u")))
-    frame.add_surface(Surface::cleft, "u", problem.c.units.name("mV"),
-                      in_clefts(problem.mesh, potential));
-  if (wants("current")) {
-    const std::vector<double> current = to_host(stepper.interfaces().current());
-    for (const Surface surface : {Surface::membrane, Surface::gap})
-      frame.add_surface(surface, "current", problem.c.units.name("uA/cm^2"), current);
+FieldValues::FieldValues(const Problem& problem, const Stepper& stepper, const Field& field) {
+  const double t = stepper.time();
+  if (field.source == Field::from_exact_solution) {
+    copy_ = field.is_by_unknown() ? potential_errors(problem, t, to_host(stepper.potential()))
+                                  : jump_errors(problem, t, to_host(stepper.elements().v()));
+    return;
   }
-  for (int ion = 0; problem.c.ions && ion < count(problem.c.ions->species); ++ion)
-    if (wants(problem.c.ions->species[ion].name))
-      add_species_to_frame(problem, stepper, ion, frame);
-  const std::vector<std::string>& variables = choice.variables;
-  for (int n = 0; n < count(variables); ++n)
-    frame.add_surface(
-        Surface::membrane, variables[n], choice.variable_units[n],
-        stepper.sources()->active().field(variables[n], stepper.time(), stepper.interfaces().v()));
-  if (wants("u_error") || wants("v_error") || wants("w_error")) {
-    const ErrorFields errors =
-        find_errors(problem, stepper.time(), std::move(u), to_host(stepper.interfaces().v()));
-    add_potentials("_error", errors.u.data(), errors.v);
-  }
+  row_ = stepper.values(field);
+  const std::vector<int>& region = problem.mesh.region;
+  const bool has_voids =
+      field.source == Field::from_solver && !field.surface &&
+      (!problem.c.electrodes.empty() || std::count(region.begin(), region.end(), insulated) > 0);
+  if (has_voids || !kernels_run_on_host) copy_ = row_.to_host();
+  if (has_voids) fill_electrodes(problem, t, copy_);
 }
 
 }  // namespace voxemi

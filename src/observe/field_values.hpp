@@ -1,17 +1,20 @@
 #pragma once
 
-#include "output/results.hpp"
 #include "stepping/stepper.hpp"
 
 namespace voxemi {
 
-/// As in OutputSpec, with each variable's unit.
-struct FieldChoice {
-  std::vector<std::string> fields, variables, variable_units;
-};
+/// A field's present values on the host. They stay valid until the next step.
+class FieldValues {
+ public:
+  /// Collective.
+  FieldValues(const Problem& problem, const Stepper& stepper, const Field& field);
+  const double* data() const { return copy_.empty() ? row_.data() : copy_.data(); }
 
-/// Adds these fields as they are now.
-void fill_frame(const Problem& problem, const Stepper& stepper, const FieldChoice& choice,
-                FieldSink& frame);
+ private:
+  ArrayRow row_;
+  /// Empty where the host reads the array in place: a copy of u would be the run's peak of memory.
+  std::vector<double> copy_;
+};
 
 }  // namespace voxemi

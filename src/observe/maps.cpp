@@ -25,8 +25,8 @@ std::vector<double> mean_by_cell(const Mesh& mesh, const std::vector<double>& va
 }  // namespace
 
 Maps::Maps(const Problem& problem, const Stepper& stepper)
-    : problem_(problem), beats_(problem.mesh, stepper.interfaces().v()) {
-  const Array<double>& v = stepper.interfaces().v();
+    : problem_(problem), beats_(problem.mesh, stepper.elements().v()) {
+  const Array<double>& v = stepper.elements().v();
   for (Array<double>* map : {&peak_, &activation_, &apd90_, &last_upstroke_}) {
     *map = uninitialised<double>("observe/maps", v.size());
     fill_array(*map, NAN);
@@ -35,10 +35,10 @@ Maps::Maps(const Problem& problem, const Stepper& stepper)
 }
 
 void Maps::extend(const Stepper& stepper, double step) {
-  const PassiveElements& interfaces = stepper.interfaces();
-  const double *v = interfaces.v().data(), *before = interfaces.v_at_step_start().data();
-  const Material* materials = interfaces.materials().data();
-  const int* material = interfaces.material_index().data();
+  const PassiveElements& elements = stepper.elements();
+  const double *v = elements.v().data(), *before = elements.v_at_step_start().data();
+  const Material* materials = elements.materials().data();
+  const int* material = elements.material_index().data();
   double *peak = peak_.data(), *activation = activation_.data(), *apd90 = apd90_.data(),
          *upstroke = last_upstroke_.data();
   const double t = stepper.time(), threshold = problem_.c.output.activation_threshold;
@@ -51,7 +51,7 @@ void Maps::extend(const Stepper& stepper, double step) {
         activation[n] = beat.activation;
         apd90[n] = beat.apd90;
       });
-  beats_.extend(interfaces, t, step, threshold);
+  beats_.extend(elements, t, step, threshold);
 }
 
 void Maps::write(Results& results) const {
@@ -59,15 +59,15 @@ void Maps::write(Results& results) const {
   const UnitSystem units = problem_.c.units;
   std::vector<BeatRow> beat_rows;
   results.write_maps([&](Frame& maps) {
-    maps.add_surface(Surface::membrane, "activation", units.name("ms"), to_host(activation_));
-    maps.add_surface(Surface::membrane, "apd90", units.name("ms"), to_host(apd90_));
+    maps.add({"activation", units.name("ms"), Surface::membrane}, to_host(activation_).data());
+    maps.add({"apd90", units.name("ms"), Surface::membrane}, to_host(apd90_).data());
     for (int n = 0, beats = beats_.most_beats(); n < beats; ++n) {
       std::vector<Beat> of_cell(mesh.cell_numbers.size());
       for (const auto& [name, unit, member] : beat_measures) {
         const std::vector<double> values = beats_.measure(n, member),
                                   means = mean_by_cell(mesh, values);
-        maps.add_surface(Surface::membrane, fmt::format("beats/{}/{}", n + 1, name),
-                         units.name(unit), values);
+        maps.add({fmt::format("beats/{}/{}", n + 1, name), units.name(unit), Surface::membrane},
+                 values.data());
         for (int cell = 0; cell < count(means); ++cell) of_cell[cell].*member = means[cell];
       }
       for (int cell = 1; cell <= mesh.cells(); ++cell)
@@ -100,9 +100,8 @@ std::vector<std::string> Maps::idle_stimuli() const {
   std::vector<std::string> notes;
   if (problem_.materials.kinetics.empty()) return notes;
   const std::vector<double> upstroke = to_host(last_upstroke_);
-  for (int n = 0; n < count(problem_.stimulated); ++n) {
-    const Stimulus& stimulus = problem_.c.stimuli[n];
-    const std::vector<int>& elements = problem_.stimulated[n];
+  for (const PlacedStimulus& stimulus : problem_.protocol.stimuli) {
+    const std::vector<int>& elements = stimulus.elements;
     const bool fired = std::any_of(elements.begin(), elements.end(),
                                    [&](int e) { return upstroke[e] > stimulus.start; });
     if (!problem_.comm().any(fired))
@@ -115,8 +114,8 @@ std::vector<std::string> Maps::idle_stimuli() const {
 }
 
 std::vector<StateVariable> Maps::first_beat_state() const {
-  return {state_of("peak", peak_), state_of("activation", activation_), state_of("apd90", apd90_),
-          state_of("last upstroke", last_upstroke_)};
+  return {state_of("peak", {peak_}), state_of("activation", {activation_}),
+          state_of("apd90", {apd90_}), state_of("last upstroke", {last_upstroke_})};
 }
 
 void Maps::save(CheckpointWriter& checkpoint, const MeshLayout& layout) {
@@ -126,28 +125,9 @@ void Maps::save(CheckpointWriter& checkpoint, const MeshLayout& layout) {
   checkpoint.save(beats_.state(beats), layout);
 }
 
-std::vector<std::string> Maps::restore(const CheckpointReader& checkpoint, const MeshLayout& layout,
-                                       const Stepper& stepper) {
+void Maps::restore(const CheckpointReader& checkpoint, const MeshLayout& layout) {
   checkpoint.restore(first_beat_state(), layout);
-  if (checkpoint.has("beats")) {
-    checkpoint.restore(beats_.state(static_cast<int>(checkpoint.numbers("beats", 1)[0])), layout);
-    return {};
-  }
-  const std::vector<double> v = to_host(stepper.interfaces().v()), peak = to_host(peak_),
-                            activation = to_host(activation_), apd90 = to_host(apd90_),
-                            upstroke = to_host(last_upstroke_);
-  std::vector<FirstBeat> first;
-  bool had_more = false;
-  for (int n = 0; n < problem_.mesh.membranes; ++n) {
-    first.push_back({problem_.materials.of(n).rest, v[n], peak[n], activation[n], apd90[n]});
-    had_more = had_more || upstroke[n] > activation[n] + apd90[n];
-  }
-  beats_.start_after(first);
-  if (!problem_.comm().any(had_more)) return {};
-  return {
-      fmt::format("{} records only the first beat, so the beats between that and t = {:g} are "
-                  "not counted; probes.csv has their traces",
-                  checkpoint.path().string(), stepper.time())};
+  checkpoint.restore(beats_.state(static_cast<int>(checkpoint.numbers("beats", 1)[0])), layout);
 }
 
 }  // namespace voxemi

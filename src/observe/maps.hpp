@@ -10,8 +10,8 @@
 
 namespace voxemi {
 
-/// The action potentials of every membrane element, followed on the device. The first is also
-/// measured against the membrane's rest, for `cells.csv`.
+/// The action potentials of every membrane element, followed on the device. The first beat is
+/// also measured against the membrane's rest, for `cells.csv`.
 class Maps {
  public:
   Maps(const Problem& problem, const Stepper& stepper);
@@ -27,9 +27,7 @@ class Maps {
   std::vector<std::string> idle_stimuli() const;
 
   void save(CheckpointWriter& checkpoint, const MeshLayout& layout);
-  /// Call it after restoring the stepper. Returns a note if the checkpoint lacks some beats.
-  std::vector<std::string> restore(const CheckpointReader& checkpoint, const MeshLayout& layout,
-                                   const Stepper& stepper);
+  void restore(const CheckpointReader& checkpoint, const MeshLayout& layout);
 
  private:
   std::vector<StateVariable> first_beat_state() const;

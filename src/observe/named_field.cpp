@@ -20,7 +20,7 @@ NamedField over_voxels(const Mesh& mesh, const std::string& unit, const Value& v
   return field;
 }
 
-/// value(element, column)
+/// The values of the elements that this rank owns, from value(element, column).
 template <class Value>
 NamedField over_elements(const Mesh& mesh, Surface surface, const std::string& unit, int columns,
                          const Value& value) {
@@ -63,29 +63,6 @@ std::optional<NamedField> field_of_geometry(const Problem& problem, const std::s
   return std::nullopt;
 }
 
-/// Keeps the first field that has the wanted name, with or without its surface's.
-class OneField : public FieldSink {
- public:
-  OneField(const Mesh& mesh, std::string wanted) : mesh_(mesh), wanted_(std::move(wanted)) {}
-
-  void add_volume(const std::string& name, const std::string& units,
-                  const double* values) override {
-    if (!found && name == wanted_)
-      found = over_voxels(mesh_, units, [&](int n) { return values[n]; });
-  }
-  void add_surface(Surface surface, const std::string& name, const std::string& units,
-                   const std::vector<double>& values) override {
-    if (!found && (name == wanted_ || name_of(surface) + "/" + name == wanted_))
-      found = over_elements(mesh_, surface, units, 1, [&](int n, int) { return values[n]; });
-  }
-
-  std::optional<NamedField> found;
-
- private:
-  const Mesh& mesh_;
-  std::string wanted_;
-};
-
 }  // namespace
 
 NamedField read_named_field(const Problem& problem, const Stepper& stepper,
@@ -93,19 +70,16 @@ NamedField read_named_field(const Problem& problem, const Stepper& stepper,
   if (std::optional<NamedField> field = field_of_geometry(problem, name)) return std::move(*field);
   const Origin origin{problem.c.file, 0, name};
   const std::string last = name.substr(name.rfind('/') + 1);
-  const std::vector<std::string> known = problem.c.field_names();
-  FieldChoice choice;
-  for (const std::string& field : known)
-    if (last == field || last == field + "_inside" || last == field + "_outside")
-      choice.fields = {field};
-  if (choice.fields.empty()) {
-    choice.variables = {last};
-    choice.variable_units = {variable_unit(problem.materials, last, origin, known)};
+  for (const Field& field : select_fields(problem, {last}, origin)) {
+    if (name != last && name != field.path()) continue;
+    const FieldValues values(problem, stepper, field);
+    const Mesh& mesh = problem.mesh;
+    if (!field.surface)
+      return over_voxels(mesh, field.unit, [&](int n) { return values.data()[n]; });
+    return over_elements(mesh, *field.surface, field.unit, 1,
+                         [&](int n, int) { return values.data()[field.entry(mesh, n)]; });
   }
-  OneField sink(problem.mesh, name == "cleft" ? "cleft/u" : name);
-  fill_frame(problem, stepper, choice, sink);
-  if (!sink.found) origin.refuse("no field has this whole name; try `" + last + "` alone");
-  return std::move(*sink.found);
+  origin.refuse("no field has this whole name; try `" + last + "` alone");
 }
 
 }  // namespace voxemi

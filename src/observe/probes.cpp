@@ -10,35 +10,30 @@ struct BeatList {
   KOKKOS_INLINE_FUNCTION Beat& operator()(int n) const { return beats[n]; }
 };
 
-/// The array on the device that a probe's site refers to.
-const double* field_of(const Probe& probe, const Stepper& stepper) {
-  if (probe.ion >= 0 && probe.reads_potential())
-    return stepper.ions()->concentrations().of(probe.ion).data();
-  if (probe.ion >= 0)
-    return stepper.ions()->crossings().concentration(
-        probe.reads == Probe::Reads::inside ? IonInput::inside : IonInput::outside, probe.ion);
-  if (probe.reads_potential()) return stepper.potential().data();
-  const PassiveElements& interfaces = stepper.interfaces();
-  return (probe.reads == Probe::Reads::current ? interfaces.current() : interfaces.v()).data();
-}
-
 }  // namespace
 
 Probes::Probes(const Problem& problem, const Stepper& stepper)
-    : problem_(problem), traces_(problem.probe_sites.size()) {
+    : problem_(problem), traces_(problem.probes.size()) {
   std::vector<int> start{0};
   std::vector<Term> terms;
-  for (int n = 0; n < count(problem.probe_sites); ++n) {
-    for (const auto& [index, weight] : problem.probe_sites[n])
-      terms.push_back({field_of(problem.c.probes[n], stepper) + index, weight});
+  for (const auto& [name, field, site, point] : problem.probes) {
+    const auto sampler = site.empty() || field.source < 0
+                             ? nullptr
+                             : stepper.source_of(field).sampler(field, site[0].first);
+    if (sampler) {
+      samplers_.emplace_back(count(start) - 1, sampler);
+    } else {
+      for (const auto& [entry, weight] : site)
+        terms.push_back({stepper.values(field).data() + entry, weight});
+    }
     start.push_back(count(terms));
   }
   start_ = to_device("observe/probes/start", start);
   terms_ = to_device("observe/probes/terms", terms);
-  values_ = zeros<double>("observe/probes/values", problem.probe_sites.size());
+  values_ = zeros<double>("observe/probes/values", problem.probes.size());
 }
 
-std::vector<double> Probes::sample(const Stepper& stepper) {
+std::vector<double> Probes::sample(double t) {
   const int* start = start_.data();
   const Term* terms = terms_.data();
   double* out = values_.data();
@@ -49,18 +44,15 @@ std::vector<double> Probes::sample(const Stepper& stepper) {
           sum += terms[n].weight * *terms[n].value;
         out[probe] = sum;
       });
-  for (int n = 0; n < count(values_); ++n)
-    if (const std::optional<VariableSite>& site = problem_.probe_variables[n])
-      stepper.sources()->active().observe(*site, 1, stepper.time(), stepper.interfaces().v(),
-                                          out + n);
+  for (const auto& [probe, sampler] : samplers_) sampler(out + probe);
   std::vector<double> values = problem_.comm().sum(to_host(values_));
 
-  const double t = stepper.time(), threshold = problem_.c.output.activation_threshold;
+  const double threshold = problem_.c.output.activation_threshold;
   for (int n = 0; n < count(values); ++n) {
     Trace& trace = traces_[n];
-    const bool fires = problem_.c.probes[n].reads == Probe::Reads::v;
+    const bool fires = problem_.probes[n].reads_v();
     if (!time_) {
-      const ProbeSite& site = problem_.probe_sites[n];
+      const ProbeSite& site = problem_.probes[n].site;
       const double rest = fires && !site.empty() ? problem_.materials.of(site[0].first).rest : 0;
       trace.first = FirstBeat::starting_at(values[n], problem_.comm().sum(rest));
       trace.finder.trough = values[n];
@@ -79,9 +71,9 @@ std::vector<double> Probes::sample(const Stepper& stepper) {
 std::vector<ProbeSummary> Probes::summary() const {
   std::vector<ProbeSummary> all;
   for (int n = 0; n < count(traces_); ++n) {
-    const Probe& probe = problem_.c.probes[n];
+    const PlacedProbe& probe = problem_.probes[n];
     const auto& [first, finder, beats] = traces_[n];
-    const bool fires = probe.reads == Probe::Reads::v;
+    const bool fires = probe.reads_v();
     all.push_back({probe.name,
                    fires ? first.activation : NAN,
                    first.peak,
@@ -109,19 +101,11 @@ void Probes::save(CheckpointWriter& checkpoint) const {
 void Probes::restore(const CheckpointReader& checkpoint, double time) {
   time_ = time;
   const std::vector<double> firsts = checkpoint.numbers("probes", 5 * traces_.size());
-  for (int n = 0; n < count(traces_); ++n) {
-    const double* b = &firsts[5 * n];
-    Trace& trace = traces_[n];
-    trace.first = {b[0], b[1], b[2], b[3], b[4]};
-    if (problem_.c.probes[n].reads == Probe::Reads::v)
-      trace.finder = BeatFinder::after(trace.first, trace.beats[0]);
-    trace.beats.resize(trace.finder.count + 1);
-  }
-  if (!checkpoint.has("beats")) return;
-
   const std::vector<double> finders = checkpoint.numbers("probe_finders", 3 * traces_.size());
   std::size_t total = 0;
   for (int n = 0; n < count(traces_); ++n) {
+    const double* first = &firsts[5 * n];
+    traces_[n].first = {first[0], first[1], first[2], first[3], first[4]};
     traces_[n].finder = {static_cast<int>(finders[3 * n]), finders[3 * n + 1], finders[3 * n + 2]};
     total += traces_[n].finder.count;
   }

@@ -15,7 +15,7 @@ class Probes {
   Probes(const Problem& problem, const Stepper& stepper);
 
   /// Call it at the start and after every step.
-  std::vector<double> sample(const Stepper& stepper);
+  std::vector<double> sample(double t);
   std::vector<ProbeSummary> summary() const;
 
   void save(CheckpointWriter& checkpoint) const;
@@ -30,11 +30,13 @@ class Probes {
   struct Trace {
     FirstBeat first;
     BeatFinder finder;
-    /// With one to spare.
+    /// The beats so far, and room for the next.
     std::vector<Beat> beats = std::vector<Beat>(1);
   };
 
   const Problem& problem_;
+  /// For the probes of fields that are computed on demand, each with its number.
+  std::vector<std::pair<int, std::function<void(double*)>>> samplers_;
   Array<int> start_;
   Array<Term> terms_;
   Array<double> values_;

@@ -79,27 +79,23 @@ void CheckpointWriter::text(const std::string& name, const std::string& value) {
 }
 
 void CheckpointWriter::save(const std::vector<StateVariable>& states, const MeshLayout& layout) {
+  std::optional<BulkOrder> bulk;
   for (const StateVariable& state : states) {
-    const std::vector<double> values = state.get();
+    std::vector<double> values = state.get();
+    if (state.is_by_unknown) {
+      if (!bulk) bulk.emplace(layout.mesh());
+      std::vector<double> owned(bulk->unknowns.size());
+      for (int n = 0; n < count(owned); ++n) owned[n] = values[bulk->unknowns[n]];
+      values = std::vector<double>();
+      write("bulk/" + state.name, Slab::in_turn(bulk->order.rows(), comm_),
+            bulk->order.to_rows(std::move(owned)), false);
+      continue;
+    }
     for (const Surface surface : {Surface::membrane, Surface::gap})
       write(name_of(surface) + "/" + state.name, layout.element_slab(surface),
             layout.order(surface).to_rows(std::vector(values.begin() + layout.first(surface),
                                                       values.begin() + layout.end(surface))),
             false);
-  }
-}
-
-void CheckpointWriter::save_bulk(const std::vector<StateVariable>& states, const Mesh& mesh) {
-  if (states.empty()) return;
-  const BulkOrder bulk(mesh);
-  for (const StateVariable& state : states) {
-    std::vector<double> owned(bulk.unknowns.size());
-    {
-      const std::vector<double> values = state.get();
-      for (int n = 0; n < count(owned); ++n) owned[n] = values[bulk.unknowns[n]];
-    }
-    write("bulk/" + state.name, Slab::in_turn(bulk.order.rows(), comm_),
-          bulk.order.to_rows(std::move(owned)), false);
   }
 }
 
@@ -163,7 +159,7 @@ bool CheckpointReader::has(const std::string& name) const {
 }
 
 std::vector<double> CheckpointReader::numbers(const std::string& name) const {
-  return read<double>(name, nullptr);
+  return supplied.count(name) > 0 ? supplied.at(name) : read<double>(name, nullptr);
 }
 
 std::vector<double> CheckpointReader::numbers(const std::string& name, std::size_t size) const {
@@ -177,31 +173,33 @@ std::string CheckpointReader::text(const std::string& name) const {
   return {characters.begin(), characters.end()};
 }
 
-void CheckpointReader::restore(const std::vector<StateVariable>& states,
-                               const MeshLayout& layout) const {
-  for (const StateVariable& state : states) {
-    if (state.is_hint && !has("membrane/" + state.name)) continue;
-    std::vector<double> values;
-    for (const Surface surface : {Surface::membrane, Surface::gap}) {
-      const ElementOrder& order = layout.order(surface);
-      const std::vector<double> part =
-          order.from_rows(read<double>(name_of(surface) + "/" + state.name, &order));
-      values.insert(values.end(), part.begin(), part.end());
-    }
-    state.set(values);
+std::vector<double> CheckpointReader::by_element(const std::string& name,
+                                                 const MeshLayout& layout) const {
+  if (supplied.count("membrane/" + name) > 0) return supplied.at("membrane/" + name);
+  std::vector<double> values;
+  for (const Surface surface : {Surface::membrane, Surface::gap}) {
+    const ElementOrder& order = layout.order(surface);
+    const std::vector<double> part =
+        order.from_rows(read<double>(name_of(surface) + "/" + name, &order));
+    values.insert(values.end(), part.begin(), part.end());
   }
+  return values;
 }
 
-void CheckpointReader::restore_bulk(const std::vector<StateVariable>& states,
-                                    const Mesh& mesh) const {
-  if (states.empty()) return;
-  const BulkOrder bulk(mesh);
+void CheckpointReader::restore(const std::vector<StateVariable>& states,
+                               const MeshLayout& layout) const {
+  std::optional<BulkOrder> bulk;
   for (const StateVariable& state : states) {
-    const std::vector<double> owned =
-        bulk.order.from_rows(read<double>("bulk/" + state.name, &bulk.order));
-    std::vector<double> values(mesh.unknowns.size());
-    for (int n = 0; n < count(owned); ++n) values[bulk.unknowns[n]] = owned[n];
-    state.set(values);
+    if (state.is_by_unknown) {
+      if (!bulk) bulk.emplace(layout.mesh());
+      const std::vector<double> owned =
+          bulk->order.from_rows(read<double>("bulk/" + state.name, &bulk->order));
+      std::vector<double> values(layout.mesh().unknowns.size());
+      for (int n = 0; n < count(owned); ++n) values[bulk->unknowns[n]] = owned[n];
+      state.set(values);
+    } else if (!state.is_hint || has("membrane/" + state.name)) {
+      state.set(by_element(state.name, layout));
+    }
   }
 }
 

@@ -3,6 +3,7 @@
 // checkpoint.h5: named values, each with a checksum, in a form that any number of processes can
 // read.
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -20,8 +21,6 @@ class CheckpointWriter {
   void numbers(const std::string& name, const std::vector<double>& values);
   void text(const std::string& name, const std::string& value);
   void save(const std::vector<StateVariable>& states, const MeshLayout& layout);
-  /// The same for states that are by unknown.
-  void save_bulk(const std::vector<StateVariable>& states, const Mesh& mesh);
 
   void finish() { file_.finish(true); }
 
@@ -42,12 +41,17 @@ class CheckpointReader {
 
   bool has(const std::string& name) const;
   std::vector<double> numbers(const std::string& name) const;
-  /// The same, where their count is known.
+  /// Reports damage unless there are `size` of them.
   std::vector<double> numbers(const std::string& name, std::size_t size) const;
   std::string text(const std::string& name) const;
+  /// One state, for this rank's elements.
+  std::vector<double> by_element(const std::string& name, const MeshLayout& layout) const;
+  /// A state by unknown is left with zeros in its ghosts.
   void restore(const std::vector<StateVariable>& states, const MeshLayout& layout) const;
-  /// It leaves the ghosts at zero.
-  void restore_bulk(const std::vector<StateVariable>& states, const Mesh& mesh) const;
+
+  /// What a migration adds to an older file, by the names of the datasets that it lacks. A state
+  /// by element is under "membrane/", whole and in this rank's order.
+  std::map<std::string, std::vector<double>> supplied;
 
  private:
   [[noreturn]] void report_damage(const std::string& cause) const;

@@ -68,21 +68,19 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
   return {elements, points, points + 2 * elements, mesh.has_clefts, mesh.has_neurites};
 }
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
                     const std::vector<ProbePlace>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
-  const UnitSystem units = c.units;
   Hdf5Writer file(path, mesh.comm());
   const std::string length = units.name("um");
   write_grid(file, mesh, layout, length);
   std::vector<int> is_current;
-  for (const Probe& probe : c.probes)
-    is_current.push_back(probe.reads == Probe::Reads::current ? 1 : 0);
   std::vector<Vec3> probe_points;
   std::string probe_units;
   for (const ProbePlace& probe : probes) {
     probe_points.push_back(probe.at);
-    probe_units += probe.unit + "\n";
+    probe_units += probe.field.unit + "\n";
+    is_current.push_back(probe.field.name == "current" ? 1 : 0);
   }
   if (!probes.empty()) file.attribute("probe_units", probe_units);
   file.dataset<double>("probes/at", length, Slab::shared({probe_points.size(), 3}, mesh.comm()),

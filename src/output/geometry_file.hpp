@@ -7,10 +7,11 @@
 
 namespace voxemi {
 
-/// Where a probe reads, and the unit of its values.
+/// What a probe reads, and where.
 struct ProbePlace {
+  std::string name;
+  Field field;
   Vec3 at;
-  std::string unit;
 };
 
 /// The lengths of a surface's datasets in geometry.h5.
@@ -21,7 +22,7 @@ struct SurfaceSize {
 
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, const Case& c,
+void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
                     const std::vector<ProbePlace>& probes,
                     const std::vector<std::vector<int>>& stimulated);
 

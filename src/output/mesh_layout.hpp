@@ -3,21 +3,17 @@
 #include <string>
 #include <vector>
 
-#include "mesh/mesh.hpp"
+#include "mesh/field.hpp"
 #include "output/element_order.hpp"
 #include "output/hdf5_writer.hpp"
 
 namespace voxemi {
 
-/// The name of a surface's HDF5 group and XDMF file.
-inline std::string name_of(Surface surface) {
-  return surface == Surface::gap ? "gap" : surface == Surface::cleft ? "cleft" : "membrane";
-}
-
 /// Where a process's voxels and elements go in the datasets.
 class MeshLayout {
  public:
   explicit MeshLayout(const Mesh& mesh);
+  const Mesh& mesh() const { return mesh_; }
 
   /// (z, y, x)
   Slab voxel_slab() const;

@@ -6,16 +6,14 @@
 
 namespace voxemi {
 
-void Frame::add_volume(const std::string& name, const std::string& units, const double* values) {
-  layout_.write_voxels(file_, name, units, values);
-  datasets_.push_back(name);
-}
-
-void Frame::add_surface(Surface surface, const std::string& name, const std::string& units,
-                        const std::vector<double>& values) {
-  layout_.write_elements<double>(file_, surface, name, units,
-                                 [&](int element) { return values[element]; });
-  datasets_.push_back(name_of(surface) + "/" + name);
+void Frame::add(const Field& field, const double* values) {
+  if (field.surface) {
+    layout_.write_elements<double>(file_, *field.surface, field.name, field.unit,
+                                   [&](int n) { return values[field.entry(layout_.mesh(), n)]; });
+  } else {
+    layout_.write_voxels(file_, field.name, field.unit, values);
+  }
+  datasets_.push_back(field.path());
 }
 
 Results::Results(Path folder, const Mesh& mesh)
@@ -27,18 +25,18 @@ Results::Results(Path folder, const Mesh& mesh)
                 surface_size(mesh, layout_, Surface::gap),
                 surface_size(mesh, layout_, Surface::cleft)} {}
 
-void Results::begin(const Case& c, const std::vector<ProbePlace>& probes,
+void Results::begin(UnitSystem units, const std::vector<ProbePlace>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
   if (comm_.is_root()) {
     make_folder(folder_ / "frames");
     std::vector<std::string> columns{"time"};
-    for (const Probe& probe : c.probes) columns.push_back(probe.name);
+    for (const ProbePlace& probe : probes) columns.push_back(probe.name);
     write_whole(folder_ / "probes.csv", csv_header(columns));
   }
-  write_geometry(folder_ / "geometry.h5", mesh_, layout_, c, probes, stimulated);
+  write_geometry(folder_ / "geometry.h5", mesh_, layout_, units, probes, stimulated);
 }
 
-void Results::resume(const Case& c, const Extent& extent) {
+void Results::resume(const std::string& resolved_case, const Extent& extent) {
   frames_ = extent.frames;
   secured_frames_ = count(frames_.times);
   if (comm_.is_root()) {
@@ -48,7 +46,7 @@ void Results::resume(const Case& c, const Extent& extent) {
       throw FileError(probes.string() +
                       ": it has lost rows that it had at the checkpoint; put it back, or start "
                       "again with --overwrite");
-    write_case(folder_, c.resolved);
+    write_case(folder_, resolved_case);
     write_xdmf();
     std::filesystem::resize_file(probes, extent.probe_bytes, error);
     if (error) fail_on_file(probes, "written", error.message());

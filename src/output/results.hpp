@@ -11,26 +11,13 @@
 
 namespace voxemi {
 
-/// What takes the fields of one moment.
-class FieldSink {
- public:
-  virtual ~FieldSink() = default;
-  /// From a value for each unknown.
-  virtual void add_volume(const std::string& name, const std::string& units,
-                          const double* values) = 0;
-  /// From a value for each element of the mesh, or for each of its clefts.
-  virtual void add_surface(Surface surface, const std::string& name, const std::string& units,
-                           const std::vector<double>& values) = 0;
-};
-
 /// One frame's file while it is being filled.
-class Frame : public FieldSink {
+class Frame {
  public:
   Frame(Hdf5Writer& file, const MeshLayout& layout) : file_(file), layout_(layout) {}
 
-  void add_volume(const std::string& name, const std::string& units, const double* values) override;
-  void add_surface(Surface surface, const std::string& name, const std::string& units,
-                   const std::vector<double>& values) override;
+  /// `values` is the field's whole array, on the host.
+  void add(const Field& field, const double* values);
 
   const std::vector<std::string>& datasets() const { return datasets_; }
 
@@ -69,10 +56,10 @@ class Results {
   const MeshLayout& layout() const { return layout_; }
 
   /// Writes the geometry and the head of probes.csv. `stimulated` has each stimulus's elements.
-  void begin(const Case& c, const std::vector<ProbePlace>& probes,
+  void begin(UnitSystem units, const std::vector<ProbePlace>& probes,
              const std::vector<std::vector<int>>& stimulated);
   /// Drops what an earlier run wrote after its checkpoint.
-  void resume(const Case& c, const Extent& extent);
+  void resume(const std::string& resolved_case, const Extent& extent);
   /// Waits until all that a checkpoint will rely on is on the disk.
   Extent secure();
 

@@ -72,7 +72,7 @@ std::string to_json(const Summary& s) {
     json["per_step"].update({{"launches", work->launches},
                              {"waits", work->waits},
                              {"copied_bytes", work->copied_bytes}});
-  if (s.elements_per_piece > 0) json["elements_per_piece"] = s.elements_per_piece;
+  if (s.elements_per_subpatch > 0) json["elements_per_piece"] = s.elements_per_subpatch;
   if (!s.species.empty()) {
     json["seconds"]["ions"] = s.seconds.ions;
     json["iterations"]["ions"] = s.mean_ion_iterations;

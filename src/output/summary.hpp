@@ -63,13 +63,13 @@ struct Summary {
   int ranks = 1, threads = 1;
   double mean_iterations = 0;
   int max_iterations = 0;
-  /// How many elements shared a set of states, in the mean. NaN with no active model.
-  double elements_per_piece = 0;
+  /// How many elements shared a set of states, in the mean. 0 with no active model.
+  double elements_per_subpatch = 0;
   Seconds seconds;
   double peak_memory_bytes = 0;
   /// Per step, of the busiest process.
   Traffic traffic;
-  /// The same, in a build with a device.
+  /// The device's work per step, in a build with one.
   std::optional<DeviceWork> device_work;
   std::vector<ProbeSummary> probes;
   std::vector<SpeciesSummary> species;

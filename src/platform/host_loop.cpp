@@ -7,10 +7,10 @@
 
 namespace voxemi {
 
-int host_pieces(int size) { return chunk_count(size); }
+int host_chunks(int size) { return chunk_count(size); }
 
-void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body) {
-  const int chunks = host_pieces(size);
+void for_chunks_on_host(int size, const std::function<void(int, int, int)>& body) {
+  const int chunks = host_chunks(size);
   std::vector<std::exception_ptr> failures(chunks);
   const auto cut = [&](std::int64_t chunk) { return static_cast<int>(chunk * size / chunks); };
   for_tasks("platform/set-up", chunks, [&](int chunk) {

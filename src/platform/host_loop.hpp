@@ -5,15 +5,15 @@
 
 namespace voxemi {
 
-/// Threads for set-up work on the host: calls body(begin, end, chunk) for `host_pieces(size)`
+/// Threads for set-up work on the host: calls body(begin, end, chunk) for `host_chunks(size)`
 /// consecutive chunks of [0, size). If any throw, the exception of the lowest chunk is rethrown.
-void for_pieces_on_host(int size, const std::function<void(int, int, int)>& body);
-int host_pieces(int size);
+void for_chunks_on_host(int size, const std::function<void(int, int, int)>& body);
+int host_chunks(int size);
 
 /// body(n) for n in [0, size), on all threads.
 template <class Body>
 void for_each_on_host(int size, const Body& body) {
-  for_pieces_on_host(size, [&](int begin, int end, int /*chunk*/) {
+  for_chunks_on_host(size, [&](int begin, int end, int /*chunk*/) {
     for (int n = begin; n < end; ++n) body(n);
   });
 }
@@ -28,7 +28,7 @@ std::vector<Item> concatenate(std::vector<std::vector<Item>>& lists) {
   for (auto& list : lists) {
     all.insert(all.end(), std::make_move_iterator(list.begin()),
                std::make_move_iterator(list.end()));
-    list = {};
+    list = std::vector<Item>();
   }
   return all;
 }
@@ -36,8 +36,8 @@ std::vector<Item> concatenate(std::vector<std::vector<Item>>& lists) {
 /// Runs body(n, list) on all threads, and returns what the calls append, in the order of n.
 template <class Item, class Body>
 std::vector<Item> collect_on_host(int size, const Body& body) {
-  std::vector<std::vector<Item>> lists(host_pieces(size));
-  for_pieces_on_host(size, [&](int begin, int end, int chunk) {
+  std::vector<std::vector<Item>> lists(host_chunks(size));
+  for_chunks_on_host(size, [&](int begin, int end, int chunk) {
     std::vector<Item> list;
     for (int n = begin; n < end; ++n) body(n, list);
     lists[chunk] = std::move(list);

@@ -1,23 +1,19 @@
 #pragma once
 
-// The active models' variables that probes and frames ask for by name.
+// Finds the fields that users ask for by name.
 
-#include <optional>
-#include <string>
-
-#include "kinetics/materials.hpp"
-#include "problem/probe_sites.hpp"
+#include "problem/problem.hpp"
 
 namespace voxemi {
 
-/// Its unit in the first model that has it. Refuses a name that none has; `others` are the names
-/// that would do besides.
-std::string variable_unit(const Materials& materials, const std::string& name, const Origin& origin,
-                          std::vector<std::string> others);
+/// Those of the potentials, of each mechanism, and of the errors against an exact solution.
+std::vector<Field> declare_fields(const Problem& problem);
 
-/// What a probe reads, on the process that has its element. Refuses a membrane there that lacks
-/// the variable. Collective.
-std::optional<VariableSite> locate_variable(const Probe& probe, const ProbeSite& site,
-                                            const Materials& materials, const Mesh& mesh);
+/// The fields that entries of `output.fields` select. Refuses an unknown name.
+std::vector<Field> select_fields(const Problem& problem, const std::vector<std::string>& names,
+                                 const Origin& origin);
+
+/// The field that a probe reads. Refuses an unknown quantity.
+Field field_of(const Probe& probe, const Problem& problem);
 
 }  // namespace voxemi

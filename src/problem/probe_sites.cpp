@@ -7,9 +7,8 @@
 namespace voxemi {
 namespace {
 
-ProbeSite nearest_element(const Probe& probe, const Mesh& mesh) {
-  const bool gap = probe.reads == Probe::Reads::w, cleft = probe.reads == Probe::Reads::cleft;
-  const Surface surface = gap ? Surface::gap : cleft ? Surface::cleft : Surface::membrane;
+/// The element of a surface that is nearest to a probe, on the rank that owns it, and else -1.
+int nearest_element(const Probe& probe, Surface surface, const Mesh& mesh) {
   double least = HUGE_VAL;
   int nearest = -1;
   for (int n = mesh.first(surface); n < mesh.end(surface); ++n) {
@@ -21,15 +20,12 @@ ProbeSite nearest_element(const Probe& probe, const Mesh& mesh) {
   const Communicator& comm = mesh.comm();
   const double least_anywhere = comm.min(least);
   if (std::isinf(least_anywhere))
-    probe.origin.refuse(fmt::format(
-        "probe \"{}\" reads a {}, and the geometry has none; change its quantity", probe.name,
-        gap     ? "gap junction"
-        : cleft ? "cleft"
-                : "membrane"));
+    probe.origin.refuse(
+        fmt::format("probe \"{}\" reads a {}, and the geometry has none; change its quantity",
+                    probe.name, surface == Surface::gap ? "gap junction" : name_of(surface)));
   const std::int64_t key = least == least_anywhere ? mesh.element(surface, nearest).key
                                                    : std::numeric_limits<std::int64_t>::max();
-  if (comm.min(key) != key) return {};
-  return {{cleft ? mesh.clefts[nearest].unknown : nearest, 1}};
+  return comm.min(key) == key ? nearest : -1;
 }
 
 /// An unknown near a probe, with its offset in voxels.
@@ -67,9 +63,9 @@ std::vector<Neighbour> neighbours_in_region(const Probe& probe, const Mesh& mesh
 }
 
 /// The product of tents of this half-width.
-double tent(const Vec3& offset, double reach) {
+double tent(const Vec3& offset, double half_width) {
   double weight = 1;
-  for (const double distance : offset) weight *= std::max(0.0, 1 - std::abs(distance) / reach);
+  for (const double distance : offset) weight *= std::max(0.0, 1 - std::abs(distance) / half_width);
   return weight;
 }
 
@@ -117,38 +113,38 @@ ProbeSite lumped_at(const Probe& probe, const Mesh& mesh, const PointLocator& lo
   const bool is_mine = cable >= 0 && mesh.is_lumped(cable) && mesh.unknowns.owns(cable);
   if (mesh.comm().any(is_mine)) return is_mine ? ProbeSite{{cable, 1}} : ProbeSite();
   if (!mesh.comm().any(!mesh.clefts.empty())) return {};
-  Probe in_cleft = probe;
-  in_cleft.reads = Probe::Reads::cleft;
-  ProbeSite site = nearest_element(in_cleft, mesh);
-  for (const Cleft& cleft : mesh.clefts) {
-    const Vec3 offset = probe.at - cleft.contact.center;
-    if (!site.empty() && cleft.unknown == site.front().first &&
-        std::abs(dot(offset, cleft.contact.direction())) <= 0.501 * cleft.width &&
-        norm(offset) <= 0.501 * norm(mesh.grid.spacing))
-      return site;
-  }
-  return {};
+  const int nearest = nearest_element(probe, Surface::cleft, mesh);
+  if (nearest < 0) return {};
+  const Cleft& cleft = mesh.clefts[nearest];
+  const Vec3 offset = probe.at - cleft.contact.center;
+  const bool is_inside = std::abs(dot(offset, cleft.contact.direction())) <= 0.501 * cleft.width &&
+                         norm(offset) <= 0.501 * norm(mesh.grid.spacing);
+  return is_inside ? ProbeSite{{cleft.unknown, 1}} : ProbeSite();
 }
 
 }  // namespace
 
-ProbeSite locate_probe(const Probe& probe, const Mesh& mesh, const PointLocator& locator) {
-  if (probe.ion >= 0 && probe.reads == Probe::Reads::u)
-    if (ProbeSite site = lumped_at(probe, mesh, locator); mesh.comm().any(!site.empty()))
-      return site;
-  return probe.reads == Probe::Reads::u ? interpolate(probe, mesh, locator)
-                                        : nearest_element(probe, mesh);
-}
-
-Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh) {
-  if (probe.reads == Probe::Reads::u) return probe.at;
-  std::vector<Vec3> mine;
-  if (!site.empty() && !probe.reads_potential())
-    mine.push_back(mesh.elements[site.front().first].center);
-  for (const Cleft& cleft : mesh.clefts)
-    if (!site.empty() && probe.reads_potential() && cleft.unknown == site.front().first)
-      mine.push_back(cleft.contact.center);
-  return mesh.comm().gather(mine).front();
+PlacedProbe place_probe(const Probe& probe, const Field& field, const Mesh& mesh,
+                        const PointLocator& locator) {
+  PlacedProbe placed{probe.name, field, {}, probe.at};
+  if (!field.surface) {
+    // A probe of u reads the bulk around a cable or a cleft, and one of a species reads inside it.
+    if (field.source != Field::from_solver) placed.site = lumped_at(probe, mesh, locator);
+    if (!mesh.comm().any(!placed.site.empty())) placed.site = interpolate(probe, mesh, locator);
+    return placed;
+  }
+  const int nearest = nearest_element(probe, *field.surface, mesh);
+  if (mesh.comm().any(nearest >= 0 && field.covers && !field.covers(nearest)))
+    probe.origin.refuse(fmt::format(
+        "the membrane nearest to probe \"{}\" has no variable `{}`; move it to one that has",
+        probe.name, probe.quantity));
+  std::vector<Vec3> center;
+  if (nearest >= 0) {
+    placed.site = {{field.entry(mesh, nearest), 1}};
+    center = {mesh.element(*field.surface, nearest).center};
+  }
+  placed.point = mesh.comm().gather(center).front();
+  return placed;
 }
 
 }  // namespace voxemi

@@ -5,16 +5,26 @@
 
 #include "case/case.hpp"
 #include "geometry/built_mesh.hpp"
+#include "mesh/field.hpp"
 
 namespace voxemi {
 
-/// This process's terms of a probe's value: unknowns or elements, with their weights.
+/// This rank's terms of a probe's value: entries of its field's array, with their weights.
 using ProbeSite = std::vector<std::pair<int, double>>;
 
-/// Refuses a probe of a surface that does not exist.
-ProbeSite locate_probe(const Probe& probe, const Mesh& mesh, const PointLocator& locator);
+struct PlacedProbe {
+  std::string name;
+  Field field;
+  ProbeSite site;
+  /// Where it reads: its own point in the bulk, or else its element's centre.
+  Vec3 point;
 
-/// Where a probe reads: its own point, or its element's centre. Collective.
-Vec3 probe_point(const Probe& probe, const ProbeSite& site, const Mesh& mesh);
+  /// Whether its trace is searched for action potentials.
+  bool reads_v() const { return field.probe_key == "v"; }
+};
+
+/// Refuses a probe of a surface that does not exist, or where its field has no value. Collective.
+PlacedProbe place_probe(const Probe& probe, const Field& field, const Mesh& mesh,
+                        const PointLocator& locator);
 
 }  // namespace voxemi

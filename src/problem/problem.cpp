@@ -6,6 +6,7 @@
 #include "geometry/resolution.hpp"
 #include "image/label_file.hpp"
 #include "kinetics/model_sources.hpp"
+#include "mesh/build_network.hpp"
 #include "mesh/conductivity.hpp"
 #include "platform/fingerprint.hpp"
 #include "platform/format.hpp"
@@ -13,20 +14,20 @@
 #include "problem/boundary_check.hpp"
 #include "problem/fields.hpp"
 #include "problem/memory_estimate.hpp"
-#include "problem/stimulus_check.hpp"
 
 namespace voxemi {
 
 namespace {
 
-std::string probe_unit(const Probe& probe, const Case& c, const Materials& materials) {
-  if (probe.ion >= 0) return quantity::concentration.unit;
-  if (probe.reads == Probe::Reads::variable)
-    return variable_unit(materials, probe.quantity, probe.quantity_origin, c.probe_names());
-  return c.units.name(probe.reads == Probe::Reads::current ? "uA/cm^2" : "mV");
+BuiltMesh build_checked_mesh(const Case& c, const Communicator& comm) {
+  require_memory(c, comm);
+  const std::vector<std::string> notes = check_shapes(c);
+  BuiltMesh built = build_mesh(c, comm);
+  built.notes.insert(built.notes.begin(), notes.begin(), notes.end());
+  return built;
 }
 
-/// What a model imports counts as part of it.
+/// A model file's fingerprint covers the files that it imports.
 std::string fingerprint_of_input(const Case& c, const std::string& file) {
   if (c.geometry.image && file == c.geometry.image->choice.file) return fingerprint_of_image(file);
   std::string fingerprint = fingerprint_of_file(file);
@@ -58,18 +59,36 @@ std::vector<std::string> departures(const Case& c, const Grid& grid, const Termi
 
 }  // namespace
 
-Problem::Problem(Case description, const Communicator& communicator)
-    : c(std::move(description)), schedule(c) {
+std::vector<MechanismPlan> Problem::mechanisms_with(const Protocol& stimulation) const {
+  // A mechanism sees the terms of those before it.
+  const MechanismPlan all[] = {
+      plan_stimuli(stimulation.stimuli),
+      plan_electrodes(terminals, exact.get(), c.conductivity),
+      plan_electrodiffusion(c.ions, ions, materials, c.boundary, c.solver),
+      plan_active_membranes(materials, c.solver),
+      plan_forcing(exact.get(), materials),
+  };
+  std::vector<MechanismPlan> present;
+  for (const MechanismPlan& plan : all)
+    if (plan.start) present.push_back(plan);
+  return present;
+}
+
+MeshNetwork Problem::network(const std::vector<float>& element_conductances) const {
+  return build_network(mesh, c.conductivity, c.boundary, element_conductances,
+                       c.ions ? initial_conductivities(*c.ions, mesh) : std::vector<float>(),
+                       ions.resistances);
+}
+
+Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh built)
+    : c(std::move(description)),
+      mesh(std::move((built = build_checked_mesh(c, communicator)).mesh)),
+      neurons(built.neurons),
+      measures(measure(mesh)) {
   const auto note = [&](const std::vector<std::string>& more) {
     notes.insert(notes.end(), more.begin(), more.end());
   };
   note(c.notes);
-  require_memory(c, communicator);
-  note(check_shapes(c));
-  BuiltMesh built = build_mesh(c, communicator);
-  mesh = std::move(built.mesh);
-  neurons = built.neurons;
-  measures = measure(mesh);
   require_memory(c, communicator, measures.membrane_elements + measures.gap_elements);
   check_conductivity_regions(c.conductivity, mesh);
   note(built.notes);
@@ -78,10 +97,7 @@ Problem::Problem(Case description, const Communicator& communicator)
   note(materials.notes);
   if (c.ions) ions = plan_ions(*c.ions, materials, mesh);
   note(ions.slivers.notes);
-  for (const std::string& name : c.output.variables)
-    variable_units.push_back(
-        variable_unit(materials, name, c.values.at("output.fields").origin, c.field_names()));
-  stimulated = lay_stimuli(c, mesh);
+  protocol = {c.time, place_stimuli(c, mesh)};
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
     check_boundary_fits(*exact, c, mesh);
@@ -90,35 +106,21 @@ Problem::Problem(Case description, const Communicator& communicator)
                      [&](int n) { materials.initial[n] = start.jump(mesh.elements[n]); });
   }
   terminals = find_terminals(c, mesh, exact.get());
-  if (c.ions) ions.openings = find_openings(c, mesh, terminals);
-  for (const Probe& probe : c.probes) {
-    probe_sites.push_back(locate_probe(probe, mesh, built.locator));
-    probe_units.push_back(probe_unit(probe, c, materials));
-    probe_variables.push_back(probe.reads == Probe::Reads::variable
-                                  ? locate_variable(probe, probe_sites.back(), materials, mesh)
-                                  : std::nullopt);
-  }
+  if (c.ions) ions.terminals = find_ion_terminals(terminals, mesh);
+  ions.has_ground = !terminals.floating;
+  mechanisms = mechanisms_with(protocol);
+  schedule = Schedule(c.time, c.output, mechanisms);
+  fields = declare_fields(*this);
+  frame_fields = select_fields(*this, c.output.fields, c.values.at("output.fields").origin);
+  for (const Probe& probe : c.probes)
+    probes.push_back(place_probe(probe, field_of(probe, *this), mesh, built.locator));
   for (const std::string& file : c.input_files())
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of_input(c, file) : ""));
 
-  if (c.time.adaptive && terminals.vary()) {
-    c.time.adaptive = false;
-    notes.emplace_back(
-        "time.adaptive is off, since long steps could pass over a pulse in a boundary's or an "
-        "electrode's formula");
-  }
-  for (int ion = 0; c.ions && ion < count(c.ions->species); ++ion)
-    if (const std::optional<Formula>& source = c.ions->species[ion].source;
-        source && source->varies_in_time() && std::exchange(c.time.adaptive, false))
-      notes.push_back(source->origin().describe(
-          "time.adaptive is off, since long steps could pass over a pulse in this formula"));
-  for (const Kinetics& kinetics : materials.kinetics)
-    if (kinetics.model.uses_time && std::exchange(c.time.adaptive, false))
-      notes.push_back(
-          fmt::format("time.adaptive is off, since {} depends on time, and long steps could pass "
-                      "over a pulse in it",
-                      kinetics.name));
+  for (const MechanismPlan& plan : mechanisms)
+    if (!plan.needs_fixed_steps.empty() && std::exchange(c.time.adaptive, false))
+      notes.push_back(plan.needs_fixed_steps);
   note(departures(c, mesh.grid, terminals));
 }
 

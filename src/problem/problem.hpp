@@ -4,32 +4,47 @@
 #include <vector>
 
 #include "case/case.hpp"
-#include "exact/exact_solution.hpp"
 #include "ions/ion_plan.hpp"
-#include "kinetics/materials.hpp"
-#include "mechanisms/terminals.hpp"
+#include "mechanisms/plan.hpp"
 #include "mesh/measures.hpp"
-#include "mesh/mesh.hpp"
+#include "mesh/network.hpp"
 #include "problem/probe_sites.hpp"
 #include "problem/schedule.hpp"
-#include "problem/stimulus_check.hpp"
 
 namespace voxemi {
 
-/// A case laid onto its grid, on the host. Making one runs every check on the input.
+/// All that may change once a run has begun.
+struct Protocol {
+  /// Of this, only the end.
+  TimeSpec time;
+  std::vector<PlacedStimulus> stimuli;
+};
+
+/// A case laid onto its grid, on the host. Making one runs the checks that need the grid. Nothing
+/// changes it afterwards.
 struct Problem {
-  explicit Problem(Case description, const Communicator& communicator = Communicator::world());
+  explicit Problem(Case description, const Communicator& communicator = Communicator::world())
+      : Problem(std::move(description), communicator, {}) {}
+  // The mechanisms' plans refer to the other members.
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
 
   const Communicator& comm() const { return mesh.comm(); }
-
   /// For where one value stands for a region's.
   const Conductivity& typical_conductivity() const {
     return c.ions ? ions.typical : c.conductivity;
   }
+  /// The links of the bulk at the start, with these conductances for the elements.
+  MeshNetwork network(const std::vector<float>& element_conductances) const;
+  /// Whether some mechanism has this trait.
+  bool any(bool MechanismPlan::*trait) const {
+    return std::any_of(mechanisms.begin(), mechanisms.end(), std::mem_fn(trait));
+  }
+  /// The plans of the case's mechanisms in the order of a step, with the stimuli first.
+  std::vector<MechanismPlan> mechanisms_with(const Protocol& stimulation) const;
 
   Case c;
-  Schedule schedule;
-  Mesh mesh;
+  const Mesh mesh;
   /// As in BuiltMesh.
   std::vector<std::string> neurons;
   Measures measures;
@@ -38,17 +53,21 @@ struct Problem {
   IonPlan ions;
   std::unique_ptr<ExactSolution> exact;
   Terminals terminals;
-  std::vector<ProbeSite> probe_sites;
-  /// For each probe of a model's variable whose element is on this process.
-  std::vector<std::optional<VariableSite>> probe_variables;
-  /// Of each probe, and of each of `c.output.variables`.
-  std::vector<std::string> probe_units, variable_units;
-  /// The elements of each stimulus.
-  std::vector<std::vector<int>> stimulated;
+  /// As the case has it.
+  Protocol protocol;
+  std::vector<MechanismPlan> mechanisms;
+  Schedule schedule;
+  /// All that are declared, and those that each frame holds.
+  std::vector<Field> fields, frame_fields;
+  std::vector<PlacedProbe> probes;
   /// Of the case's input files, as they were when they were read.
   std::vector<std::string> fingerprints;
   /// What the user should know, though it does not stop the run.
   std::vector<std::string> notes;
+
+ private:
+  /// `built` is room for what the mesh's builder yields.
+  Problem(Case&& description, const Communicator& communicator, BuiltMesh built);
 };
 
 }  // namespace voxemi

@@ -5,12 +5,14 @@
 
 namespace voxemi {
 
-Schedule::Schedule(const Case& c)
-    : time_(c.time),
-      stimuli_(c.stimuli),
-      every_(c.output.every.value_or(c.time.end - c.time.start)),
-      checkpoint_every_(c.output.checkpoint_every),
-      slack_(1e-5 * std::min({c.time.step, every_, c.time.end - c.time.start})) {
+Schedule::Schedule(const TimeSpec& time, const OutputSpec& output,
+                   const std::vector<MechanismPlan>& mechanisms)
+    : time_(time),
+      every_(output.every.value_or(time.end - time.start)),
+      checkpoint_every_(output.checkpoint_every),
+      slack_(1e-5 * std::min({time.step, every_, time.end - time.start})) {
+  for (const MechanismPlan& mechanism : mechanisms)
+    if (mechanism.events) sources_.push_back(mechanism.events);
   for (double t = time_.start; !is_over(t);) {
     const double event = next_event(t);
     steps_ += static_cast<std::int64_t>(steps_between(t, event));
@@ -24,10 +26,8 @@ double Schedule::next_frame(double t) const {
 }
 
 double Schedule::next_event(double t) const {
-  double event = next_frame(t);
-  for (const PulseTrain& pulses : stimuli_)
-    if (const double edge = pulses.next_edge(t + slack_); edge < event - slack_) event = edge;
-  return event;
+  const double frame = next_frame(t), event = events(t + slack_).next;
+  return event < frame - slack_ ? event : frame;
 }
 
 double Schedule::steps_between(double from, double to) const {
@@ -41,32 +41,17 @@ bool Schedule::passes_checkpoint(double from, double to) const {
   return checkpoint_every_ && !is_over(to) && passed(to) > passed(from);
 }
 
-bool Schedule::has_edge(const PulseTrain& pulses, double t) const {
-  return pulses.next_edge(t - slack_) < t + slack_;
-}
-
-bool Schedule::is_edge(double t) const {
-  return std::any_of(stimuli_.begin(), stimuli_.end(),
-                     [&](const Stimulus& stimulus) { return has_edge(stimulus, t); });
-}
-
-bool Schedule::is_conductance_edge(double t) const {
-  return std::any_of(stimuli_.begin(), stimuli_.end(), [&](const Stimulus& stimulus) {
-    return stimulus.reversal && has_edge(stimulus, t);
-  });
-}
-
-bool Schedule::is_in_waveform(double t) const {
-  return std::any_of(stimuli_.begin(), stimuli_.end(), [&](const Stimulus& stimulus) {
-    return stimulus.is_waveform() && !stimulus.starts_at(t + slack_).empty();
-  });
+Events Schedule::events(double t) const {
+  Events all;
+  for (const auto& source : sources_) all.merge(source(t));
+  return all;
 }
 
 Schedule::Step Schedule::step_from(double t, double longest, double limit) const {
   const double own = next_event(t), event = limit < own - slack_ ? limit : own;
   const double steps = steps_between(t, event), length = (event - t) / steps;
-  // A long step keeps its own size, so that the warm start lasts, until an event is within its
-  // reach.
+  // A long step keeps its own size, so that the warm start lasts, until the next event is less
+  // than one short step beyond its end.
   if (longest > 1.5 * time_.step && event - t > longest + 0.999 * time_.step)
     return {longest, t + longest, false};
   if (longest > 1.5 * time_.step) return {event - t, event, event == next_frame(t)};

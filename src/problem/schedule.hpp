@@ -2,15 +2,17 @@
 
 #include <cstdint>
 
-#include "case/case.hpp"
+#include "mechanisms/plan.hpp"
 
 namespace voxemi {
 
-/// The time steps. They land on every frame time, stimulus edge and the end; between two such
+/// The time steps. They land on every frame time, mechanism's event and the end; between two such
 /// events they are equal, and no longer than the case's step.
 class Schedule {
  public:
-  explicit Schedule(const Case& c);
+  Schedule() = default;
+  Schedule(const TimeSpec& time, const OutputSpec& output,
+           const std::vector<MechanismPlan>& mechanisms = {});
 
   struct Step {
     double length, end;
@@ -18,12 +20,14 @@ class Schedule {
   };
   /// `longest` lets a step be longer than the case's, and `limit` is one more event.
   Step step_from(double t, double longest = 0, double limit = HUGE_VAL) const;
-  /// Whether a stimulus begins or ends at t.
-  bool is_edge(double t) const;
-  /// The same, for the stimuli that are conductances.
-  bool is_conductance_edge(double t) const;
-  /// Whether a pulse that changes in time is on just after t.
-  bool is_in_waveform(double t) const;
+  /// Whether an adaptive step from t must be the shortest: at an event, or within a waveform.
+  bool needs_short_step(double t) const {
+    return events(t - slack_).next < t + slack_ || events(t + slack_).is_in_waveform;
+  }
+  bool is_conductance_jump(double t) const {
+    return events(t - slack_).next_conductance_jump < t + slack_;
+  }
+  bool is_conducting(double t) const { return events(t).is_conducting; }
 
   bool has_reached(double t, double limit) const { return !(t < limit - slack_); }
   bool is_over(double t) const { return has_reached(t, time_.end); }
@@ -33,17 +37,17 @@ class Schedule {
   double mean_step() const { return (time_.end - time_.start) / static_cast<double>(steps_); }
 
  private:
-  bool has_edge(const PulseTrain& pulses, double t) const;
+  Events events(double t) const;
   double next_frame(double t) const;
   double next_event(double t) const;
   double steps_between(double from, double to) const;
 
   TimeSpec time_;
-  std::vector<Stimulus> stimuli_;
-  double every_;
+  std::vector<std::function<Events(double)>> sources_;
+  double every_ = 0;
   std::optional<double> checkpoint_every_;
   /// Times that differ by less are the same.
-  double slack_;
+  double slack_ = 0;
   std::int64_t steps_ = 0;
 };
 

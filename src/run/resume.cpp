@@ -7,8 +7,8 @@
 
 namespace voxemi {
 
-void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probes& probes,
-                     Maps& maps, Results& results) {
+void save_checkpoint(const Problem& problem, Stepper& stepper, const Probes& probes, Maps& maps,
+                     Results& results) {
   const Results::Extent extent = results.secure();
   const Effort& effort = stepper.effort();
   CheckpointWriter checkpoint(results.folder(), problem.comm());
@@ -24,7 +24,6 @@ void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probe
   checkpoint.numbers("frame_times", extent.frames.times);
   checkpoint.text("frame_datasets", fmt::format("{}", fmt::join(extent.frames.datasets, "\n")));
   checkpoint.save(stepper.state(), results.layout());
-  checkpoint.save_bulk(stepper.bulk_state(), problem.mesh);
   maps.save(checkpoint, results.layout());
   checkpoint.finish();
 }
@@ -41,7 +40,7 @@ double check_resumable(const CheckpointReader& checkpoint, const Case& c) {
 
 Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Problem& problem,
                                    const MeshLayout& layout, Stepper& stepper, Probes& probes,
-                                   Maps& maps, std::vector<std::string>& notes) {
+                                   Maps& maps) {
   std::istringstream earlier(checkpoint.text("input_files"));
   for (int n = 0; n < count(problem.fingerprints); ++n)
     if (std::string line; std::getline(earlier, line) && line != problem.fingerprints[n])
@@ -54,12 +53,11 @@ Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Pro
   const double time = checkpoint.numbers("time", 1)[0];
   const std::vector<double> counts = checkpoint.numbers("effort", 4);
   checkpoint.restore(stepper.state(), layout);
-  checkpoint.restore_bulk(stepper.bulk_state(), problem.mesh);
   stepper.resume_at(time, checkpoint.numbers("pace", 2),
                     {static_cast<std::int64_t>(counts[0]), static_cast<std::int64_t>(counts[1]),
                      static_cast<std::int64_t>(counts[2]), static_cast<int>(counts[3])});
   probes.restore(checkpoint, time);
-  notes = maps.restore(checkpoint, layout, stepper);
+  maps.restore(checkpoint, layout);
 
   Results::Extent extent{{checkpoint.numbers("frame_times"), {}},
                          static_cast<std::uintmax_t>(checkpoint.numbers("probe_bytes", 1)[0])};

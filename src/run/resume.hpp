@@ -10,17 +10,16 @@
 
 namespace voxemi {
 
-void save_checkpoint(const Problem& problem, const Stepper& stepper, const Probes& probes,
-                     Maps& maps, Results& results);
+void save_checkpoint(const Problem& problem, Stepper& stepper, const Probes& probes, Maps& maps,
+                     Results& results);
 
 /// Refuses a case that differs from the checkpoint's in more than its end, step, solver and frame
 /// times. Returns the checkpoint's time.
 double check_resumable(const CheckpointReader& checkpoint, const Case& c);
 
-/// Restores all but the results folder, and returns how far that had come. `notes` gets what the
-/// user should know of the restored state.
+/// Restores all but the results folder, and returns how far that had come.
 Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Problem& problem,
                                    const MeshLayout& layout, Stepper& stepper, Probes& probes,
-                                   Maps& maps, std::vector<std::string>& notes);
+                                   Maps& maps);
 
 }  // namespace voxemi

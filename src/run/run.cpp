@@ -3,12 +3,12 @@
 #include "case/text_file.hpp"
 #include "observe/errors.hpp"
 #include "observe/field_values.hpp"
-#include "observe/ion_fields.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"
 #include "platform/system.hpp"
+#include "run/migrations.hpp"
 #include "run/resume.hpp"
 #include "voxemi/error.hpp"
 
@@ -19,11 +19,10 @@ void begin_results(const Problem& problem, const ResultsFolder& folder,
                    const std::vector<std::vector<int>>& stimulated,
                    std::optional<Results>& results) {
   problem.comm().on_root([&] { folder.start_afresh(problem.c.resolved); });
-  std::vector<ProbePlace> places(problem.probe_sites.size());
-  for (int n = 0; n < count(places); ++n)
-    places[n] = {probe_point(problem.c.probes[n], problem.probe_sites[n], problem.mesh),
-                 problem.probe_units[n]};
-  results.emplace(folder.path(), problem.mesh).begin(problem.c, places, stimulated);
+  std::vector<ProbePlace> places;
+  for (const auto& [name, field, site, point] : problem.probes)
+    places.push_back({name, field, point});
+  results.emplace(folder.path(), problem.mesh).begin(problem.c.units, places, stimulated);
 }
 
 class Run {
@@ -45,14 +44,16 @@ class Run {
       const Timed timed(seconds_.output);
       begin_results(problem_, *folder, {}, results_);
     }
-    record(probes_.sample(stepper_), true);
+    record(probes_.sample(stepper_.time()), true);
   }
 
-  void resume(const CheckpointReader& checkpoint) {
+  void resume(CheckpointReader& checkpoint) {
     const Timed timed(seconds_.output);
     results_.emplace(checkpoint.path().parent_path(), problem_.mesh);
-    results_->resume(problem_.c, restore_checkpoint(checkpoint, problem_, results_->layout(),
-                                                    stepper_, probes_, maps_, notes_));
+    notes_ = supply_beats(checkpoint, problem_, results_->layout());
+    results_->resume(
+        problem_.c.resolved,
+        restore_checkpoint(checkpoint, problem_, results_->layout(), stepper_, probes_, maps_));
   }
 
   RunResult go() {
@@ -83,7 +84,7 @@ class Run {
     const DeviceWork earlier = device_work();
     const Schedule::Step step = stepper_.advance();
     maps_.extend(stepper_, step.length);
-    const std::vector<double> values = probes_.sample(stepper_);
+    const std::vector<double> values = probes_.sample(stepper_.time());
     device_work_.add(device_work());
     device_work_.add(earlier, -1);
     ++steps_taken_;
@@ -100,9 +101,8 @@ class Run {
     if (results_) results_->add_probe_row(stepper_.time(), values);
     if (results_ && frame_is_due)
       results_->add_frame(stepper_.time(), [&](Frame& frame) {
-        const OutputSpec& output = problem_.c.output;
-        fill_frame(problem_, stepper_, {output.fields, output.variables, problem_.variable_units},
-                   frame);
+        for (const Field& field : problem_.frame_fields)
+          frame.add(field, FieldValues(problem_, stepper_, field).data());
       });
     if (options_.on_sample) options_.on_sample(stepper_.time(), values);
     if (options_.on_step) options_.on_step(stepper_.time());
@@ -137,16 +137,11 @@ class Run {
     s.mean_iterations = static_cast<double>(effort.iterations) /
                         static_cast<double>(std::max<std::int64_t>(effort.solves, 1));
     s.max_iterations = effort.most_iterations;
-    s.elements_per_piece = comm.sum(static_cast<double>(effort.own_states)) /
-                           comm.sum(static_cast<double>(effort.shared_states));
     s.probes = probes_.summary();
-    s.species = summarise_species(problem_, stepper_);
-    if (const Electrodiffusion* ions = stepper_.ions())
-      s.mean_ion_iterations = ions->mean_iterations();
+    stepper_.summarise(s);
     if (problem_.exact && status == "finished")
-      s.errors = error_norms(problem_, s.time,
-                             find_errors(problem_, s.time, to_host(stepper_.potential()),
-                                         to_host(stepper_.interfaces().v())));
+      s.errors = error_norms(problem_, s.time, to_host(stepper_.potential()),
+                             to_host(stepper_.elements().v()));
     if (status == "finished") s.notes = maps_.idle_stimuli();
     s.notes.insert(s.notes.end(), notes_.begin(), notes_.end());
     s.setup_notes = problem_.notes;
@@ -154,8 +149,8 @@ class Run {
       const Timed timed(seconds_.output);
       maps_.write(*results_);
     }
-    s.seconds = {seconds_.setup,  effort.solve_seconds, effort.membrane_seconds,
-                 seconds_.output, watch_.seconds(),     effort.ion_seconds};
+    s.seconds = {seconds_.setup,  effort.seconds.solve, effort.seconds.membrane,
+                 seconds_.output, watch_.seconds(),     effort.seconds.ions};
     s.peak_memory_bytes = comm.sum(peak_memory());
     s.traffic = {comm.max(traffic_.halo_bytes), comm.max(traffic_.exchanges),
                  comm.max(traffic_.reductions)};
@@ -178,7 +173,8 @@ class Run {
   std::vector<std::string> notes_;
   Seconds seconds_;
   Traffic traffic_;
-  /// Of the steps since the start or the resumption, without frames and checkpoints.
+  /// The device's work in the steps since the start or the resumption, without frames and
+  /// checkpoints.
   DeviceWork device_work_;
   double steps_taken_ = 0;
 };
@@ -188,14 +184,16 @@ class Run {
 void write_preview(const Problem& problem, const Destination& destination) {
   const ResultsFolder folder(destination, problem.comm());
   std::optional<Results> results;
-  begin_results(problem, folder, problem.stimulated, results);
+  std::vector<std::vector<int>> stimulated;
+  for (const PlacedStimulus& stimulus : problem.protocol.stimuli)
+    stimulated.push_back(stimulus.elements);
+  begin_results(problem, folder, stimulated, results);
 }
 
 RunResult run_case(Case c, const RunOptions& options) {
   const Stopwatch watch;
   std::optional<CheckpointReader> checkpoint;
-  std::string note;
-  bool keeps_capacitance = false;
+  std::string note, kept;
   const Communicator comm = Communicator::world();
   std::optional<ResultsFolder> held;
   if (options.destination) held.emplace(*options.destination, comm);
@@ -204,22 +202,21 @@ RunResult run_case(Case c, const RunOptions& options) {
     // Nodes need not learn of a new file at the same moment, so the root decides for all.
     if (comm.any(comm.is_root() && std::filesystem::exists(folder / checkpoint_name))) {
       checkpoint.emplace(folder, comm);
-      keeps_capacitance = keep_earlier_capacitance(checkpoint->text("case"), checkpoint->path(), c);
+      kept = keep_earlier_capacitance(checkpoint->text("case"), checkpoint->path(), c);
       const double time = check_resumable(*checkpoint, c);
-      if (Schedule(c).is_over(time)) return {{}, folder, 0};
+      if (Schedule(c.time, c.output).is_over(time)) return {{}, folder, 0};
       note = fmt::format("resuming at t = {:g}{}", time, c.units.suffix("ms"));
     } else {
       if (const Path earlier = folder / "case.toml"; std::filesystem::exists(earlier)) {
-        keeps_capacitance = keep_earlier_capacitance(read_text_file(earlier), earlier, c);
+        kept = keep_earlier_capacitance(read_text_file(earlier), earlier, c);
         require_same_problem(read_text_file(earlier), earlier, c);
       }
       note = fmt::format("{} has no checkpoint, so the run starts from the beginning",
                          folder.string());
     }
   }
-  if (keeps_capacitance) note += ", with the capacitance of 1 µF/cm² that the earlier run had";
   Problem problem(std::move(c));
-  if (!note.empty()) problem.notes.push_back(note);
+  if (!note.empty()) problem.notes.push_back(note + kept);
   if (options.on_start) options.on_start(problem);
 
   Run run(problem, options, watch, checkpoint.has_value());

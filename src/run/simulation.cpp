@@ -14,30 +14,18 @@ struct Simulation::State {
       : problem(std::move(c)),
         stepper(problem),
         probes(problem, stepper),
-        own_stimuli(count(problem.c.stimuli)) {
-    probes.sample(stepper);
+        settings(problem.c),
+        protocol(problem.protocol) {
+    probes.sample(stepper.time());
   }
 
-  /// Drops the added pulses that are over.
-  void drop_past_pulses() {
-    for (int n = count(problem.c.stimuli) - 1; n >= own_stimuli; --n)
-      if (const Stimulus& pulse = problem.c.stimuli[n];
-          pulse.start + pulse.duration < stepper.time()) {
-        problem.c.stimuli.erase(problem.c.stimuli.begin() + n);
-        problem.stimulated.erase(problem.stimulated.begin() + n);
-      }
-  }
-
-  void take_new_stimuli() {
-    problem.schedule = Schedule(problem.c);
-    stepper.renew_stimuli();
-  }
-
-  Problem problem;
+  const Problem problem;
   Stepper stepper;
   Probes probes;
-  /// The case's come first, and then one for each pulse that `stimulate` added.
-  int own_stimuli;
+  /// The case with the changes of `set`.
+  Case settings;
+  /// The stimuli of `settings` come first, and then one for each pulse that `stimulate` added.
+  Protocol protocol;
   /// A step that failed leaves no state to go on from.
   std::exception_ptr failure;
 };
@@ -51,59 +39,53 @@ Simulation& Simulation::operator=(Simulation&& other) noexcept = default;
 
 double Simulation::time() const { return state_->stepper.time(); }
 
-bool Simulation::finished() const { return state_->problem.schedule.is_over(time()); }
+bool Simulation::finished() const { return state_->stepper.schedule().is_over(time()); }
 
 void Simulation::step() { step_towards(HUGE_VAL); }
 
 void Simulation::step_towards(double limit) {
   State& s = *state_;
   if (s.failure) std::rethrow_exception(s.failure);
-  if (finished() || s.problem.schedule.has_reached(time(), limit)) return;
+  if (finished() || s.stepper.schedule().has_reached(time(), limit)) return;
   try {
     s.stepper.advance(limit);
   } catch (const Error&) {
     s.failure = std::current_exception();
     throw;
   }
-  s.probes.sample(s.stepper);
+  s.probes.sample(time());
 }
 
 void Simulation::run_until(double limit) {
-  while (!finished() && !state_->problem.schedule.has_reached(time(), limit)) step_towards(limit);
+  while (!finished() && !state_->stepper.schedule().has_reached(time(), limit)) step_towards(limit);
 }
 
 void Simulation::set(const std::vector<std::string>& settings) {
   State& s = *state_;
-  Case changed = with_other_stimuli(s.problem.c, settings);
-  std::vector<std::vector<int>> stimulated = lay_stimuli(changed, s.problem.mesh);
-  const int own = count(changed.stimuli);
-  for (int n = s.own_stimuli; n < count(s.problem.c.stimuli); ++n) {
-    changed.stimuli.push_back(s.problem.c.stimuli[n]);
-    stimulated.push_back(s.problem.stimulated[n]);
-  }
-  // Other parts of the case are referred to, and so stay where they are.
-  s.problem.c.stimuli = std::move(changed.stimuli);
-  s.problem.c.time.end = changed.time.end;
-  s.problem.c.resolved = std::move(changed.resolved);
-  s.problem.stimulated = std::move(stimulated);
-  s.own_stimuli = own;
-  s.take_new_stimuli();
+  Case changed = with_other_stimuli(s.settings, settings);
+  std::vector<PlacedStimulus> stimuli = place_stimuli(changed, s.problem.mesh);
+  stimuli.insert(stimuli.end(), s.protocol.stimuli.begin() + count(s.settings.stimuli),
+                 s.protocol.stimuli.end());
+  s.protocol = {changed.time, std::move(stimuli)};
+  s.settings = std::move(changed);
+  s.stepper.follow(s.protocol);
 }
 
 void Simulation::stimulate(int number, double start) {
   State& s = *state_;
-  if (number < 1 || number > s.own_stimuli)
+  const int own = count(s.settings.stimuli);
+  if (number < 1 || number > own)
     throw InputError(fmt::format("{} has {} stimuli, and none has the number {}; count from 1",
-                                 s.problem.c.file, s.own_stimuli, number));
-  if (!std::isfinite(start) || !s.problem.schedule.has_reached(start, time()))
+                                 s.problem.c.file, own, number));
+  if (!std::isfinite(start) || !s.stepper.schedule().has_reached(start, time()))
     throw InputError(fmt::format("a pulse cannot start at t = {:g}, since the time is {:g} already",
                                  start, time()));
-  s.drop_past_pulses();
-  Stimulus pulse = s.problem.c.stimuli[number - 1];
-  pulse.times = {pulse.start = start};
-  s.problem.c.stimuli.push_back(pulse);
-  s.problem.stimulated.push_back(s.problem.stimulated[number - 1]);
-  s.take_new_stimuli();
+  std::vector<PlacedStimulus>& stimuli = s.protocol.stimuli;
+  const auto is_over = [&](const Stimulus& pulse) { return pulse.start + pulse.duration < time(); };
+  stimuli.erase(std::remove_if(stimuli.begin() + own, stimuli.end(), is_over), stimuli.end());
+  stimuli.push_back(stimuli[number - 1]);
+  stimuli.back().times = {stimuli.back().start = start};
+  s.stepper.follow(s.protocol);
 }
 
 Simulation::Field Simulation::field(const std::string& name) const {
@@ -124,7 +106,7 @@ std::vector<std::string> Simulation::notes() const { return state_->problem.note
 
 std::vector<double> Simulation::membrane_potential() const {
   const Mesh& mesh = state_->problem.mesh;
-  const std::vector<double> all = to_host(state_->stepper.interfaces().v());
+  const std::vector<double> all = to_host(state_->stepper.elements().v());
   std::vector<double> owned;
   for (int n = 0; n < mesh.membranes; ++n)
     if (mesh.elements[n].owned) owned.push_back(all[n]);

@@ -60,12 +60,6 @@ Pass descend(const FluxOperator& a, float step, const float* q, float* r, double
 
 }  // namespace
 
-ConjugateGradients::ConjugateGradients(const FluxOperator& a)
-    : r_(a.vector<float>("solver/cg/r")),
-      z_(a.vector<float>("solver/cg/z")),
-      p_(a.vector<float>("solver/cg/p")),
-      q_(a.vector<float>("solver/cg/q")) {}
-
 double ConjugateGradients::refresh(const FluxOperator& a, const Array<double>& b,
                                    const Array<double>& x, std::vector<Pass> first,
                                    const std::vector<Pass>& last) const {
@@ -82,7 +76,8 @@ SolveReport ConjugateGradients::solve(const FluxOperator& a, const Multigrid& mu
                                       const StopRule& stop, WarmStart* warm_start) {
   std::vector<Pass> projection;
   if (warm_start != nullptr) projection.push_back(warm_start->project(a, r_));
-  // The last solve's unit mostly serves, and saves a pass.
+  // The last solve's unit mostly serves, and saves a pass. It does while the residual is within a
+  // factor of 10⁴ of it, which keeps the squares well inside single precision.
   double residual = stop.relative_residual > 0 ? 0 : refresh(a, b, x, {}, projection);
   if (!(residual > 1e-4 && residual < 1e4)) {
     const double source = norm(a, b);
@@ -173,11 +168,16 @@ SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& 
     if (!std::isfinite(alpha)) return {Outcome::not_finite, iteration};
     const Pass step = target.advance(alpha);
 
-    // If the updates go on shrinking at this rate, their sum is the error that is left.
+    // The stopping rule. If each further update is `rate` times the last, the error that is left is
+    // their sum, update × rate / (1 − rate). The rate is the fall of √(r · z) in the last
+    // iteration, held to at least 0.2 lest one lucky iteration end the solve, and to at most 0.9 so
+    // that the sum stays finite. A first iteration has no fall to go by, and takes the rate of
+    // recent solves. After a restart it is 0.3, the same that the very first solve assumes.
     const double update = alpha * target.unit * comm.max(largest);
     const double rate = goes_on          ? std::clamp(std::sqrt(rz / rz_before), 0.2, 0.9)
                         : iteration == 0 ? target.first_rate
                                          : 0.3;
+    // The remembered rate rises at once, but falls by at most 30% a solve.
     if (iteration == 1)
       target.first_rate =
           std::clamp(std::max(update / update_before, 0.7 * target.first_rate), 0.05, 0.9);
@@ -192,7 +192,7 @@ SolveReport ConjugateGradients::iterate(const FluxOperator& a, const Multigrid& 
     const double expected = residual = std::sqrt(comm.sum(square));
     if (target.refresh && residual <= std::max(refresh_drop * refreshed, stop.relative_residual))
       refreshed = residual = target.refresh();
-    // If r had drifted far, the search starts afresh.
+    // If the true residual is half as large again as the updated one, the search starts afresh.
     goes_on = residual <= 1.5 * expected;
     rz_before = rz;
     update_before = update;

@@ -3,6 +3,7 @@
 #include "solver/flux_operator.hpp"
 #include "solver/multigrid.hpp"
 #include "solver/warm_start.hpp"
+#include "solver/work_vectors.hpp"
 
 namespace voxemi {
 
@@ -25,7 +26,7 @@ struct SolveReport {
 /// The solution of a recurring system that needs only a few digits.
 struct RoughSolution {
   Array<float> x;
-  /// The multiple of x that the next solve starts from: that which the last one had best taken.
+  /// The multiple of x that the next solve starts from: the one that would have suited the last.
   float guess = 0;
   /// x · x
   double square = 0;
@@ -38,7 +39,8 @@ struct RoughSolution {
 /// accuracy is that of a solver all in double at half the memory traffic.
 class ConjugateGradients {
  public:
-  explicit ConjugateGradients(const FluxOperator& a);
+  explicit ConjugateGradients(WorkVectors& work)
+      : r_(work[0]), z_(work[1]), p_(work[2]), q_(work[3]) {}
 
   /// Improves x as a solution of A x = b.
   SolveReport solve(const FluxOperator& a, const Multigrid& multigrid, const Array<double>& b,
@@ -46,8 +48,6 @@ class ConjugateGradients {
 
   /// Where `solve_roughly` expects the residual of its guess.
   const Array<float>& residual() const { return r_; }
-  /// Vectors that are free between solves.
-  std::array<Array<float>, 3> scratch() const { return {z_, p_, q_}; }
   /// Solves A x = b all in single precision. `a` may be any operator over the same unknowns. The
   /// passes `afterwards` run on the solution while it is in cache.
   SolveReport solve_roughly(const FluxOperator& a, const Multigrid& multigrid,
@@ -60,9 +60,9 @@ class ConjugateGradients {
     /// What the single-precision vectors are in units of.
     double unit;
     double& first_rate;
-    /// Adds so many times p.
+    /// The pass that adds a multiple of the search direction p to the solution.
     std::function<Pass(float)> advance;
-    /// They follow the last of those.
+    /// Passes to run on the final solution.
     std::vector<Pass> afterwards;
     /// Recomputes r and returns its norm; none if r need not be.
     std::function<double()> refresh;
@@ -78,7 +78,7 @@ class ConjugateGradients {
   Array<float> r_, z_, p_, q_;
   /// What the single-precision vectors are in units of, to keep them in range.
   double unit_ = 1;
-  /// As in RoughSolution.
+  /// As `RoughSolution::first_rate`.
   double first_rate_ = 0.3;
 };
 

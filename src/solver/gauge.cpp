@@ -1,22 +1,14 @@
 #include "solver/gauge.hpp"
 
+#include <numeric>
+
 #include "solver/vector_algebra.hpp"
 
 namespace voxemi {
 
-Gauge::Gauge(const Mesh& mesh) {
-  std::vector<float> volume(mesh.unknowns.size());
-  for (const bool bath_only : {true, false}) {
-    mesh.unknowns.for_each_owned([&](int unknown) {
-      if (bath_only && mesh.region[unknown] != 0) return;
-      volume[unknown] = static_cast<float>(mesh.volume(unknown) / mesh.grid.voxel_volume());
-      total_volume_ += volume[unknown];
-    });
-    total_volume_ = mesh.comm().sum(total_volume_);
-    if (total_volume_ > 0) break;
-  }
-  volume_ = to_device("solver/gauge/volume", volume);
-}
+Gauge::Gauge(const std::vector<float>& volume, const Communicator& comm)
+    : volume_(to_device("solver/gauge/volume", volume)),
+      total_volume_(comm.sum(std::accumulate(volume.begin(), volume.end(), 0.0))) {}
 
 void Gauge::balance(const FluxOperator& a, const Array<double>& source) const {
   double* current = source.data();

@@ -2,17 +2,17 @@
 
 #include <vector>
 
-#include "mesh/mesh.hpp"
 #include "solver/flux_operator.hpp"
 
 namespace voxemi {
 
 /// With no held potential, the potentials are fixed only up to a constant and the sources must sum
-/// to zero. This holds the bath's mean potential at zero, and drains a small imbalance through it.
+/// to zero. This holds a weighted mean of the potential at zero, and drains a small imbalance with
+/// the same weights.
 class Gauge {
  public:
-  /// With no bath anywhere, the mean is that of all cells.
-  explicit Gauge(const Mesh& mesh);
+  /// `volume` has the weight of each owned unknown, and 0 for the others.
+  Gauge(const std::vector<float>& volume, const Communicator& comm);
 
   void balance(const FluxOperator& a, const Array<double>& source) const;
   /// Shifts the owned entries.
@@ -20,7 +20,7 @@ class Gauge {
 
  private:
   Array<float> volume_;
-  double total_volume_ = 0;
+  double total_volume_;
 };
 
 }  // namespace voxemi

@@ -13,17 +13,16 @@ std::vector<int> adjustable_slots(const MeshNetwork& network) {
 
 }  // namespace
 
-PotentialSolver::PotentialSolver(const Mesh& mesh, const MeshNetwork& network, bool floating,
-                                 const SolverSpec& spec)
+PotentialSolver::PotentialSolver(const MeshNetwork& network, const SolverSpec& spec,
+                                 WorkVectors& shared)
     : operator_(network.network, adjustable_slots(network)),
       elements_(count(network.element_slots)),
       held_links_(to_device("solver/held links", network.held_links)),
       held_conductances_(zeros<float>("solver/held conductances", held_links_.size())),
+      shared_(shared),
       spec_(spec),
       potential_(operator_.vector<double>("solver/potential")),
-      source_(operator_.vector<double>("solver/source")) {
-  if (floating) gauge_.emplace(mesh);
-}
+      source_(operator_.vector<double>("solver/source")) {}
 
 void PotentialSolver::start_from(const std::vector<double>& potential) {
   copy_to_device(potential_, potential);
@@ -37,11 +36,6 @@ void PotentialSolver::finish_potential() {
   largest_potential_ = operator_.comm().max(largest_potential_);
 }
 
-const Array<double>& PotentialSolver::new_source() {
-  fill_array(source_, 0.0);
-  return source_;
-}
-
 bool PotentialSolver::is_solved() {
   const double size = norm(operator_, source_);
   const auto left = operator_.vector<float>("solver/first residual");
@@ -49,12 +43,9 @@ bool PotentialSolver::is_solved() {
   return norm(operator_, left) <= 1e-13;
 }
 
-PotentialSolver::Work& PotentialSolver::work() {
-  return work_ ? *work_ : work_.emplace(Work{ConjugateGradients(operator_), WarmStart(operator_)});
-}
-
 SolveReport PotentialSolver::solve(const Multigrid& multigrid) {
-  auto& [cg, warm_start] = work();
+  if (!work_) work_.emplace(Work{ConjugateGradients(shared_), WarmStart(operator_)});
+  auto& [cg, warm_start] = *work_;
   if (gauge_) gauge_->balance(operator_, source_);
   const SolveReport report =
       cg.solve(operator_, multigrid, source_, potential_,

@@ -43,8 +43,8 @@ struct RowSum {
 template <class Add, class Amend>
 SparseRows make_rows(int rows, int columns, const Add& add, const Amend& amend) {
   SparseRows result{std::vector<int>(rows + 1), {}};
-  std::vector<std::vector<SparseEntry>> chunks(host_pieces(rows));
-  for_pieces_on_host(rows, [&](int begin, int end, int chunk) {
+  std::vector<std::vector<SparseEntry>> chunks(host_chunks(rows));
+  for_chunks_on_host(rows, [&](int begin, int end, int chunk) {
     RowSum sum{std::vector<int>(columns, -1), {}};
     for (int row = begin; row < end; ++row, sum.entries.clear()) {
       add(row, sum);

@@ -11,11 +11,12 @@ class StepControl {
  public:
   explicit StepControl(const Problem& problem);
 
-  /// After a step of `length` that ended at t and could have been `allowed` long.
-  double next_step(double t, double length, double allowed, const PassiveElements& interfaces,
-                   double ions_bend) const;
+  /// After a step of `length` that could have been `allowed` long. `curvature` is the largest of
+  /// the mechanisms' own.
+  double next_step(double length, double allowed, const PassiveElements& elements,
+                   double curvature) const;
 
-  StateVariable state() const { return state_of("slope", slope_); }
+  StateVariable state() const { return state_of("slope", {slope_}); }
 
  private:
   const Problem& problem_;

@@ -5,8 +5,8 @@
 //
 // Every stage solves, for v at its end,
 //
-//     C (v − known) / (share h) = L(v) + s + lead (s − the last step's s),
-//     known = v_back + reach (v_now − v_back),
+//     C (v − base) / (share h) = L(v) + s + current_extrapolation (s − the last step's s),
+//     base = v_back + v_extrapolation (v_now − v_back),
 //
 // where v_now is the latest v. v_back is v at the start of the last step in a first stage, and at
 // the start of this step in a second.
@@ -18,13 +18,13 @@ namespace voxemi {
 struct StageRule {
   /// When the stage ends, and its implicit weight, as shares of the step h.
   double end = 1, share = 1;
-  double reach = 1, lead = 0;
+  double v_extrapolation = 1, current_extrapolation = 0;
 };
 
 struct TimeScheme {
   std::vector<StageRule> stages;
-  /// The leak and s then take an Euler step first, and are no part of the stages.
-  bool explicit_membrane = false;
+  /// Whether the leak and s take an Euler step first, and are no part of the stages.
+  bool is_split = false;
 };
 
 /// Ballesteros, Cheviakov and Spiteri's splitting, of first order:
@@ -40,7 +40,7 @@ inline TimeScheme sdirk_scheme() {
   constexpr double gamma = 0.29289321881345248;
   StageRule first, second;
   first.end = first.share = second.share = gamma;
-  second.reach = (1 - gamma) / gamma;
+  second.v_extrapolation = (1 - gamma) / gamma;
   return {{first, second}};
 }
 
@@ -52,8 +52,8 @@ inline TimeScheme bdf2_scheme(double h, double h_last) {
   const double beta = (h + h_last) / (2 * h + h_last);
   StageRule only;
   only.share = beta;
-  only.reach = 1 + (1 - beta) * h / h_last;
-  only.lead = (1 - beta) / beta;
+  only.v_extrapolation = 1 + (1 - beta) * h / h_last;
+  only.current_extrapolation = (1 - beta) / beta;
   return {{only}};
 }
 

@@ -132,9 +132,10 @@ Recording record_run(const Case& c, bool quiet) {
           "with no active membrane and no exact solution, `converge` can only compare probes; add "
           "a [[probe]]");
     run.cells = cell_centers(problem);
-    run.probe_units = problem.probe_units;
-    for (int n = 0; n < count(c.probes); ++n)
-      run.probe_points.push_back(probe_point(c.probes[n], problem.probe_sites[n], problem.mesh));
+    for (const PlacedProbe& probe : problem.probes) {
+      run.probe_units.push_back(probe.field.unit);
+      run.probe_points.push_back(probe.point);
+    }
   };
   options.on_sample = [&](double t, const std::vector<double>& values) {
     run.times.push_back(t);
@@ -174,7 +175,7 @@ std::vector<Observable> observables_of(const Recording& run, const Recording& fi
 
   for (int n = 0, last = -1; n < count(c.probes); ++n) {
     const ProbeSummary& probe = run.summary.probes[n];
-    if (c.probes[n].reads == Probe::Reads::v) {
+    if (c.probes[n].quantity == "v") {
       add_beats(probe.name + ": ", {{{}, probe.activation, probe.apd90}}, c, list);
       const auto delay = [&](const Recording& of) {
         return std::abs(of.summary.probes[n].activation - of.summary.probes[last].activation);

@@ -85,12 +85,12 @@ TEST_CASE("on random lattices the operator is the plain matrix, symmetric and po
   const unsigned seed = GENERATE(range(1U, 41U));
   CAPTURE(seed);
   const Problem problem(random_lattice(seed));
-  PassiveElements interfaces(problem.mesh, problem.materials, problem.c.conductivity);
+  PassiveElements elements(problem.mesh, problem.materials, problem.c.conductivity);
   // Built for one stage and then changed to another, as a run does.
-  const MeshNetwork network = stage_network(problem, interfaces, {0.5, true});
+  const MeshNetwork network = stage_network(problem, elements, {0.5, true});
   FluxOperator a(network.network, network.element_slots);
-  interfaces.set_stage({0.03, true});
-  a.set_conductances(interfaces.conductance());
+  elements.set_stage({0.03, true});
+  a.set_conductances(elements.conductance());
 
   const Unknowns& unknowns = problem.mesh.unknowns;
   const Array<double> zero = a.vector<double>("test/zero");
@@ -113,8 +113,8 @@ TEST_CASE("on random lattices the multigrid cycle is symmetric and positive defi
   const unsigned seed = GENERATE(range(1U, 21U));
   CAPTURE(seed);
   const Problem problem(random_lattice(seed));
-  PassiveElements interfaces(problem.mesh, problem.materials, problem.c.conductivity);
-  const Network network = stage_network(problem, interfaces, {0.01, true}).network;
+  PassiveElements elements(problem.mesh, problem.materials, problem.c.conductivity);
+  const Network network = stage_network(problem, elements, {0.01, true}).network;
   const FluxOperator a(network);
   const Multigrid multigrid(network);
   const Array<float> scratch = a.vector<float>("test/scratch");
@@ -132,7 +132,7 @@ TEST_CASE("on random lattices no cell gains or loses current") {
   const Mesh& mesh = problem.mesh;
   Stepper stepper(problem);
   for (int step = 0; step < 2; ++step) {
-    const std::vector<double> current = to_host(stepper.interfaces().current());
+    const std::vector<double> current = to_host(stepper.elements().current());
     std::vector<double> net(mesh.cells() + 1);
     double gross = 0;
     for (int n = 0; n < count(current); ++n) {

@@ -8,8 +8,9 @@ using namespace voxemi;
 using namespace voxemi::test;
 
 TEST_CASE("steps land on the frames and the end, and are never longer than asked") {
-  const Schedule schedule(
-      shipped("passive-sheet", {"time={start=0.1, end=1.2, step=0.03}", "output.every=0.5"}));
+  const Case c =
+      shipped("passive-sheet", {"time={start=0.1, end=1.2, step=0.03}", "output.every=0.5"});
+  const Schedule schedule(c.time, c.output);
   std::vector<double> frames;
   int steps = 0;
   for (double t = 0.1; !schedule.is_over(t); ++steps) {

@@ -35,7 +35,7 @@ std::vector<double> final_jumps(const Case& c) {
   const Problem problem(c);
   Stepper stepper(problem);
   while (!problem.schedule.is_over(stepper.time())) stepper.advance();
-  return to_host(stepper.interfaces().v());
+  return to_host(stepper.elements().v());
 }
 
 std::vector<double> final_potentials(const Case& c) {
@@ -48,12 +48,13 @@ std::vector<double> final_potentials(const Case& c) {
 int iterations_from_zero(const Case& c) {
   const Problem problem(c);
   const Mesh& mesh = problem.mesh;
-  PassiveElements interfaces(mesh, problem.materials, problem.c.conductivity);
-  const Network network = stage_network(problem, interfaces, usual_stage(problem)).network;
-  const std::vector<float> conductance = to_host(interfaces.conductance());
+  PassiveElements elements(mesh, problem.materials, problem.c.conductivity);
+  const Network network = stage_network(problem, elements, usual_stage(problem)).network;
+  const std::vector<float> conductance = to_host(elements.conductance());
   const FluxOperator a(network);
   const Multigrid multigrid(network);
-  ConjugateGradients cg(a);
+  WorkVectors work(mesh.unknowns.size());
+  ConjugateGradients cg(work);
 
   int most = 0;
   for (const bool rough : {true, false}) {
