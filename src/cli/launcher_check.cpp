@@ -4,7 +4,7 @@
 
 #include <regex>
 
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/communicator.hpp"
 #include "platform/environment.hpp"
 #include "platform/format.hpp"

@@ -6,7 +6,7 @@
 #include "build_info.hpp"
 #include "cli/commands.hpp"
 #include "cli/launcher_check.hpp"
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/device.hpp"
 #include "platform/failure.hpp"
 #include "platform/format.hpp"

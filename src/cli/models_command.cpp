@@ -1,6 +1,6 @@
 
 #include "cli/commands.hpp"
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "kinetics/builtin.hpp"
 #include "kinetics/model_names.hpp"
 #include "platform/format.hpp"

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

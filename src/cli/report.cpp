@@ -1,7 +1,7 @@
 #include "cli/report.hpp"
 
 #include "cli/progress.hpp"
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "problem/memory_estimate.hpp"

@@ -1,7 +1,7 @@
 #include "cli/commands.hpp"
 
 #include "cli/report.hpp"
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {

@@ -3,7 +3,7 @@
 #include <map>
 #include <numeric>
 
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "geometry/build_mesh.hpp"
 #include "image/label_file.hpp"
 #include "mesh/measures.hpp"

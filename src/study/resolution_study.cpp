@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/format.hpp"
 #include "study/error_estimate.hpp"
 #include "study/study.hpp"

@@ -1,6 +1,6 @@
 
 #include "cli/commands.hpp"
-#include "cli/table.hpp"
+#include "study/table.hpp"
 #include "platform/communicator.hpp"
 #include "platform/format.hpp"
 #include "study/image_case.hpp"

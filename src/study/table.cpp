@@ -1,4 +1,4 @@
-#include "cli/table.hpp"
+#include "study/table.hpp"
 
 #include <algorithm>
 #include <iostream>
