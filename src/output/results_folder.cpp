@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 constexpr const char* case_mark =
     "# Written by voxemi: the case with every default and setting filled in.";
 
-/// The files in a folder that have the name of one of ours, but for case.toml.
+/// The files in a folder that have the name of a result file, other than case.toml.
 std::vector<Path> result_files(const Path& folder) {
   static const std::regex ours(
       R"((summary\.json|(probes|cells|beats|convergence|scaling)\.csv|(geometry|maps|checkpoint)\.h5|)"
@@ -78,11 +78,18 @@ void check_contents(const Path& folder, const Destination& destination) {
 
 }  // namespace
 
+Path reserve_folder(const Destination& destination) {
+  if (destination.resume) return named_folder(destination);
+  make_folder("results");
+  return create_free_folder(destination.name);
+}
+
 ResultsFolder::ResultsFolder(const Destination& destination, const Communicator& comm) {
   comm.on_root([&] { claim(destination); });
   const Path on_root = comm.broadcast(path_);
   path_ = destination.folder.value_or(on_root);
   if (comm.size() > 1) require_shared(comm);
+  if (destination.on_claim) destination.on_claim(path_);
 }
 
 void ResultsFolder::claim(const Destination& destination) {
@@ -123,12 +130,12 @@ void ResultsFolder::require_shared(const Communicator& comm) const {
 }
 
 ResultsFolder::MadeFolders::~MadeFolders() {
-  // This removes a folder only if it is empty.
+  // rmdir removes a folder only if it is empty.
   for (const Path& folder : *this) rmdir(folder.c_str());
 }
 
 void ResultsFolder::start_afresh(const std::string& resolved_case) const {
-  // The checkpoint goes first, so that it never outlives the files that it relies on.
+  // The checkpoint is removed first, so that it never outlives the files that it relies on.
   remove_file(path_ / checkpoint_name);
   for (const Path& file : result_files(path_)) remove_file(file);
   write_case(path_, resolved_case);

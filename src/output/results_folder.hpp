@@ -2,6 +2,7 @@
 
 // Which folder a run writes to, and which files in it are voxemi's.
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,22 +18,30 @@ struct Destination {
   std::optional<Path> folder;
   std::string name;
   bool overwrite = false, resume = false;
+  /// If set, it is called with the folder once a `ResultsFolder` holds it.
+  std::function<void(const Path&)> on_claim;
 };
 
-/// A destination's folder, held against other runs. It is made if need be, and removed again if
-/// nothing was written to it.
+/// The default folder for a destination's name, for a caller that puts files there before the run.
+/// It makes the next free one, so that no other run takes it. To resume, it only names the last.
+Path reserve_folder(const Destination& destination);
+
+/// A destination's folder, locked against other runs for as long as this object lives. It is made
+/// if need be, and removed again if nothing was written to it.
 class ResultsFolder {
  public:
-  /// Refuses a folder that holds results that may not be replaced, or other people's files under
-  /// the names of ours, or that another run holds, or that not all processes see. Collective.
+  /// Collective. Refuses a folder that holds results which may not be replaced, or a user's own
+  /// files with the names of result files. Also refuses one that another run has locked, or that
+  /// not all processes see.
   ResultsFolder(const Destination& destination, const Communicator& comm);
 
   const Path& path() const { return path_; }
-  /// On the root: removes earlier results, and marks the folder as ours with `case.toml`.
+  /// Call it on the root. Removes earlier results, and marks the folder as voxemi's with
+  /// `case.toml`.
   void start_afresh(const std::string& resolved_case) const;
 
  private:
-  /// The folders that were made for it, innermost first.
+  /// The folders that had to be made, innermost first. The destructor removes those still empty.
   struct MadeFolders : std::vector<Path> {
     MadeFolders() = default;
     MadeFolders(const MadeFolders&) = delete;

@@ -13,14 +13,14 @@
 namespace voxemi {
 namespace {
 
-/// Voxels with their ghosts and padding.
+/// The length of an array over the whole grid: its voxels, ghost layers and padding.
 double array_entries(const GeometrySpec& geometry) {
   return (all_voxels_along(geometry, 0) + 1 + Box::alignment) *
          (all_voxels_along(geometry, 1) + 2) *
          (geometry.dimension == 3 ? all_voxels_along(geometry, 2) + 2 : 1);
 }
 
-/// The voxel faces of the box around a shape: about as many as its surface has elements.
+/// Estimates how many elements a shape's surface has, from the voxel faces on its bounding box.
 double faces_around(const Shape& shape, const GeometrySpec& geometry) {
   if (shape.morphology) return 0;
   if (!shape.parts.empty()) {
@@ -39,14 +39,15 @@ double faces_around(const Shape& shape, const GeometrySpec& geometry) {
   const double box = 2 * (voxels[1] * voxels[2] + voxels[0] * voxels[2] +
                           (geometry.dimension == 3 ? voxels[0] * voxels[1] : 0));
   if (shape.radius == 0) return box;
-  // A slanting rod fills little of its box.
+  // A slanting rod fills little of its bounding box, so its own area limits the count.
   const double finest = least(geometry.spacing, geometry.dimension);
   return std::min(box, 10 * shape.radius * (norm(shape.second - shape.first) + 2 * shape.radius) /
                            (finest * finest));
 }
 
-/// Per element, for the largest model of the case. One from a file is taken to have 50 states.
-/// Where elements share states, one in four is taken to have its own at any time.
+/// The bytes per element for the states of the case's largest membrane model. A model from a file
+/// is assumed to have 50 states. Where elements share states, one element in four is assumed to
+/// have its own at any time.
 double state_bytes(const Case& c) {
   int states = 0;
   for (const InterfaceLayer& layer : c.membrane) {
@@ -58,10 +59,13 @@ double state_bytes(const Case& c) {
   return states > 0 ? 70 + 11 * states * (c.solver.patch_tolerance > 0 ? 0.25 : 1) : 0;
 }
 
-/// What moving ions add for each entry of an array, and for each element.
+/// With an image or a far bath, the multigrid takes more memory for each voxel.
+bool has_large_multigrid(const Case& c) { return c.geometry.image || norm(c.geometry.far) > 0; }
+
+/// The bytes that electrodiffusion adds for each entry of a grid array, and for each element.
 double ion_bytes_per_entry(const Case& c) {
   if (!c.ions) return 0;
-  const double multigrid = c.geometry.image || norm(c.geometry.far) > 0 ? 40 : 16;
+  const double multigrid = has_large_multigrid(c) ? 40 : 16;
   return 20 + 16.0 * count(c.ions->species) + (c.time.adaptive ? 3 : 1) * multigrid;
 }
 double ion_bytes_per_element(const Case& c) {
@@ -86,7 +90,8 @@ double surface_memory(const Case& c, std::int64_t elements) {
     for (const double length : {body.first[axis] - geometry.lower[axis], 2 * body.second[axis],
                                 geometry.lattice->pitch()[axis]})
       aligned = aligned && std::abs(std::remainder(length / geometry.spacing[axis], 1)) < 1e-6;
-  // A face with a cleft has membrane on both sides, and a junction and a film between them.
+  // Clefts add elements: where cells touch, each keeps its membrane, with a junction and the cleft
+  // itself between them.
   return (c.cleft.empty() ? 1 : 1.8) * geometry.lattice->size() *
          (per_cell + (aligned ? per_face : per_cut_voxel) * 1.2 * faces_around(body, geometry));
 }
@@ -94,17 +99,14 @@ double surface_memory(const Case& c, std::int64_t elements) {
 }  // namespace
 
 double estimate_memory(const Case& c, std::int64_t elements) {
-  const double program = 40e6, per_entry = c.exact                                        ? 125
-                                           : c.geometry.image || norm(c.geometry.far) > 0 ? 150
-                                                                                          : 95;
+  const double program = 40e6, per_entry = c.exact ? 125 : has_large_multigrid(c) ? 150 : 95;
   return program + (per_entry + ion_bytes_per_entry(c)) * array_entries(c.geometry) +
          surface_memory(c, elements);
 }
 
 double estimate_device_memory(const Case& c, std::int64_t elements) {
   // An adaptive run keeps three sets of multigrid levels.
-  const double per_entry = (c.exact ? 90 : 78) +
-                           (c.geometry.image || norm(c.geometry.far) > 0 ? 25 : 0) +
+  const double per_entry = (c.exact ? 90 : 78) + (has_large_multigrid(c) ? 25 : 0) +
                            (c.time.adaptive ? 15 : 0) + ion_bytes_per_entry(c);
   return 1e6 + per_entry * array_entries(c.geometry) + 0.75 * surface_memory(c, elements);
 }
@@ -115,25 +117,25 @@ void require_memory(const Case& c, const Communicator& comm, std::int64_t elemen
       fmt::format("a grid of {:.9g} × {:.9g} × {:.9g} voxels", all_voxels_along(geometry, 0),
                   all_voxels_along(geometry, 1), all_voxels_along(geometry, 2));
   const auto require = [&](double needed, const Allowance& share, const char* kind) {
-    // The ranks' parts are equal, so the one with the least room decides.
+    // Every rank holds an equal part of the grid, so the rank with the least memory sets the limit.
     const double available = comm.size() * comm.min(share.amount);
     if (needed <= available) return;
     const bool is_tightest = comm.size() * share.amount == available;
     const std::string source = is_tightest ? share.source + "\n" : "";
     const std::vector<char> sources = comm.gather(std::vector(source.begin(), source.end()));
-    geometry.spacing_origin.refuse(fmt::format(
+    throw MemoryRefusal(geometry.spacing_origin.describe(fmt::format(
         "{} needs about {} of {}, and {} is available ({}); use a larger spacing, a smaller box, "
         "or more {}",
         grid, format_bytes(needed), kind, format_bytes(std::max(available, 0.0)),
         std::string(sources.begin(), std::find(sources.begin(), sources.end(), '\n')),
-        has_device() ? "nodes or GPUs" : "nodes"));
+        has_device() ? "nodes or GPUs" : "nodes")));
   };
   require(estimate_memory(c, elements), memory_share(comm), "memory");
   if (has_device())
     require(estimate_device_memory(c, elements),
             shares_of({device_memory().value_or(Allowance{HUGE_VAL})}, comm).front(),
             "the device's memory");
-  // Three faces per entry must fit the 32-bit indices of a process.
+  // A process numbers its voxel faces, three for each array entry, with 32-bit indices.
   const double ranks = std::ceil(array_entries(geometry) / 5e8);
   if (ranks > comm.size())
     geometry.spacing_origin.refuse(
