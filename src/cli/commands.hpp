@@ -1,36 +1,31 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include "image/image_choice.hpp"
-#include "output/results_folder.hpp"
+#include "study/starter_case.hpp"
 
 namespace voxemi {
 
+/// The command line of any command.
 struct Arguments {
-  std::string case_file, model, kind;
+  std::string case_file, model;
   std::vector<std::string> settings;
   Destination destination;
-  bool quiet = false, progress_lines = false;
-  int levels = 3;
-  std::string refine = "both";
-  /// For a case with no exact solution: the error to stay within, and in what. Empty if not given.
-  std::string tolerance;
-  std::vector<std::string> measures;
+  bool quiet = false, progress_lines = false, events = false;
+  Refinement refinement;
   std::vector<int> cells;
-  /// For `init --image`. The sizes are as a case would give them, or empty.
-  ImageChoice image;
-  std::vector<std::string> voxel_size;
+  StarterOptions starter;
 };
 
-// Each returns the exit status.
+/// Returns the exit status, which is not 0 if a signal stopped the run.
 int run_command(const Arguments& arguments);
-int check_command(const Arguments& arguments);
-int converge_command(const Arguments& arguments);
-int scale_command(const Arguments& arguments);
-int serve_command(const Arguments& arguments);
-int models_command(const Arguments& arguments);
-int init_command(const Arguments& arguments);
+void check_command(const Arguments& arguments);
+void converge_command(const Arguments& arguments);
+void scale_command(const Arguments& arguments);
+void init_command(const Arguments& arguments);
+void serve_command(const Arguments& arguments);
+void models_command(const Arguments& arguments);
+
+/// A launcher such as srun may start several tasks that MPI does not join, so that each runs the
+/// whole case. Refuses that, unless the tasks look like separate runs that the user intended.
+void check_launcher(const Arguments& arguments);
 
 }  // namespace voxemi

@@ -1,11 +1,8 @@
-#include "cli/launcher_check.hpp"
-
 #include <unistd.h>
 
 #include <regex>
 
-#include "study/table.hpp"
-#include "platform/communicator.hpp"
+#include "cli/messages.hpp"
 #include "platform/environment.hpp"
 #include "platform/format.hpp"
 #include "platform/system.hpp"
@@ -17,7 +14,8 @@ namespace {
 struct Launch {
   const char *launcher, *remedy;
   long tasks, number;
-  /// A script between the launcher and the program may give each task its own work.
+  /// Whether the launcher started this program itself. A script in between may give each task a
+  /// run of its own.
   bool is_direct;
 };
 
@@ -26,7 +24,7 @@ Launch find_launch() {
   if (const long tasks = whole_setting("OMPI_COMM_WORLD_SIZE"); tasks > 1)
     return {"mpirun", other_mpi, tasks, whole_setting("OMPI_COMM_WORLD_RANK"), true};
   const long number = whole_setting("SLURM_PROCID"), task_process = whole_setting("SLURM_TASK_PID");
-  // A batch script has SLURM_NTASKS too, but is no step.
+  // SLURM_NTASKS is set in a batch script too, so it counts only in a job step that srun started.
   const bool is_step = number > 0 || !setting("SLURM_STEP_ID", setting("SLURM_STEPID")).empty();
   const long step_tasks = whole_setting("SLURM_STEP_NUM_TASKS");
   if (const long tasks = step_tasks > 0 ? step_tasks
@@ -53,10 +51,11 @@ void check_launcher(const Arguments& arguments) {
       "they are separate runs, set VOXEMI_SEPARATE_RUNS=1",
       launch.launcher, launch.tasks,
       mpi_version() == "none" ? "build voxemi with MPI" : launch.remedy);
+  // A folder that is named with the task's number shows that the runs are meant to be separate.
   const std::string folder = arguments.destination.folder.value_or("").filename();
   const std::regex own_number(fmt::format("(^|[^0-9])0*{}($|[^0-9])", launch.number));
   if (launch.is_direct && !std::regex_search(folder, own_number)) throw InputError(problem);
-  print_aside("note: " + problem + "\n");
+  tell_note(arguments, problem);
 }
 
 }  // namespace voxemi

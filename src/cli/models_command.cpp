@@ -1,9 +1,8 @@
-
-#include "cli/commands.hpp"
-#include "study/table.hpp"
+#include "cli/messages.hpp"
 #include "kinetics/builtin.hpp"
 #include "kinetics/model_names.hpp"
 #include "platform/format.hpp"
+#include "study/table.hpp"
 
 namespace voxemi {
 namespace {
@@ -17,7 +16,7 @@ std::string list_variables(const char* heading, const kernel::Variable* variable
   return "\n" + format_table(rows);
 }
 
-/// What else probes and frames may name.
+/// The variables other than states and parameters, which probes and frames may name too.
 std::string list_computed(const kernel::Model& model) {
   const std::vector<std::string> names = variable_names(model, Among::all);
   Table rows{{"variable", "unit", "full name"}};
@@ -28,7 +27,7 @@ std::string list_computed(const kernel::Model& model) {
 
 }  // namespace
 
-int models_command(const Arguments& arguments) {
+void models_command(const Arguments& arguments) {
   const std::string passive = "A linear leak, set by `resistance` (kΩ·cm²) and `rest` (mV)";
   if (arguments.model.empty()) {
     Table rows{{"model", "states", "source"}, {"passive", "0", passive}};
@@ -47,7 +46,6 @@ int models_command(const Arguments& arguments) {
         list_variables("parameter", model.parameters(), variable_names(model, Among::parameters)) +
         list_computed(model));
   }
-  return 0;
 }
 
 }  // namespace voxemi

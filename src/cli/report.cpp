@@ -1,10 +1,8 @@
-#include "cli/report.hpp"
-
-#include "cli/progress.hpp"
-#include "study/table.hpp"
+#include "cli/messages.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "problem/memory_estimate.hpp"
+#include "study/table.hpp"
 
 namespace voxemi {
 namespace {
@@ -36,15 +34,12 @@ std::string describe_ions(const IonSpec& ions, const IonPlan& plan, bool has_cel
   std::vector<std::string> names;
   names.reserve(ions.species.size());
   for (const Species& species : ions.species) names.push_back(species.name);
-  const auto in_case_units = [](double sigma) {
-    return sigma / UnitSystem().conductivity_factor();
-  };
-  return fmt::format(
-      "{} at {:g} K, which conduct {:.4g} mS/cm in the bath{}", fmt::join(names, ", "),
-      ions.temperature, in_case_units(plan.typical.extracellular),
-      !has_cells
-          ? ""
-          : fmt::format(" and {:.4g} in the cells", in_case_units(plan.typical.intracellular)));
+  const double factor = UnitSystem().conductivity_factor();
+  const std::string in_cells =
+      fmt::format(" and {:.4g} in the cells", plan.typical.intracellular / factor);
+  return fmt::format("{} at {:g} K, which conduct {:.4g} mS/cm in the bath{}",
+                     fmt::join(names, ", "), ions.temperature, plan.typical.extracellular / factor,
+                     has_cells ? in_cells : "");
 }
 
 std::string describe_species(const std::vector<SpeciesSummary>& species) {
@@ -64,55 +59,45 @@ std::string describe_problem(const Problem& problem) {
   const auto axes = [&](const auto& values) {
     return fmt::join(values.begin(), values.begin() + grid.dimension, " × ");
   };
-  const std::string area = c.units.suffix(grid.dimension == 3 ? "µm²" : "µm");
-  Table rows({{"grid", fmt::format("{} = {} voxels of {:g}{}", axes(grid.size), grid.voxels(),
-                                   axes(grid.spacing), c.units.suffix("µm"))},
-              {"box", fmt::format("{} to {}", c.describe_point(c.geometry.lower),
-                                  c.describe_point(c.geometry.upper))},
-              {"unknowns", std::to_string(m.unknowns)},
-              {"cells",
-               fmt::format("{}, with {} touching pairs", problem.mesh.cells(), m.junctions.size())},
-              {"membrane area",
-               fmt::format("{:g}{} in {} elements", m.membrane_area, area, m.membrane_elements)},
-              {"gap area", fmt::format("{:g}{} in {} elements", m.gap_area, area, m.gap_elements)},
-              {"time", fmt::format("{:g} to {:g}{} in {}{} steps", c.time.start, c.time.end,
-                                   c.units.suffix("ms"), c.time.adaptive ? "at most " : "",
-                                   problem.schedule.steps())},
-              {"memory", fmt::format("about {}", format_bytes(estimate_memory(
-                                                     c, m.membrane_elements + m.gap_elements)))}});
+  const std::string area_unit = c.units.suffix(grid.dimension == 3 ? "µm²" : "µm");
+  Table rows;
+  const auto add = [&](const char* name, const std::string& text) { rows.push_back({name, text}); };
+  const auto add_surface = [&](const char* name, double area, std::int64_t elements) {
+    add(name, fmt::format("{:g}{} in {} elements", area, area_unit, elements));
+  };
+  if (const std::optional<LabelImage>& image = c.geometry.image) {
+    add("image", fmt::format("{} ({}), {} voxels", image->choice.file, image->description,
+                             axes(image->size)));
+    add("voxel size", fmt::format("{:g}{}, from {}", axes(image->voxel_size), c.units.suffix("µm"),
+                                  image->voxel_size_source));
+  }
+  add("grid", fmt::format("{} = {} voxels of {:g}{}", axes(grid.size), grid.voxels(),
+                          axes(grid.spacing), c.units.suffix("µm")));
+  add("box", c.describe_point(c.geometry.lower) + " to " + c.describe_point(c.geometry.upper));
   if (grid.has_far())
-    rows.insert(rows.begin() + 2,
-                {"far bath", fmt::format("to {} and {}, in the grid's outer layers",
-                                         c.describe_point(grid.point({})),
-                                         c.describe_point(grid.point(to_vec(grid.size))))});
-  for (const std::string& neuron : problem.neurons) rows.insert(rows.end() - 2, {"neuron", neuron});
-  if (problem.mesh.has_clefts)
-    rows.insert(rows.end() - 2, {"cleft area", fmt::format("{:g}{} in {} elements", m.cleft_area,
-                                                           area, m.cleft_elements)});
-  if (has_device())
-    rows.back().back() +=
-        fmt::format(", and {} on the device",
-                    format_bytes(estimate_device_memory(c, m.membrane_elements + m.gap_elements)));
+    add("far bath",
+        fmt::format("to {} and {}, in the grid's outer layers", c.describe_point(grid.point({})),
+                    c.describe_point(grid.point(to_vec(grid.size)))));
+  add("unknowns", std::to_string(m.unknowns));
+  add("cells", fmt::format("{}, with {} touching pairs", problem.mesh.cells(), m.junctions.size()));
+  add_surface("membrane area", m.membrane_area, m.membrane_elements);
+  add_surface("gap area", m.gap_area, m.gap_elements);
+  for (const std::string& neuron : problem.neurons) add("neuron", neuron);
+  if (problem.mesh.has_clefts) add_surface("cleft area", m.cleft_area, m.cleft_elements);
   for (const Kinetics& kinetics : problem.materials.kinetics) {
     const Table::value_type row{"model", kinetics.description};
-    if (std::find(rows.begin(), rows.end(), row) == rows.end()) rows.insert(rows.end() - 2, row);
+    if (std::find(rows.begin(), rows.end(), row) == rows.end()) rows.push_back(row);
   }
-  if (c.ions)
-    rows.insert(rows.end() - 2,
-                {"ions", describe_ions(*c.ions, problem.ions, problem.mesh.cells() > 0)});
-  if (const std::optional<LabelImage>& image = c.geometry.image)
-    rows.insert(rows.begin(),
-                {{"image", fmt::format("{} ({}), {} voxels", image->choice.file, image->description,
-                                       axes(image->size))},
-                 {"voxel size", fmt::format("{:g}{}, from {}", axes(image->voxel_size),
-                                            c.units.suffix("µm"), image->voxel_size_source)}});
-  return format_table(rows);
-}
-
-std::string describe_notes(const std::vector<std::string>& notes) {
-  std::string text;
-  for (const std::string& note : notes) text += fmt::format("note: {}\n", note);
-  return text;
+  if (c.ions) add("ions", describe_ions(*c.ions, problem.ions, problem.mesh.cells() > 0));
+  add("time",
+      fmt::format("{:g} to {:g}{} in {}{} steps", c.time.start, c.time.end, c.units.suffix("ms"),
+                  c.time.adaptive ? "at most " : "", problem.schedule.steps()));
+  const std::int64_t elements = m.membrane_elements + m.gap_elements;
+  std::string memory = "about " + format_bytes(estimate_memory(c, elements));
+  if (has_device())
+    memory += ", and " + format_bytes(estimate_device_memory(c, elements)) + " on the device";
+  add("memory", memory);
+  return (c.title.empty() ? "" : c.title + "\n") + format_table(rows);
 }
 
 std::string describe_result(const RunResult& result) {
@@ -134,19 +119,6 @@ std::string describe_result(const RunResult& result) {
     text += format_table(rows) + describe_last_beats(s.probes);
   }
   return text + fmt::format("results are in {}\n", result.folder.string());
-}
-
-RunResult run_with_progress(const Case& c, RunOptions options, bool quiet, bool as_lines) {
-  std::optional<Progress> progress(std::in_place, c, as_lines);
-  options.on_start = [&, first = options.on_start](const Problem& problem) {
-    if (first) first(problem);
-    print_aside(describe_notes(problem.notes));
-  };
-  if (!quiet || as_lines) options.on_step = [&](double t) { progress->show(t); };
-  RunResult result = run_case(c, options);
-  progress.reset();
-  print_aside(describe_notes(result.summary.notes));
-  return result;
 }
 
 }  // namespace voxemi

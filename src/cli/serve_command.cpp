@@ -1,20 +1,17 @@
 // `voxemi serve` steps a Simulation for the Python package.
 //
 // A request is one line on standard input: a JSON list of a verb and its arguments. The answer is
-// one line on standard output: a JSON object, followed for a field by its doubles. The first answer
-// comes unasked, once the case is set up.
+// one line on standard output: a JSON object. A field's values follow that line as raw doubles. The
+// first answer comes unasked, once the case is set up.
 
 #include <iostream>
-#include <nlohmann/json.hpp>
 
-#include "cli/commands.hpp"
+#include "cli/messages.hpp"
 #include "platform/stopwatch.hpp"
 #include "voxemi/simulation.hpp"
 
 namespace voxemi {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 Json describe_probes(const Simulation& simulation) {
   Json probes = Json::object();
@@ -28,8 +25,8 @@ Json describe_probes(const Simulation& simulation) {
   return probes;
 }
 
-/// It comes back after a moment, so that the caller can be interrupted. Returns whether it is
-/// there.
+/// Steps towards the time `limit` for at most about 0.1 s, so that the caller can be interrupted.
+/// Returns whether the simulation has reached `limit` or its end.
 bool step_for_a_moment(Simulation& simulation, double limit) {
   for (const Stopwatch watch; watch.seconds() < 0.1;) {
     const double before = simulation.time();
@@ -63,7 +60,7 @@ Json perform(const Json& request, Simulation& simulation, std::vector<double>& v
 void answer(Json reply, const Simulation& simulation, const std::vector<double>& values) {
   reply["time"] = simulation.time();
   reply["finished"] = simulation.finished();
-  std::cout << reply.dump(-1, ' ', false, Json::error_handler_t::replace) << '\n';
+  std::cout << json_line(reply);
   std::cout.write(reinterpret_cast<const char*>(values.data()),
                   static_cast<std::streamsize>(values.size() * sizeof(double)));
   std::cout.flush();
@@ -71,7 +68,7 @@ void answer(Json reply, const Simulation& simulation, const std::vector<double>&
 
 }  // namespace
 
-int serve_command(const Arguments& arguments) {
+void serve_command(const Arguments& arguments) {
   if (Communicator::world().size() > 1)
     throw InputError("`voxemi serve` runs on one rank; start it without a launcher");
   Simulation simulation(arguments.case_file, arguments.settings);
@@ -88,7 +85,6 @@ int serve_command(const Arguments& arguments) {
     }
     answer(reply, simulation, values);
   }
-  return 0;
 }
 
 }  // namespace voxemi

@@ -1,22 +1,21 @@
-#include "study/image_case.hpp"
-
 #include <map>
 #include <numeric>
 
-#include "study/table.hpp"
 #include "geometry/build_mesh.hpp"
 #include "image/label_file.hpp"
 #include "mesh/measures.hpp"
 #include "platform/format.hpp"
+#include "study/starter_case.hpp"
 #include "study/wave_plan.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
 namespace {
 
-/// The image's voxels that a run of a minute or two can have. A monolayer gets four layers.
+/// The most grid voxels within a 2D and a 3D image for a run of a minute or two. The 2D figure is
+/// lower because such an image becomes a monolayer, whose grid has four layers.
 constexpr double affordable_pixels = 300e3, affordable_voxels = 1.1e6;
-/// In µm. It sets the scale of an image that has none.
+/// In µm. An image with no voxel size is scaled so that its typical cell is this wide.
 constexpr double usual_cell_diameter = 20;
 
 std::string toml_string(const std::string& text) {
@@ -34,7 +33,7 @@ std::string commented(const std::string& line, const std::string& comment) {
   return fmt::format("{:<31} # {}\n", line, comment);
 }
 
-/// What the labels themselves say.
+/// What an image's header and labels show: the bath's label, and whether it is a binary mask.
 struct Survey {
   ImageHeader header;
   int dimension = 3;
@@ -60,7 +59,8 @@ Survey survey(const ImageChoice& choice) {
     ++entry->second;
     ++all_on_sides;
   });
-  // With no 0, the bath is a negative label, or one that takes most of the image's sides.
+  // The bath is the lowest label if that is negative. In an image with no 0, it is a label that
+  // covers most of the image's sides. Otherwise it is 0.
   const auto commonest =
       std::max_element(on_sides.begin(), on_sides.end(),
                        [](const auto& a, const auto& b) { return a.second < b.second; });
@@ -74,7 +74,8 @@ Survey survey(const ImageChoice& choice) {
   return found;
 }
 
-/// Whole multiples of the voxel, as even as they can be, for a grid that is affordable.
+/// The finest affordable spacing that is a whole multiple of the image's voxel along each axis, and
+/// as near to equal along all axes as that allows.
 Vec3 affordable_spacing(const Survey& image, const Vec3& voxel) {
   for (double wanted = least(voxel, image.dimension);; wanted *= 1.05) {
     Vec3 spacing;
@@ -89,7 +90,7 @@ Vec3 affordable_spacing(const Survey& image, const Vec3& voxel) {
   }
 }
 
-/// Half of the cells' volume is in cells of at most this diameter.
+/// The median diameter by volume: half of the cells' volume is in cells no wider than this.
 double typical_diameter(const Mesh& mesh) {
   std::vector<double> volumes = measure(mesh).volume;
   volumes.erase(volumes.begin());
@@ -102,8 +103,8 @@ double typical_diameter(const Mesh& mesh) {
 
 class ImageCase {
  public:
-  ImageCase(const Arguments& arguments, const Path& file)
-      : arguments_(arguments), file_(file), image_(survey(arguments.image)) {}
+  ImageCase(const StarterOptions& options, const Path& file, const Remark& note)
+      : options_(options), file_(file), note_(note), image_(survey(options.image)) {}
 
   std::string text() {
     choose_voxel_size();
@@ -111,7 +112,7 @@ class ImageCase {
     const WavePlan plan = plan_wave(build_mesh(parse(tissue), Communicator()).mesh);
     return fmt::format(
         "title = {}\n\n{}{}",
-        toml_string("A wave through " + Path(arguments_.image.file).filename().string()), tissue,
+        toml_string("A wave through " + Path(options_.image.file).filename().string()), tissue,
         protocol(plan));
   }
 
@@ -123,14 +124,12 @@ class ImageCase {
     return fmt::format("[{}]", fmt::join(entries, ", "));
   }
 
-  static void note(const std::string& text) { print_aside("note: " + text + "\n"); }
-
   Case parse(const std::string& tables, const std::vector<std::string>& settings = {}) const {
     return parse_case("time = { end = 1, step = 1 }\n" + tables, file_.string(), settings);
   }
 
   std::string geometry_head() const {
-    const ImageChoice& choice = arguments_.image;
+    const ImageChoice& choice = options_.image;
     const Path image = std::filesystem::absolute(choice.file).lexically_normal(),
                relative = image.lexically_relative(
                    std::filesystem::absolute(file_).lexically_normal().parent_path());
@@ -149,10 +148,10 @@ class ImageCase {
     return text;
   }
 
-  /// The case reader knows the units.
+  /// The value of --voxel-size in µm. It goes through the case reader, which converts units.
   Vec3 given_voxel_size() const {
     std::vector<std::string> sizes;
-    for (const std::string& size : arguments_.voxel_size)
+    for (const std::string& size : options_.voxel_size)
       sizes.push_back(size.find_first_not_of("0123456789.eE+- ") == std::string::npos
                           ? toml_string(size + " um")
                           : toml_string(size));
@@ -168,7 +167,7 @@ class ImageCase {
   }
 
   void choose_voxel_size() {
-    const bool is_given = !arguments_.voxel_size.empty();
+    const bool is_given = !options_.voxel_size.empty();
     voxel_ = is_given ? given_voxel_size() : image_.header.voxel_size;
     voxel_source_ = is_given ? "as given" : "from " + image_.header.voxel_size_source;
     const bool is_known = voxel_[0] > 0 && voxel_[1] > 0;
@@ -176,9 +175,10 @@ class ImageCase {
     if (image_.dimension == 3 && voxel_[2] == 0) {
       voxel_[2] = voxel_[0];
       voxel_source_ += "; z is a GUESS";
-      note(arguments_.image.file +
-           " gives no distance between its slices, so it is taken to be a pixel's size; correct it "
-           "with --voxel-size X,Y,Z");
+      note_(
+          options_.image.file +
+          " gives no distance between its slices, so it is taken to be a pixel's size; correct it "
+          "with --voxel-size X,Y,Z");
     }
     diameter_ = typical_diameter(
         build_mesh(parse(geometry_head() + physics(),
@@ -190,16 +190,16 @@ class ImageCase {
     voxel_ = two_digits(usual_cell_diameter / diameter_) * voxel_;
     diameter_ = usual_cell_diameter;
     voxel_source_ = fmt::format("a GUESS that makes cells {:g} µm across: correct it", diameter_);
-    note(
+    note_(
         fmt::format("{} gives no voxel size, so {:g} µm is assumed, which makes a typical cell "
                     "{:g} µm across; give the true one with --voxel-size",
-                    arguments_.image.file, voxel_[0], diameter_));
+                    options_.image.file, voxel_[0], diameter_));
   }
 
   std::string grid_and_geometry() const {
     if (image_.background != 0)
-      note(fmt::format("the label {} is taken for the bath; if it is a cell, remove `background`",
-                       image_.background));
+      note_(fmt::format("the label {} is taken for the bath; if it is a cell, remove `background`",
+                        image_.background));
     const Vec3 spacing = affordable_spacing(image_, voxel_);
     const double thickness = two_digits(std::min(10.0, diameter_ / 2));
     const std::string grid =
@@ -209,7 +209,7 @@ class ImageCase {
     const bool is_coarser = spacing[0] > voxel_[0] || spacing[1] > voxel_[1] ||
                             (image_.dimension == 3 && spacing[2] > voxel_[2]);
     if (is_coarser && diameter_ < 5 * largest(spacing, image_.dimension))
-      note(
+      note_(
           "a grid that runs in minutes leaves a cell under five voxels across; crop the image, or "
           "make grid.spacing smaller");
     std::string text =
@@ -229,22 +229,12 @@ class ImageCase {
   }
 
   static std::string physics() {
-    return R"(
-[conductivity]
-intracellular = 4
-extracellular = 20
-
-[membrane]
-model = "gray-pathmanathan-2016"    # `voxemi models` lists them; or a .cellml or .mmt file
-
-[boundary]
-all = { potential = 0 }
-)";
+    return starter_materials + std::string("\n[boundary]\nall = { potential = 0 }\n");
   }
 
   std::string protocol(const WavePlan& plan) const {
     if (plan.reached < plan.cells)
-      note(
+      note_(
           fmt::format("{} of the {} cells touch the stimulated ones, directly or through others, "
                       "and the wave reaches only those",
                       plan.reached, plan.cells));
@@ -271,8 +261,9 @@ duration = 0.5
            commented(fmt::format("every = {:g}", plan.end / 10), "between frames");
   }
 
-  const Arguments& arguments_;
+  const StarterOptions& options_;
   const Path& file_;
+  const Remark& note_;
   Survey image_;
   Vec3 voxel_;
   std::string voxel_source_;
@@ -281,13 +272,13 @@ duration = 0.5
 
 }  // namespace
 
-std::string case_for_image(const Arguments& arguments, const Path& file) {
+std::string case_for_image(const StarterOptions& options, const Path& file, const Remark& note) {
   try {
-    return ImageCase(arguments, file).text();
+    return ImageCase(options, file, note).text();
   } catch (const ImageError& error) {
     const std::string message = error.what();
     throw InputError(
-        fmt::format("{}: {}{}", arguments.image.file, message,
+        fmt::format("{}: {}{}", options.image.file, message,
                     message.find('`') != std::string::npos
                         ? " (with init, give a key as --dataset, --channel, --series or --axes)"
                         : ""));

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/report.hpp"
 #include "platform/format.hpp"
 #include "solver/small_system.hpp"
 
@@ -31,9 +30,14 @@ Recording::Cell cell_of(const Recording& run, std::int64_t number) {
   return found != run.cells.end() ? found->second : Recording::Cell{{}, NAN, NAN};
 }
 
-/// In µm/ms, of the plane that fits the cells' activation times best. The first and last quarter of
-/// them are left out, since the stimulus and the tissue's end bend the wave. NaN if there is no
-/// such wave.
+/// The velocity in µm/ms of the plane wave that best fits the cells' mean activation times, or NaN
+/// if no plane wave fits. The quarters of the cells that fired earliest and latest in the run
+/// `first` are left out, since the stimulus and the tissue's end bend the wave.
+///
+/// Python's `from_map` fits the membrane's elements instead, and chooses them by each run's own
+/// times. Its value can therefore jump a little between runs. On a sheet of 3 × 30 cells it rose
+/// and then fell as the step was halved, while this one rose at second order. An error estimate
+/// needs the same points in every run, so the two estimators stay separate.
 double plane_velocity(const Recording& run, const Recording& first) {
   std::vector<std::pair<double, std::int64_t>> fired;
   for (const auto& [number, cell] : first.cells)
@@ -63,7 +67,8 @@ double plane_velocity(const Recording& run, const Recording& first) {
     variation += t * t;
     extent += dot(x, x);
   }
-  // The cells say nothing of a direction in which they hardly spread.
+  // This ridge term gives no slope to a direction in which the cells hardly spread, as across a
+  // strand.
   for (std::vector<double>& row : spread) row[0] += 1e-4 * extent;
   const std::vector<double> slowness = solve_small(spread, moments, 0);
   const Vec3 gradient{slowness[0], slowness[1], slowness[2]};
@@ -89,7 +94,9 @@ double range_of(const std::vector<double>& trace) {
   return *most - *least;
 }
 
-/// The probe's range, but not so little that the noise of a quiet one counts as error.
+/// What a probe's errors are relative to: the range of its trace, but at least a thousandth of its
+/// first value and a tenth of the range of any probe of the same quantity. Otherwise the noise of a
+/// quiet probe would count as a large error.
 double trace_scale(const Recording& first, const Case& c, int probe) {
   double scale = std::max(range_of(first.traces[probe]), 1e-3 * std::abs(first.traces[probe][0]));
   for (int n = 0; n < count(c.probes); ++n)
@@ -98,8 +105,9 @@ double trace_scale(const Recording& first, const Case& c, int probe) {
   return scale;
 }
 
-/// Activation times and APD90 of some places. What has not happened by the end counts as happening
-/// then, so that a beat just before the end is near to one just after it.
+/// Adds two observables: the activation times and the APD90 of `places`, which are cells or a
+/// probe. An activation or repolarisation that has not happened by the end time counts as happening
+/// then, so that one just before the end is near to one just after it.
 void add_beats(const std::string& name, const std::vector<Recording::Cell>& places, const Case& c,
                std::vector<Observable>& list) {
   double onset = c.stimuli.empty() ? c.time.start : HUGE_VAL;
@@ -122,7 +130,7 @@ void add_beats(const std::string& name, const std::vector<Recording::Cell>& plac
 
 }  // namespace
 
-Recording record_run(const Case& c, bool quiet) {
+Recording record_run(const Study& study, const Case& c) {
   Recording run;
   run.traces.resize(c.probes.size());
   RunOptions options;
@@ -145,7 +153,7 @@ Recording record_run(const Case& c, bool quiet) {
     for (const CellRow& row : rows)
       run.cells[row.cell] = {run.cells[row.cell].center, row.activation, row.apd90};
   };
-  run.summary = run_with_progress(c, options, quiet).summary;
+  run.summary = study.run(c, options).summary;
   return run;
 }
 
@@ -180,7 +188,8 @@ std::vector<Observable> observables_of(const Recording& run, const Recording& fi
       const auto delay = [&](const Recording& of) {
         return std::abs(of.summary.probes[n].activation - of.summary.probes[last].activation);
       };
-      // Probes that a wave reaches within a step of each other lie across its way.
+      // Two probes that activate within a step of each other lie on one front, and give no
+      // velocity.
       if (last >= 0 && !(delay(first) < first.times[1] - first.times[0]))
         add_velocity(fmt::format("velocity from {} to {}", c.probes[last].name, probe.name),
                      norm(run.probe_points[n] - run.probe_points[last]) / delay(run));

@@ -1,16 +1,12 @@
-
-#include "cli/commands.hpp"
-#include "cli/report.hpp"
-#include "study/table.hpp"
 #include "platform/format.hpp"
-#include "study/resolution_study.hpp"
 #include "study/study.hpp"
+#include "study/table.hpp"
 
 namespace voxemi {
 namespace {
 
-std::vector<Case> refine(Case c, const Arguments& arguments) {
-  if (!arguments.tolerance.empty() || !arguments.measures.empty())
+std::vector<Case> refine(Case c, const Refinement& refinement) {
+  if (!refinement.tolerance.empty() || !refinement.measures.empty())
     Origin{c.file, 0, "exact"}.refuse(
         "--tolerance and --of are for a case with no exact solution; leave them out, or this "
         "table");
@@ -22,15 +18,15 @@ std::vector<Case> refine(Case c, const Arguments& arguments) {
     c.geometry.spacing[axis] =
         (c.geometry.upper[axis] - c.geometry.lower[axis]) / voxels_along(c.geometry, axis);
   std::vector<Case> levels;
-  for (int level = 0; level < arguments.levels; ++level) {
+  for (int level = 0; level < refinement.levels; ++level) {
     levels.push_back(c);
-    if (arguments.refine != "time") c.geometry.spacing = 0.5 * c.geometry.spacing;
-    if (arguments.refine != "space") c.time.step /= 2;
+    if (refinement.refine != "time") c.geometry.spacing = 0.5 * c.geometry.spacing;
+    if (refinement.refine != "space") c.time.step /= 2;
   }
   return levels;
 }
 
-/// The norms over all cells, and then each cell's own if there are few.
+/// The error norms over all cells, and then each cell's own if there are 2 to 16 cells.
 NamedValues listed_errors(const ErrorNorms& errors) {
   NamedValues listed = errors.totals();
   const NamedValues each = errors.each();
@@ -39,6 +35,7 @@ NamedValues listed_errors(const ErrorNorms& errors) {
   return listed;
 }
 
+/// The observed order of the norm `name`, from its value on the level before. NaN if there is none.
 double order_from(const NamedValues& coarser, const std::string& name, double error) {
   for (const auto& [other, before] : coarser)
     if (other == name && before > 0 && error > 0) return std::log2(before / error);
@@ -47,17 +44,14 @@ double order_from(const NamedValues& coarser, const std::string& name, double er
 
 }  // namespace
 
-int converge_command(const Arguments& arguments) {
-  const Case given = load_case(arguments.case_file, arguments.settings);
-  if (!given.exact) return study_resolution(given, arguments);
-  const std::vector<Case> levels = refine(given, arguments);
-  StudyFile file(arguments, "converge", "convergence.csv", levels);
+std::string study_order(const Study& study, const Case& given, const Refinement& refinement) {
+  const std::vector<Case> levels = refine(given, refinement);
+  StudyFile file(study, "converge", "convergence.csv", levels);
   Table table{{"spacing"}, {"steps"}, {"iterations"}};
   NamedValues coarser;
   for (const Case& c : levels) {
-    if (!arguments.quiet)
-      print_aside(fmt::format("spacing {:g}, step {:g}\n", c.geometry.spacing[0], c.time.step));
-    const Summary summary = run_with_progress(c, {}, arguments.quiet).summary;
+    study.announce(fmt::format("spacing {:g}, step {:g}", c.geometry.spacing[0], c.time.step));
+    const Summary summary = study.run(c, {}).summary;
     const NamedValues errors = listed_errors(summary.errors.value());
     NamedValues row{{"spacing", c.geometry.spacing[0]},
                     {"steps", summary.steps},
@@ -75,9 +69,7 @@ int converge_command(const Arguments& arguments) {
     file.add_row(row);
     coarser = errors;
   }
-  print(fmt::format("L2 errors at the end time (observed order)\n{}saved in {}\n",
-                    format_table(table), file.path().string()));
-  return 0;
+  return "L2 errors at the end time (observed order)\n" + format_table(table) + file.saved_in();
 }
 
 }  // namespace voxemi

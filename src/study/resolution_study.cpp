@@ -1,12 +1,9 @@
-#include "study/resolution_study.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-#include "study/table.hpp"
 #include "platform/format.hpp"
 #include "study/error_estimate.hpp"
-#include "study/study.hpp"
+#include "study/table.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -40,19 +37,23 @@ std::string percent(double error) {
 
 class ResolutionStudy {
  public:
-  ResolutionStudy(const Case& c, const Arguments& arguments)
-      : c_(c), arguments_(arguments), tolerance_(read_tolerance(arguments.tolerance)) {
-    if (arguments.levels < 2)
+  ResolutionStudy(const Study& study, const Case& c, const Refinement& refinement)
+      : study_(study),
+        c_(c),
+        refinement_(refinement),
+        tolerance_(read_tolerance(refinement.tolerance)) {
+    if (refinement.levels < 2)
       throw InputError(
           "--levels: with no exact solution, errors come from comparing runs; give 2 or more");
-    if (arguments.refine != "time") axes_.push_back(in_space);
-    if (arguments.refine != "space") axes_.push_back(in_time);
+    if (refinement.refine != "time") axes_.push_back(in_space);
+    if (refinement.refine != "space") axes_.push_back(in_time);
   }
 
-  void go() {
-    const int finest = arguments_.levels - 1;
-    StudyFile file(arguments_, "converge", "convergence.csv",
-                   {c_, case_at(only(axes_[0], finest))});
+  /// Makes all the runs, and returns the report.
+  std::string go() {
+    const int finest = refinement_.levels - 1;
+    StudyFile file(study_, "converge", "convergence.csv",
+                   {c_, study_.load(settings_at(only(axes_[0], finest)))});
     first_ = record({0, 0});
     keep({0, 0}, first_, file);
     for (const Axis axis : axes_)
@@ -63,8 +64,9 @@ class ResolutionStudy {
 
     file.start_again();
     for (const auto& entry : runs_) file.add_row(row_of(entry.first, true));
-    for (const Axis axis : axes_) print(describe(axis));
-    print(fmt::format("{}saved in {}\n", advise(), file.path().string()));
+    std::string report;
+    for (const Axis axis : axes_) report += describe(axis);
+    return report + advise() + file.saved_in();
   }
 
  private:
@@ -90,30 +92,26 @@ class ResolutionStudy {
   std::vector<std::string> settings_at(const Halvings& at) const {
     std::vector<std::string> settings{"grid.spacing=" + spacing_text(at[in_space]),
                                       fmt::format("time.step={:.9g}", step_at(at[in_time]))};
-    // This halves the long steps too.
+    // An adaptive step goes as the root of time.tolerance, so a quarter of that halves long steps
+    // too.
     if (c_.time.adaptive && at[in_time] > 0)
       settings.push_back(
           fmt::format("time.tolerance={:.9g}", c_.time.tolerance * std::exp2(-2 * at[in_time])));
     return settings;
   }
-  Case case_at(const Halvings& at) const {
-    std::vector<std::string> settings = arguments_.settings;
-    for (const std::string& setting : settings_at(at)) settings.push_back(setting);
-    return load_case(arguments_.case_file, settings);
-  }
 
   Recording record(const Halvings& at) const {
-    if (!arguments_.quiet)
-      print_aside(
-          fmt::format("spacing {}, step {:g}\n", spacing_text(at[in_space]), step_at(at[in_time])));
-    return record_run(case_at(at), arguments_.quiet);
+    study_.announce(
+        fmt::format("spacing {}, step {:g}", spacing_text(at[in_space]), step_at(at[in_time])));
+    return record_run(study_, study_.load(settings_at(at)));
   }
   void keep(const Halvings& at, const Recording& run, StudyFile& file) {
     runs_[at] = {run.summary, observables_of(run, first_, c_)};
     file.add_row(row_of(at, false));
   }
 
-  /// While the coarsest so far is good enough. These runs are cheap.
+  /// Doubles the spacing or the step for as long as the coarsest run so far is within the
+  /// tolerance. Such runs cost little.
   void try_coarser(Axis axis, StudyFile& file) {
     // One process may refuse a grid that the others accept, and that would end the job.
     if (Communicator::world().size() > 1) return;
@@ -124,19 +122,21 @@ class ResolutionStudy {
       } catch (const FileError&) {
         throw;
       } catch (const Error& error) {
-        return print_aside(fmt::format("note: that is too coarse to run: {}\n", error.what()));
+        return study_.note(fmt::format("that is too coarse to run: {}", error.what()));
       }
     }
   }
 
+  /// The observables of the case as it was given. Below, `n` is an index into this list.
   const std::vector<Observable>& listed() const { return runs_.at({0, 0}).observables; }
   bool was_seen(int n) const {
     return std::any_of(runs_.begin(), runs_.end(), [&](const auto& entry) {
       return !std::isnan(entry.second.observables[n].shown);
     });
   }
+  /// Whether an observable must be within the tolerance.
   bool counts(int n) const {
-    const std::vector<std::string>& kinds = arguments_.measures;
+    const std::vector<std::string>& kinds = refinement_.measures;
     return was_seen(n) &&
            (kinds.empty() || std::count(kinds.begin(), kinds.end(), listed()[n].kind) > 0);
   }
@@ -144,7 +144,7 @@ class ResolutionStudy {
     std::vector<std::string> found;
     for (int n = 0; n < count(listed()); ++n)
       if (counts(n)) found.push_back(listed()[n].kind);
-    for (const std::string& kind : arguments_.measures)
+    for (const std::string& kind : refinement_.measures)
       if (std::count(found.begin(), found.end(), kind) == 0)
         throw InputError(fmt::format(
             "{}: --of {}: no run showed one; check the stimulus, the probes and time.end", c_.file,
@@ -156,7 +156,7 @@ class ResolutionStudy {
                       c_.file));
   }
 
-  /// The halvings that were run along an axis, from the coarsest.
+  /// The numbers of halvings of the spacing, or of the step, that were run, from the coarsest.
   std::vector<int> levels(Axis axis) const {
     std::vector<int> found;
     for (const auto& entry : runs_)
@@ -222,6 +222,7 @@ class ResolutionStudy {
                        format_table(table));
   }
 
+  /// Names the cheapest spacing and step that are within the tolerance, or says that none is.
   std::string advise() const {
     Halvings best{}, finest{levels(in_space).back(), levels(in_time).back()};
     double least_cost = HUGE_VAL;
@@ -251,8 +252,9 @@ class ResolutionStudy {
         left_out);
   }
 
+  const Study& study_;
   const Case& c_;
-  const Arguments& arguments_;
+  const Refinement& refinement_;
   double tolerance_;
   std::vector<Axis> axes_;
   Recording first_;
@@ -261,9 +263,8 @@ class ResolutionStudy {
 
 }  // namespace
 
-int study_resolution(const Case& c, const Arguments& arguments) {
-  ResolutionStudy(c, arguments).go();
-  return 0;
+std::string study_resolution(const Study& study, const Case& c, const Refinement& refinement) {
+  return ResolutionStudy(study, c, refinement).go();
 }
 
 }  // namespace voxemi

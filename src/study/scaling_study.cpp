@@ -1,16 +1,14 @@
-
-#include "cli/commands.hpp"
-#include "cli/report.hpp"
-#include "study/table.hpp"
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "study/study.hpp"
+#include "study/table.hpp"
 
 namespace voxemi {
 namespace {
 
-/// The case with its layers along z kept, and the rest as near to a square as the count allows.
-Case with_cells(const Arguments& arguments, const Case& base, int cells) {
+/// The case with this many cells and no probes. It keeps its number of layers along z, and each
+/// layer is as near to a square as the count allows.
+Case with_cells(const Study& study, const Case& base, int cells) {
   if (!base.geometry.lattice)
     base.geometry.origin.refuse("`scale` varies the cells of a lattice; use kind = \"lattice\"");
   const int layers = base.geometry.lattice->cells[2], per_layer = cells / layers;
@@ -22,10 +20,7 @@ Case with_cells(const Arguments& arguments, const Case& base, int cells) {
   while (per_layer % rows != 0) --rows;
   std::vector<int> counts{per_layer / rows, rows, layers};
   counts.resize(base.geometry.dimension);
-  std::vector<std::string> settings = arguments.settings;
-  settings.insert(settings.end(),
-                  {fmt::format("geometry.cells=[{}]", fmt::join(counts, ",")), "probe=[]"});
-  return load_case(arguments.case_file, settings);
+  return study.load({fmt::format("geometry.cells=[{}]", fmt::join(counts, ",")), "probe=[]"});
 }
 
 NamedValues measure_run(const Summary& s) {
@@ -47,16 +42,16 @@ NamedValues measure_run(const Summary& s) {
 
 }  // namespace
 
-int scale_command(const Arguments& arguments) {
-  const Case base = load_case(arguments.case_file, arguments.settings);
+std::string study_scaling(const Study& study, const std::vector<int>& cell_counts) {
+  const Case base = study.load();
   std::vector<Case> series;
-  for (const int cells : arguments.cells) series.push_back(with_cells(arguments, base, cells));
-  StudyFile file(arguments, "scale", "scaling.csv", series);
+  for (const int cells : cell_counts) series.push_back(with_cells(study, base, cells));
+  StudyFile file(study, "scale", "scaling.csv", series);
   Table table(1);
   for (const Case& c : series) {
-    if (!arguments.quiet) print_aside(fmt::format("{} cells\n", c.geometry.lattice.value().size()));
+    study.announce(fmt::format("{} cells", c.geometry.lattice.value().size()));
     reset_peak_memory();
-    const NamedValues row = measure_run(run_with_progress(c, {}, arguments.quiet).summary);
+    const NamedValues row = measure_run(study.run(c, {}).summary);
     file.add_row(row);
     table.front().clear();
     table.emplace_back();
@@ -66,8 +61,7 @@ int scale_command(const Arguments& arguments) {
                                            : fmt::format("{:.4g}", value));
     }
   }
-  print(fmt::format("{}saved in {}\n", format_table(table), file.path().string()));
-  return 0;
+  return format_table(table) + file.saved_in();
 }
 
 }  // namespace voxemi

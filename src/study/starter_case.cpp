@@ -1,9 +1,5 @@
+#include "study/starter_case.hpp"
 
-#include "cli/commands.hpp"
-#include "study/table.hpp"
-#include "platform/communicator.hpp"
-#include "platform/format.hpp"
-#include "study/image_case.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -56,14 +52,7 @@ file = "labels.tif"             # beside this file; `voxemi init NAME --image FI
 margin = 10                     # bath around the image
 )";
 
-constexpr const char* physics = R"(
-[conductivity]
-intracellular = 4
-extracellular = 20
-
-[membrane]
-model = "gray-pathmanathan-2016"    # `voxemi models` lists them; or a .cellml or .mmt file
-
+constexpr const char* protocol_tables = R"(
 [gap]
 resistance = 0.0045
 
@@ -93,25 +82,19 @@ every = 0.5                     # between frames
 
 }  // namespace
 
-int init_command(const Arguments& arguments) {
-  const std::string& name = arguments.case_file;
-  const Path file = Path(name).extension() == ".toml" ? name : name + ".toml";
-  // `voxemi init shapes` means that kind.
-  const std::string kind = arguments.kind.empty() ? file.stem().string() : arguments.kind;
-  if (!Communicator::world().is_root()) return 0;
-  if (std::filesystem::exists(file))
-    throw InputError(fmt::format("{} exists already; choose another name", file.string()));
-  const bool fits_image = !arguments.image.file.empty();
-  if (fits_image && !arguments.kind.empty() && kind != "image")
-    throw InputError("--image makes a case of the kind \"image\"; remove --kind");
+std::string starter_case(const StarterOptions& options, const Path& file, const Remark& note) {
+  if (!options.image.file.empty()) {
+    if (!options.kind.empty() && options.kind != "image")
+      throw InputError("--image makes a case of the kind \"image\"; remove --kind");
+    return preamble + case_for_image(options, file, note);
+  }
+  // Without --kind, the file's name may give the kind, as in `voxemi init shapes`.
+  const std::string kind = options.kind.empty() ? file.stem().string() : options.kind;
   const std::string tables = kind == "shapes"  ? shapes_tables
                              : kind == "image" ? image_tables
                                                : lattice_tables;
-  write_whole(file, preamble + (fits_image ? case_for_image(arguments, file)
-                                           : "title = \"My first case\"\n\n" + tables + physics));
-  print(fmt::format("wrote {0}; edit it, then try `voxemi check {0}` and `voxemi run {0}`\n",
-                    file.string()));
-  return 0;
+  return preamble + ("title = \"My first case\"\n\n" + tables) + starter_materials +
+         protocol_tables;
 }
 
 }  // namespace voxemi

@@ -5,24 +5,23 @@
 
 namespace voxemi {
 
-namespace {
-
-Destination for_study(Destination destination, const std::string& command) {
-  destination.name += "-" + command;
-  return destination;
+Case Study::load(const std::vector<std::string>& more) const {
+  std::vector<std::string> all = settings;
+  all.insert(all.end(), more.begin(), more.end());
+  return load_case(case_file, all);
 }
 
-}  // namespace
-
-StudyFile::StudyFile(const Arguments& arguments, const std::string& command, std::string file,
+StudyFile::StudyFile(const Study& study, const std::string& command, std::string file,
                      const std::vector<Case>& series)
-    : folder_(for_study(arguments.destination, command), Communicator::world()),
+    : folder_({study.destination.folder, study.destination.name + "-" + command,
+               study.destination.overwrite},
+              Communicator::world()),
       file_(std::move(file)),
       resolved_case_(series.front().resolved) {
   for (const Case& c : series) require_memory(c, Communicator::world());
 }
 
-void StudyFile::add_row(const std::vector<std::pair<std::string, double>>& row) {
+void StudyFile::add_row(const NamedValues& row) {
   if (!Communicator::world().is_root()) return;
   std::vector<std::string> names;
   std::vector<double> values;
@@ -35,7 +34,7 @@ void StudyFile::add_row(const std::vector<std::pair<std::string, double>>& row) 
     text_ = csv_header(names);
   }
   text_ += csv_row(values);
-  write_whole(path(), text_);
+  write_whole(folder_.path() / file_, text_);
 }
 
 }  // namespace voxemi

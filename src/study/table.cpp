@@ -1,9 +1,6 @@
 #include "study/table.hpp"
 
 #include <algorithm>
-#include <iostream>
-
-#include "platform/communicator.hpp"
 
 namespace voxemi {
 namespace {
@@ -29,14 +26,6 @@ std::string format_table(const Table& rows) {
     text += '\n';
   }
   return text;
-}
-
-void print(const std::string& text) {
-  if (Communicator::world().is_root()) std::cout << text << std::flush;
-}
-
-void print_aside(const std::string& text) {
-  if (Communicator::world().is_root()) std::cerr << text << std::flush;
 }
 
 }  // namespace voxemi

@@ -11,7 +11,7 @@ namespace {
 struct CellFacts {
   double area = 0;
   Vec3 center;
-  /// The area that it shares with each neighbour.
+  /// The area over which the cell touches each neighbour, by the neighbour's region.
   std::map<int, double> contacts;
 };
 
@@ -56,7 +56,8 @@ std::vector<int> largest_group(const std::vector<CellFacts>& cells) {
   return best;
 }
 
-/// The weakest contact that a wave from `sources` must pass, as a share of the membrane behind it.
+/// The narrowest contact that a wave from `sources` cannot avoid on its way to every cell. A
+/// contact is measured by its area over the membrane area of the cell that it must excite.
 double weakest_contact(const std::vector<CellFacts>& cells, const std::vector<int>& sources) {
   std::priority_queue<std::pair<double, int>> front;
   for (const int cell : sources) front.emplace(1, cell);
@@ -117,13 +118,15 @@ WavePlan plan_wave(const Mesh& mesh) {
     stimulated_area += cells[cell].area;
     if (stimulated_area >= 0.1 * whole_area) break;
   }
-  // In half a millisecond this takes even a group that is all at one potential past its threshold.
+  // In half a millisecond, this conductance takes the cells past their threshold even if they are
+  // so well coupled that the whole group must be charged at once.
   plan.conductance = two_digits(2 * whole_area / stimulated_area);
   std::sort(plan.stimulated.begin(), plan.stimulated.end());
 
-  // A myocyte's usual junction, or one that passes 20 mS for each cm² of the membrane behind it.
+  // A myocyte's usual 0.0045 kΩ·cm², or less if the narrowest contact needs that to conduct 20 mS
+  // for each cm² of membrane of the cell that it must excite.
   plan.gap_resistance = two_digits(std::clamp(weakest_contact(cells, sources) / 20, 1e-5, 0.0045));
-  // In ms: the stimulus, a delay at each contact, and the distance at 0.1 m/s.
+  // The end time allows 4 ms for the stimulus, 0.3 ms at each contact, and the distance at 0.1 m/s.
   const auto [last, contacts] = farthest_cell(cells, sources);
   const Vec3 &start = cells[sources.front()].center, &finish = cells[last].center;
   plan.end = 5 * std::ceil((4 + 0.3 * contacts + norm(finish - start) / 100) / 5);
