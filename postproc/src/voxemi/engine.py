@@ -1,6 +1,7 @@
 """Finds the voxemi program, and turns its messages into exceptions."""
 
 import contextlib
+import json
 import os
 import re
 import shlex
@@ -9,6 +10,7 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 CHECKOUT = Path(__file__).resolve().parent.parent.parent.parent
 FLAGS = {
@@ -44,7 +46,7 @@ class Interrupted(KeyboardInterrupt):
 
 
 def error_for(status: int, message: str) -> Error:
-    """From the program's exit status. Its flags become this package's arguments."""
+    """The exception for an exit status. Flags in the message become this package's arguments."""
     message = re.sub(rf"(?<![\w/-])({'|'.join(FLAGS)})\b", lambda m: FLAGS[m[1]], message)
     if status < 0:
         cause = signal.Signals(-status).name
@@ -54,8 +56,45 @@ def error_for(status: int, message: str) -> Error:
     return kinds.get(status, Error)(message or f"voxemi ended with the status {status}")
 
 
+class Events:
+    """What the program has said on standard error under --events; see docs/commands.md."""
+
+    def __init__(self, output: bytes = b"") -> None:
+        # The most recent event of each name.
+        self.latest: dict[str, dict[str, Any]] = {}
+        self.notes: list[str] = []
+        # Lines that are no events, such as those of a launcher or a crash.
+        self.noise: list[str] = []
+        for line in output.splitlines():
+            self.add(line)
+
+    def add(self, line: bytes) -> None:
+        text = line.decode(errors="replace")
+        try:
+            # A launcher may put text of its own before an event, on the same line.
+            event = json.loads(text[text.index('{"event":') :])
+        except ValueError:
+            self.noise.append(text)
+        else:
+            self.latest[event["event"]] = event
+            if event["event"] == "note":
+                self.notes.append(event["message"])
+
+    def failure(self) -> str:
+        """The error's message, or the last lines of a program that ended without one."""
+        return str(self.latest.get("error", {}).get("message", "\n".join(self.noise[-20:])))
+
+
+def ask(*arguments: str) -> str:
+    """The line with which the program answers a short command."""
+    done = subprocess.run([program(), *arguments], capture_output=True, check=False)
+    if done.returncode:
+        raise error_for(done.returncode, Events(done.stderr).failure())
+    return os.fsdecode(done.stdout).removesuffix("\n")
+
+
 def program() -> Path:
-    """The one that VOXEMI names, or else the wheel's, the one on the path, or the checkout's."""
+    """The program that VOXEMI names, or else the wheel's, the path's or the checkout's."""
     if named := os.environ.get("VOXEMI"):
         if not (found := shutil.which(named)):
             raise Error(f"VOXEMI is {named}, which is not a program; correct it, or unset it")
@@ -76,7 +115,8 @@ def program() -> Path:
 
 
 def environment(threads: int | None = None) -> dict[str, str]:
-    """The wheel's program reads model files and some images with this Python's packages."""
+    """The program's environment variables. For the wheel's program they name this Python, whose
+    packages read model files and some images."""
     variables = dict(os.environ)
     if "voxemi_engine" in program().parts:
         with contextlib.suppress(ImportError):
@@ -93,7 +133,7 @@ def command(ranks: int = 1) -> list[str]:
         raise InputError(f"ranks is {ranks}; give 1 or more")
     if ranks == 1:
         return [str(program())]
-    if "MPI none" in subprocess.check_output([program(), "--version"], text=True):
+    if not json.loads(ask("--build-info"))["mpi"]:
         raise InputError(
             "this voxemi has no MPI, and uses all cores through threads; for several ranks, build "
             "it from source and name that program in the variable VOXEMI"
@@ -105,7 +145,7 @@ def command(ranks: int = 1) -> list[str]:
 
 
 def cores() -> int:
-    """Those that this process may use, within its container's quota."""
+    """The number of cores that this process may use, within its container's quota."""
     # macOS has no affinity masks.
     count = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     with contextlib.suppress(OSError, ValueError):

@@ -1,4 +1,4 @@
-"""The program as a child process whose messages are read as they come."""
+"""The program as a child process whose events are read as they come."""
 
 import contextlib
 import os
@@ -21,10 +21,10 @@ class Job:
         threads: int | None = None,
     ) -> None:
         self.case = case
-        # In a session of its own, Ctrl-C reaches only Python, which passes it on as a signal that
-        # an MPI launcher forwards.
+        # The child gets a session of its own, so that Ctrl-C reaches only Python. `stop` then sends
+        # SIGUSR1, which an MPI launcher forwards to the ranks.
         self.process = subprocess.Popen(
-            [*engine.command(ranks), verb, "--quiet", *flags, *case.arguments()],
+            [*engine.command(ranks), verb, "--quiet", "--events", *flags, *case.arguments()],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -33,42 +33,36 @@ class Job:
         )
         assert self.process.stdout is not None
         self.pipe = self.process.stdout
-        self.done = 0.0
-        # None until the first step.
-        self.time: float | None = None
-        self.notes: list[str] = []
-        self.lines: list[str] = []
+        self.events = engine.Events()
         self.status: int | None = None
         self._rest = b""
 
     def read(self) -> None:
-        """Takes what has come. It waits if nothing has."""
+        """Reads the output that has arrived, and waits for some if there is none."""
         data = os.read(self.pipe.fileno(), 1 << 16)
         *lines, self._rest = (self._rest + (data or b"\n")).split(b"\n")
-        for raw in filter(None, lines):
-            line = self.case.in_users_terms(raw.decode(errors="replace"))
-            if line.startswith("progress "):
-                self.done, self.time = map(float, line.split()[1:3])
-            else:
-                (self.notes if line.startswith("note: ") else self.lines).append(line)
+        for line in filter(None, lines):
+            self.events.add(line)
         if not data:
             self.status = self.process.wait()
             self.pipe.close()
 
     @property
-    def was_stopped(self) -> bool:
-        return any(line.startswith("stopped at t = ") for line in self.lines)
+    def progress(self) -> dict[str, float]:
+        """The share of the run that is `done`, and its `time`. Empty until the run has begun."""
+        return self.events.latest.get("progress", {})
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"note: {self.case.in_users_terms(note)}" for note in self.events.notes]
 
     def error(self) -> engine.Error | None:
-        if not self.status:
-            return None
-        # A launcher adds lines of its own.
-        own = [line.removeprefix("voxemi: ") for line in self.lines if line.startswith("voxemi: ")]
-        return engine.error_for(self.status, own[0] if own else "\n".join(self.lines[-20:]))
+        message = self.case.in_users_terms(self.events.failure())
+        return engine.error_for(self.status, message) if self.status else None
 
 
 def read_any(jobs: Iterable[Job]) -> None:
-    """Waits until one of them has something to say."""
+    """Waits until at least one of the jobs has output, and reads it."""
     with selectors.DefaultSelector() as selector:
         for job in jobs:
             selector.register(job.pipe, selectors.EVENT_READ, job)
@@ -77,7 +71,7 @@ def read_any(jobs: Iterable[Job]) -> None:
 
 
 def stop(jobs: Iterable[Job]) -> None:
-    """Lets each finish its step and write a checkpoint. A second Ctrl-C ends them at once."""
+    """Lets each job finish its step and write a checkpoint. A second Ctrl-C ends them at once."""
     running = [job for job in jobs if job.status is None]
     try:
         for job in running:

@@ -1,7 +1,6 @@
 """Runs one case, or draws it without running it."""
 
 import contextlib
-import itertools
 import os
 import tempfile
 from collections.abc import Mapping
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from . import jobs, results
 from .cases import Case, PreparedCase, Settings
-from .engine import InputError, Interrupted
+from .engine import InputError, Interrupted, ask
 from .progress import Choice, Progress
 
 if TYPE_CHECKING:
@@ -18,18 +17,9 @@ if TYPE_CHECKING:
 
 
 def default_folder(case: Case, resume: bool) -> Path:
-    """As the program chooses it: the next free of results/NAME, -2, -3, or to resume the last."""
-    name = "case" if isinstance(case, Mapping) else Path(case).stem
-    last = None
-    for n in itertools.count(1):
-        folder = Path("results", name if n == 1 else f"{name}-{n}")
-        if resume and last and not folder.exists():
-            return last
-        with contextlib.suppress(FileExistsError):
-            folder.mkdir(parents=True)
-            break
-        last = folder
-    return folder
+    """Asks the program for the run's folder in advance, since label arrays are saved in it."""
+    file = "case.toml" if isinstance(case, Mapping) else os.fspath(case)
+    return Path(ask("reserve", "--events", *["--resume"] * resume, "--", file))
 
 
 def follow(job: jobs.Job, progress: Progress) -> None:
@@ -40,8 +30,8 @@ def follow(job: jobs.Job, progress: Progress) -> None:
             for note in job.notes[said:]:
                 progress.say(note)
             said = len(job.notes)
-            if job.time is not None:
-                progress.show(job.done, f"t = {job.time:.6g}")
+            if job.progress:
+                progress.show(job.progress["done"], f"t = {job.progress['time']:.6g}")
     finally:
         jobs.stop([job])
 
@@ -65,24 +55,20 @@ def run(
     if overwrite and (resume or out is None):
         raise InputError("overwrite=True needs `out`, and excludes resume=True")
     folder = default_folder(case, resume) if out is None else Path(out)
-    flags = (
-        [f"--out={folder}", "--progress-lines"]
-        + ["--overwrite"] * overwrite
-        + ["--resume"] * resume
-    )
+    flags = [f"--out={folder}"] + ["--overwrite"] * overwrite + ["--resume"] * resume
     shown, job = Progress(progress), None
     with contextlib.ExitStack() as stack:
         stack.callback(shown.close)
         if out is None or not folder.exists():
             stack.callback(remove_if_empty, folder)
         prepared = stack.enter_context(contextlib.closing(PreparedCase(case, set, folder)))
-        stack.callback(lambda: None if job and job.time is not None else prepared.remove_arrays())
+        stack.callback(lambda: None if job and job.progress else prepared.remove_arrays())
         job = jobs.Job("run", prepared, flags, ranks, threads)
         try:
             follow(job, shown)
         except KeyboardInterrupt:
             raise interruption(job, folder) from None
-        if job.was_stopped:
+        if "stopped" in job.events.latest:
             raise interruption(job, folder)
         if error := job.error():
             raise error
@@ -91,11 +77,10 @@ def run(
 
 
 def interruption(job: jobs.Job, folder: Path) -> Interrupted:
-    if not job.was_stopped:
+    if not (stopped := job.events.latest.get("stopped")):
         return Interrupted("stopped with no new checkpoint", folder)
-    time = (results.open(folder).summary or {})["time"]
     return Interrupted(
-        f"stopped at t = {time:g}; go on with out={str(folder)!r}, resume=True", folder
+        f"stopped at t = {stopped['time']:g}; go on with out={str(folder)!r}, resume=True", folder
     )
 
 

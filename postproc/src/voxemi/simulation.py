@@ -22,7 +22,7 @@ from .results import Field
 
 @contextlib.contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Holds Ctrl-C back until the end, so that no answer is left half read."""
+    """Holds Ctrl-C back until the block ends, so that no answer is left half read."""
     earlier = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(earlier):
         yield
@@ -52,7 +52,7 @@ class Simulation:
         self._case = PreparedCase(case, set)
         self._log = tempfile.TemporaryFile()
         self._process = subprocess.Popen(
-            [*engine.command(), "serve", *self._case.arguments()],
+            [*engine.command(), "serve", "--events", *self._case.arguments()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -96,7 +96,7 @@ class Simulation:
         self._ask("stimulate", int(number), self._time if start is None else float(start))
 
     def field(self, name: str) -> Field:
-        """Anything that a frame can hold, or "region", "membrane/center" and the like."""
+        """A field now: any that a frame can hold, or "region", "membrane/center" and the like."""
         answer = self._ask("field", name)
         values = answer["values"]
         is_whole = name in ("region", "membrane/cell")
@@ -107,12 +107,12 @@ class Simulation:
 
     @property
     def v(self) -> NDArray[Any]:
-        """On each membrane element. `self["membrane/center"]` says where they are."""
+        """The membrane potential of each element. `self["membrane/center"]` says where they are."""
         return self["v"]
 
     @property
     def u(self) -> NDArray[Any]:
-        """In each voxel, with the axes (z, y, x)."""
+        """The potential in each voxel, with the axes (z, y, x)."""
         return self["u"]
 
     @property
@@ -142,7 +142,7 @@ class Simulation:
             raise engine.Error("this simulation has been closed")
         line = json.dumps(request, allow_nan=False).encode() + b"\n"
         with uninterrupted():
-            # If the engine has ended, the missing answer says why.
+            # If the engine has ended, `_receive` gets no answer and raises the cause.
             with contextlib.suppress(BrokenPipeError):
                 self._process.stdin.write(line)
                 self._process.stdin.flush()
@@ -166,5 +166,5 @@ class Simulation:
     def _cause_of_end(self) -> engine.Error:
         status = self._process.wait()
         self._log.seek(0)
-        message = self._log.read().decode(errors="replace").strip().removeprefix("voxemi: ")
+        message = engine.Events(self._log.read()).failure()
         return engine.error_for(status, self._case.in_users_terms(message))

@@ -45,7 +45,7 @@ def combinations(values: Values) -> list[Mapping[str, Any]]:
 
 
 def folder_name(settings: list[str]) -> str:
-    """It depends on the settings alone, so that a sweep with more values finds its earlier runs."""
+    """A run's folder is named by its settings alone, so a sweep with more values finds it again."""
     text = ",".join(sorted(settings))
     plain = re.sub(r"[^\w.,=+-]+", "_", text, flags=re.ASCII)[:60]
     return plain if text and plain == text else f"{plain}-{digest(text.encode())[:8]}".lstrip("-")
@@ -56,7 +56,8 @@ def digest(data: bytes) -> str:
 
 
 def claim(study: Path, base: PreparedCase, overwrite: bool) -> None:
-    """Finished runs are reused, which is right only while the case is the one that they had."""
+    """Marks the sweep's folder with a digest of the case. Finished runs are reused, so a folder
+    that was marked for another case is refused."""
     try:
         identity = digest(base.file.read_bytes() + "\n".join(base.settings).encode())
     except OSError as error:
@@ -68,22 +69,21 @@ def claim(study: Path, base: PreparedCase, overwrite: bool) -> None:
             "overwrite=True"
         )
     if overwrite:
-        # Only a run that has this mark is resumed, and all others start afresh.
+        # A run is resumed only if its folder has a sweep.id, so without them all start afresh.
         for path in study.glob("*/sweep.id"):
             path.unlink()
     mark.write_text(identity)
 
 
 def is_short_of_memory(job: jobs.Job) -> bool:
-    return job.status == -9 or bool(
-        re.search(r"needs about .* memory|out of memory", str(job.error()))
-    )
+    """Whether the program said so, or was killed as the kernel does when memory runs out."""
+    return job.status == -9 or job.events.latest.get("error", {}).get("kind") == "memory"
 
 
 def run_points(points: list[Point], workers: int, cores: int, progress: Progress) -> None:
     waiting = collections.deque(points)
     running: dict[jobs.Job, Point] = {}
-    # The jobs that have had another beside them.
+    # The jobs that ran beside another. One that runs short of memory is retried with fewer workers.
     crowded: set[jobs.Job] = set()
     said: set[str] = set()
     try:
@@ -92,16 +92,16 @@ def run_points(points: list[Point], workers: int, cores: int, progress: Progress
                 threads = max(1, cores // min(workers, len(waiting) + len(running)))
                 point = waiting.popleft()
                 start = "--resume" if (point.folder / "sweep.id").exists() else "--overwrite"
-                flags = [f"--out={point.folder}", "--progress-lines", start]
+                flags = [f"--out={point.folder}", start]
                 running[jobs.Job("run", point.case, flags, threads=threads)] = point
                 crowded.update(running if len(running) > 1 else ())
             jobs.read_any(running)
             for job, point in running.items():
-                if job.time is not None and not (point.folder / "sweep.id").exists():
+                if job.progress and not (point.folder / "sweep.id").exists():
                     (point.folder / "sweep.id").touch()
             for job in [job for job in running if job.status is not None]:
                 point = running.pop(job)
-                if job.was_stopped:
+                if "stopped" in job.events.latest:
                     raise KeyboardInterrupt
                 if job in crowded and job.status and is_short_of_memory(job):
                     workers = max(1, len(running))
@@ -113,7 +113,7 @@ def run_points(points: list[Point], workers: int, cores: int, progress: Progress
                     progress.say(line)
                 said.update(job.notes)
             ended = len(points) - len(waiting) - len(running)
-            done = (ended + sum(job.done for job in running)) / len(points)
+            done = (ended + sum(job.progress.get("done", 0) for job in running)) / len(points)
             progress.show(done, f"{ended} of {len(points)} runs")
     finally:
         jobs.stop(running)
