@@ -13,6 +13,7 @@ from .maps import activation
 from .previews import draw_preview as preview
 from .results import Results, ResultsError, read_table
 from .surfaces import outlines
+from .tissue import planes_around
 
 __all__ = [
     "activation",
@@ -35,7 +36,10 @@ QUANTITIES = {"mV": "potential", "uA/cm^2": "current", "mM": "concentration"}
 def plane_axes(
     results: Results, normal: int, around: NDArray[Any] | None = None
 ) -> tuple[Figure, Any, list[NDArray[Any]]]:
-    """Axes across `normal`, and the grid's planes along them; all, or those `around` points."""
+    """A figure and axes for the plane across `normal`, and the grid's planes along its two axes.
+
+    With `around`, only the planes near those points are kept.
+    """
     names = [name for name in "xyz" if name != "xyz"[normal]]
     planes = [results.geometry[f"planes/{name}"].values for name in names]
     if around is not None:
@@ -57,9 +61,7 @@ def slice_of(
         raise ResultsError(f"{field} lives on a surface; a slice shows u, u_error or a species")
     if normal != 2 and results.geometry.attribute("dimension") == 2:
         raise ResultsError("a 2D case has only the slice across z")
-    cuts = results.geometry[f"planes/{axis}"].values
-    if at is not None and not cuts[0] <= at <= cuts[-1]:
-        raise ResultsError(f"{axis} = {at:g} is outside the box, {cuts[0]:g} to {cuts[-1]:g}")
+    cuts = planes_around(results, axis, at)
     centers = (cuts[1:] + cuts[:-1]) / 2
     layer = len(centers) // 2 if at is None else int(np.abs(centers - at).argmin())
     data = frames[frame].read(field, (slice(None),) * (2 - normal) + (layer,))
@@ -79,7 +81,7 @@ def slice_of(
 
 
 def traces(results: Results, names: list[str] | None = None) -> Figure:
-    """Probes against time. Those of like units and size share a panel."""
+    """Probes against time. Probes of the same units and a similar size share a panel."""
     probes = results.probes
     time = probes.pop("time")
     if not probes or not set(names or []) <= probes.keys():
@@ -89,7 +91,8 @@ def traces(results: Results, names: list[str] | None = None) -> Figure:
     panels: dict[tuple[str, int], list[str]] = {}
     for name in names or probes:
         size = float(np.abs(probes[name].values).max(initial=0))
-        # A concentration changes by a small part of itself, and so needs a narrower class.
+        # A concentration changes by a small part of itself, so only those of nearly the same size
+        # share a panel.
         kind = round(2 * np.log10(size + 1e-9)) if probes[name].units == "mM" else int(size > 30)
         panels.setdefault((probes[name].units, kind), []).append(name)
     figure = Figure(figsize=(8, 1 + 2.3 * len(panels)), layout="constrained")
@@ -141,13 +144,13 @@ def beats(results: Results) -> Figure:
 
 
 def mark_values(axes: Any, x: NDArray[Any]) -> None:
-    """A short logarithmic axis may hold no power of ten, so its ticks go at the data."""
+    """Puts the x ticks at the data, since a short logarithmic axis may hold no power of ten."""
     axes.set_xticks(x, [f"{value:.0f}" if value >= 100 else f"{value:.3g}" for value in x])
     axes.set_xticks([], minor=True)
 
 
 def estimated_errors(table: dict[str, NDArray[Any]], physical: bool) -> Figure:
-    """Of a study with no exact solution: against the spacing, and against the step."""
+    """The errors of a study with no exact solution, against the spacing and against the step."""
     figure = Figure(figsize=(10, 4.5), layout="constrained")
     varied = [key for key in ("spacing", "step") if np.ptp(table[key]) > 0]
     for n, key in enumerate(varied):
@@ -167,7 +170,7 @@ def estimated_errors(table: dict[str, NDArray[Any]], physical: bool) -> Figure:
 
 
 def convergence(folder: Path) -> Figure:
-    """From the folder that `voxemi converge` writes."""
+    """The errors in a folder that `voxemi converge` writes."""
     table = read_table(folder / "convergence.csv")
     physical = 'units = "none"' not in (folder / "case.toml").read_text("utf-8")
     if "u_e" not in table:
@@ -189,7 +192,7 @@ def convergence(folder: Path) -> Figure:
 
 
 def scaling(folder: Path) -> Figure:
-    """From the folder that `voxemi scale` writes."""
+    """The cost against the cell count, from a folder that `voxemi scale` writes."""
     table = read_table(folder / "scaling.csv")
     columns = {
         "ns_per_voxel_step": "time per voxel and step (ns)",

@@ -22,7 +22,7 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def spread(values: NDArray[Any]) -> str:
-    """The mean, and the range if that shows in four digits."""
+    """The mean, followed by the range if its ends differ in four digits."""
     values = values[np.isfinite(values)]
     if len(values) == 0:
         return "–"
@@ -46,11 +46,8 @@ class Facts:
     def suffix(self, unit: str) -> str:
         return f" {unit}" if self.has_units else ""
 
-    def velocity(self, beat: int | None = None) -> float | None:
-        return speed_of_wave(self.results, beat)
-
     def headline(self) -> list[tuple[str, str]]:
-        """A few figures, each with what it is."""
+        """The figures at the top of the report, each with its caption."""
         summary = self.summary
         found: list[tuple[str, str]] = []
         if not summary:
@@ -60,7 +57,7 @@ class Facts:
         if self.beat_count > 1:
             found.append((str(self.beat_count), "beats"))
         first = ", first beat" * (self.beat_count > 1)
-        if self.has_units and (speed := self.velocity()):
+        if self.has_units and (speed := speed_of_wave(self.results)):
             found.append((f"{speed:.3g} m/s", "conduction velocity" + first))
         for key, name, unit in (("apd90", "mean APD90", "ms"), ("peak", "mean peak", "mV")):
             values = self.beats[key][self.beats["beat"] == 1] if self.beat_count else np.zeros(0)
@@ -78,17 +75,14 @@ class Facts:
                     beat,
                     f"{len(times)} of {self.summary.get('cells', '?')}",
                     f"{number(times.min(), 6)} to {number(times.max(), 6)}",
-                    number(self.velocity(beat) if self.has_units else None, 3),
+                    number(speed_of_wave(self.results, beat) if self.has_units else None, 3),
                     spread(own["peak"]),
                     spread(own["apd90"]),
                 ]
             )
         names = ("Activation", "ms"), ("Velocity", "m/s"), ("Peak", "mV"), ("APD90", "ms")
-        return (
-            html_table(["Beat", "Cells", *(self.head(*name) for name in names)], rows)
-            if rows
-            else ""
-        )
+        heads = ["Beat", "Cells", *(self.head(*name) for name in names)]
+        return html_table(heads, rows) if rows else ""
 
     def probe_table(self) -> str:
         rows = []
@@ -117,18 +111,11 @@ class Facts:
         return html_table(heads, rows) if rows else ""
 
     def error_table(self) -> str:
-        rows = [
-            [
-                name,
-                number(
-                    float(
-                        np.linalg.norm(list(norms.values()) if isinstance(norms, dict) else norms)
-                    )
-                ),
-            ]
-            for name, norms in self.summary.get("errors", {}).items()
-            if norms != {}
-        ]
+        rows = []
+        for name, norms in self.summary.get("errors", {}).items():
+            if norms != {}:
+                values = list(norms.values()) if isinstance(norms, dict) else norms
+                rows.append([name, number(float(np.linalg.norm(values)))])
         return html_table(["Field", "L2 error at the end, over all cells"], rows) if rows else ""
 
     def run_table(self) -> str:
@@ -142,19 +129,11 @@ class Facts:
                 rows.append([name, f"{area:,.6g}" + self.suffix("µm²" if dimension == 3 else "µm")])
         if summary:
             seconds, memory = summary["seconds"]["total"], summary["peak_memory_bytes"] / 2**20
-            iterations, threads = (
-                summary["iterations"]["mean"],
-                summary["ranks"] * summary["threads"],
-            )
+            iterations = summary["iterations"]["mean"]
+            threads = summary["ranks"] * summary["threads"]
             rows += [
-                [
-                    "Steps",
-                    f"{summary['steps']:,}, at {iterations:.1f} iterations a solve",
-                ],
-                [
-                    "Cost",
-                    f"{seconds:,.1f} s and {memory:,.0f} MiB, on {threads} thread(s)",
-                ],
+                ["Steps", f"{summary['steps']:,}, at {iterations:.1f} iterations a solve"],
+                ["Cost", f"{seconds:,.1f} s and {memory:,.0f} MiB, on {threads} thread(s)"],
             ]
         return html_table([], rows)
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .results import Results, ResultsError
 
 MOST_PIXELS = 1000
-# Each pairs a part of an image with the part one pixel further on.
+# For each of the four directions, two slices that pair an image's pixels with their neighbours.
 NEIGHBOURS: tuple[tuple[Any, Any], ...] = (
     (np.s_[:, :-1], np.s_[:, 1:]),
     (np.s_[:, 1:], np.s_[:, :-1]),
@@ -19,7 +19,7 @@ NEIGHBOURS: tuple[tuple[Any, Any], ...] = (
 
 
 def box_voxels(results: Results, axis: int) -> tuple[int, int]:
-    """The range of the case's own box along an axis, without the far bath."""
+    """The range of voxels in the case's own box along an axis, without the far bath."""
     geometry = results.geometry
     widths = np.diff(geometry[f"planes/{'xyz'[axis]}"].values)
     if not geometry.has_attribute("far_layers"):
@@ -28,10 +28,19 @@ def box_voxels(results: Results, axis: int) -> tuple[int, int]:
     return int(geometry.attribute("far_layers")[axis]), int(usual[-1]) + 1
 
 
+def planes_around(results: Results, axis: str, at: float | None) -> NDArray[Any]:
+    """The grid's planes along an axis. Refuses a coordinate `at` that lies outside them."""
+    cuts = results.geometry[f"planes/{axis}"].values
+    if at is not None and not cuts[0] <= at <= cuts[-1]:
+        raise ResultsError(f"{axis} = {at:g} is outside the box, {cuts[0]:g} to {cuts[-1]:g}")
+    return cuts
+
+
 class TissueView:
     """The cells as seen from far along an axis, or with `at` those in one plane across it.
 
-    A pixel is a voxel, or on a large grid one of several. `whole_box` keeps the bath around them.
+    A pixel is a voxel; on a large grid only every few voxels get one. The view is cropped to the
+    cells, unless `whole_box` keeps the bath around them.
     """
 
     def __init__(
@@ -51,11 +60,7 @@ class TissueView:
             ranges[n] = max(ranges[n][0], int(first) - 3), min(ranges[n][1], int(last) + 3)
         near = np.ones(len(centers), bool)
         if at is not None:
-            cuts = planes[self.normal]
-            if not cuts[0] <= at <= cuts[-1]:
-                raise ResultsError(
-                    f"{axis} = {at:g} is outside the box, {cuts[0]:g} to {cuts[-1]:g}"
-                )
+            cuts = planes_around(results, axis, at)
             layer = int(np.clip(np.searchsorted(cuts, at) - 1, 0, len(cuts) - 2))
             ranges[self.normal] = layer, layer + 1
             middle, width = cuts[layer : layer + 2].mean(), cuts[layer + 1] - cuts[layer]
@@ -87,7 +92,7 @@ class TissueView:
         self.nearest, self.depth = self._nearest_with_membrane()
 
     def layers(self, name: str) -> Iterator[NDArray[Any]]:
-        """Of a voxel array of the geometry, from the farthest to the nearest."""
+        """The layers of a voxel array of the geometry, from the farthest to the nearest."""
         depth = self.parts[self.normal]
         for first in range(depth.start, depth.stop, 16):
             parts = list(self.parts)
@@ -103,7 +108,8 @@ class TissueView:
         return np.asarray(row * self.labels.shape[1] + column)
 
     def _own_pixels(self) -> NDArray[Any]:
-        """For each element a pixel of its own cell, or -1. One on a voxel's face borders on two."""
+        """For each element, a pixel of its own cell, or -1. An element on a voxel's face lies
+        between two pixels, so the neighbouring pixels are tried too."""
         size = np.array([p[1] - p[0] for p in self.planes])
         pixels = np.full(len(self.points), -1)
         for shift in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)):
@@ -117,7 +123,8 @@ class TissueView:
         return sums.reshape(self.labels.shape)
 
     def _nearest_with_membrane(self) -> tuple[NDArray[Any], int]:
-        """For each pixel the nearest of its cell that has membrane, or -1; and the longest way."""
+        """For each pixel, the nearest pixel of the same cell that has membrane, or -1. Also the
+        largest distance to such a pixel, in pixels."""
         nearest = np.where(
             self.counts > 0, np.arange(self.labels.size).reshape(self.labels.shape), -1
         )
@@ -130,7 +137,8 @@ class TissueView:
         return nearest, MOST_PIXELS
 
     def paint(self, values: NDArray[Any], sweeps: int = 100) -> NDArray[Any]:
-        """From a value on each element. It is NaN in the bath, and where most membrane has none.
+        """An image, from a value on each element. It is NaN in the bath, and in a pixel where most
+        of the membrane has no value.
 
         Pixels with no membrane take the nearest value in their cell, smoothed by a few sweeps.
         """
@@ -167,7 +175,7 @@ class TissueView:
 
     @property
     def cell_width(self) -> float:
-        """That of a typical cell as the picture shows it, over the picture's longer side."""
+        """A typical cell's width in the picture, as a share of the picture's longer side."""
         border = np.linalg.norm(np.diff(self.borders(), axis=1), axis=2).sum()
         area = (self.labels > 0).mean() * self.size[0] * self.size[1]
         return float(2 * area / max(border, 1e-300) / max(self.size))
