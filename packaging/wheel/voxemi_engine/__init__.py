@@ -14,13 +14,13 @@ BUILDS = {
     "avx512": AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"},
     "avx2": AVX2,
     "plain": set(),
-    # A build for a GPU has only this one.
+    # A wheel for a GPU has only this build.
     "device": set(),
 }
 
 
 def features() -> set[str]:
-    """Those that the kernel lists, and so has enabled."""
+    """The processor's features that Linux lists, and so has enabled."""
     try:
         with open("/proc/cpuinfo") as file:
             return set(next((line for line in file if line.startswith("flags")), "").split())
@@ -29,7 +29,7 @@ def features() -> set[str]:
 
 
 def program() -> Path:
-    """The fastest that this processor can run, or the one that VOXEMI_VECTORS names."""
+    """The fastest build that this processor can run, or the one that VOXEMI_VECTORS names."""
     present = features()
     usable = [
         name
@@ -43,7 +43,8 @@ def program() -> Path:
 
 
 def tools() -> dict[str, str]:
-    """The variables that name the Python and the compiler for users' files, where none is set."""
+    """The environment variables that name the Python and the compiler for users' models and
+    images. A variable that is already set keeps its value."""
     found = {"VOXEMI_PYTHON": sys.executable}
     if (FOLDER / "voxemi-device").exists():
         pass  # The program knows its device's compiler.

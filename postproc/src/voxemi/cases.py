@@ -21,7 +21,7 @@ MODEL_ENDINGS = (".cellml", ".xml", ".mmt")
 
 
 def to_toml(value: Any, key: str) -> str:
-    """One value, on one line. A table's entries that are None are left out."""
+    """A value as TOML, on one line. A table's entries that are None are left out."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, os.PathLike):
@@ -76,7 +76,7 @@ class PreparedCase:
         return as_settings(self._with_files(settings))
 
     def with_more(self, settings: list[str]) -> "PreparedCase":
-        """It shares this one's files."""
+        """A copy with further settings, which shares this case's files."""
         other = copy.copy(self)
         other.settings = self.settings + settings
         return other
@@ -85,7 +85,7 @@ class PreparedCase:
         return [*(f"--set={setting}" for setting in self.settings), "--", str(self.file)]
 
     def in_users_terms(self, message: str) -> str:
-        """A dict has no file or lines to name."""
+        """For a dict, replaces the temporary file and its line numbers with "the case"."""
         pattern = re.escape(str(self.file)) + r"(:\d+)?"
         return re.sub(pattern, "the case", message) if self._is_dict else message
 
@@ -93,7 +93,7 @@ class PreparedCase:
         self._scratch.cleanup()
 
     def remove_arrays(self) -> None:
-        """Those that were saved for a run that never began."""
+        """Deletes the label arrays that were saved, for a run that never began."""
         for path in self._saved:
             with contextlib.suppress(OSError):
                 path.unlink()

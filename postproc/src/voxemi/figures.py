@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from .results import Results
 
-# A picture that is longer than this many times its width is stretched across.
+# A picture that is longer than this many times its width is stretched in its width.
 MOST_ASPECT = 10
 
 
 class Figure(matplotlib.figure.Figure):  # type: ignore[misc, unused-ignore]
-    """A notebook shows it even where pyplot has not been imported."""
+    """A figure that a notebook shows even where pyplot has not been imported."""
 
     def _repr_png_(self) -> bytes:
         return self.png()
@@ -26,7 +26,7 @@ class Figure(matplotlib.figure.Figure):  # type: ignore[misc, unused-ignore]
 
 
 def plain(name: str) -> str:
-    """A dollar sign in a user's name must not start mathematics."""
+    """Escapes dollar signs in a name that the user gave, which matplotlib would take for maths."""
     return name.replace("$", r"\$")
 
 
@@ -39,7 +39,7 @@ def label(name: str, units: str) -> str:
 
 
 def height_for(planes: list[NDArray[Any]]) -> float:
-    """In inches, of a figure 8 wide that shows these."""
+    """The height in inches of a figure 8 inches wide that spans these grid planes."""
     width, height = (float(np.ptp(p)) for p in planes)
     return float(np.clip(1.2 + 6.1 * height / width, 2.4, 7))
 

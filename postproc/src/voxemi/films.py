@@ -15,7 +15,7 @@ from .results import Results
 from .tissue import TissueView
 
 MOST_PICTURES = 100
-# In pixels, for the longer side.
+# The most pixels along a picture's longer side.
 SIZE = 840
 COLOURS = (255 * matplotlib.colormaps["inferno"](np.linspace(0.12, 0.97, 64))[:, :3]).astype(
     np.uint8
@@ -53,7 +53,7 @@ class Camera:
             self.is_white[1:] |= (labels[1:] != labels[:-1]) & (labels[:-1] > 0)
 
     def picture(self, shares: NDArray[Any]) -> bytes:
-        """From each pixel's place on the colour scale, between 0 and 1."""
+        """A PNG file, from each pixel's place on the colour scale, between 0 and 1."""
         shades = np.where(np.isfinite(shares), np.clip(shares, 0, 1) * (len(COLOURS) - 1), NO_VALUE)
         pixels = np.where(self.is_white, BATH, np.rint(shades)[self.picks]).astype(np.uint8)
         image = Image.fromarray(pixels)
@@ -64,7 +64,7 @@ class Camera:
 
 
 def evenly(items: Sequence[Any], most: int) -> list[Any]:
-    """At most so many, with the first and the last."""
+    """At most `most` of the items, evenly spaced, with the first and the last."""
     places = np.linspace(0, len(items) - 1, min(len(items), most)).round().astype(int)
     return [items[n] for n in places]
 
@@ -72,7 +72,7 @@ def evenly(items: Sequence[Any], most: int) -> list[Any]:
 def shoot(
     view: TissueView, times: Sequence[float], shares: Callable[[int], NDArray[Any]], budget: int
 ) -> tuple[list[float], list[bytes]]:
-    """Leaves out pictures evenly until the rest fit into `budget` bytes."""
+    """Takes a picture at each time, then thins them evenly until they fit in `budget` bytes."""
     camera = Camera(view)
     taken = [(time, camera.picture(shares(n))) for n, time in enumerate(times)]
     while len(taken) > 2 and (size := sum(len(picture) for _, picture in taken)) > budget:
@@ -99,7 +99,7 @@ def film_of_voltage(results: Results, view: TissueView, budget: int) -> Film | N
 
 
 def film_of_front(results: Results, view: TissueView, budget: int) -> Film | None:
-    """The first beat's front, which the map has in detail however few frames were saved."""
+    """A film of the first beat's front. It comes from the activation map, and needs no frames."""
     arrivals = view.paint(results.maps["activation"].values)
     if not np.isfinite(arrivals).any():
         return None

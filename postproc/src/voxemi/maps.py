@@ -30,14 +30,16 @@ def draw_cells(axes: Any, view: TissueView, image: NDArray[Any], **colours: Any)
 
 
 def gaussian(size: int, fine: int, width: float) -> NDArray[Any]:
-    """From `size` pixels to `fine` times as many, with a blur of this many pixels."""
+    """The matrix that takes `size` pixels to `fine` times as many, blurred by `width` pixels."""
     offsets = (np.arange(size * fine)[:, None] + 0.5) / fine - 0.5 - np.arange(size)
     return np.asarray(np.exp(-0.5 * (offsets / max(width, 0.6)) ** 2))
 
 
 def draw_isochrones(axes: Any, view: TissueView, times: NDArray[Any]) -> Any:
-    """They follow the times blurred over about half a cell's width, since a wave jumps from cell
-    to cell, and they stop at the bath. Returns None if there are none to draw."""
+    """Draws isochrones, which stop at the bath, and returns them, or None if there are none.
+
+    A wave jumps from cell to cell, so the times are first blurred over about half a cell's width.
+    """
     known = np.isfinite(times)
     first, last = np.nanmin(times), np.nanmax(times)
     if last - first < 1e-3 or min(times.shape) < 2:

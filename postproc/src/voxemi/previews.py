@@ -17,7 +17,7 @@ from .tissue import TissueView
 CELLS = ["#cfe3d4", "#dbe8c9", "#c9e0e0", "#e3e6c8", "#c4dccb", "#d7e6dd"]
 STIMULI = ["#f28e2b", "#9467bd", "#e377c2", "#8c564b"]
 SURFACES = {"membrane": ("#55625a", 0.5), "cleft": ("#1f6fd0", 3.0), "gap": ("#d62728", 1.4)}
-# By their tags.
+# The names and colours of solid voxels, by their values in the geometry's `tag` array.
 SOLIDS = {5: ("insulator", "#9a9a9a"), 4: ("electrode", "#d4a800")}
 MOST_PROBES = 12
 
@@ -100,7 +100,7 @@ def draw_view(axes: Any, view: TissueView, level: float, legend: dict[str, Any])
 
 
 def draw_preview(results: Results, at: float | None = None) -> Figure:
-    """From above and, in 3D, from the side. Surfaces are drawn where one plane cuts them."""
+    """Draws a case from above and, in 3D, from the side. Surfaces show where a plane cuts them."""
     is_3d = results.geometry.attribute("dimension") == 3
     levels = {"z": middle_plane(results, "z") if at is None else at}
     if is_3d:

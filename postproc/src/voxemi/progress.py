@@ -6,8 +6,8 @@ from collections.abc import Callable
 from html import escape
 from typing import Any
 
-# True shows it anywhere, False nowhere, and None where someone is watching. A function is called
-# with the share that is done.
+# True shows progress anywhere, False nowhere, and None in a terminal or a notebook. A function is
+# called with the share of the run that is done.
 Choice = bool | Callable[[float], object] | None
 
 
@@ -31,8 +31,9 @@ class Progress:
         is_watched = self.display is not None or self.on_terminal
         self.is_shown = choice is True or (choice is None and is_watched)
         self.handle: Any = None
-        # The moment and the share done at the first report, and the moment of the last line.
+        # The clock time and the share done at the first call of `show`.
         self.first: tuple[float, float] | None = None
+        # The clock time at which progress was last shown.
         self.shown_at = -1e9
         self.has_line = False
 
@@ -63,7 +64,7 @@ class Progress:
         self.has_line = True
 
     def say(self, text: str) -> None:
-        """A line that stays."""
+        """Prints a line that the progress bar does not overwrite."""
         self.close()
         print(text, file=sys.stderr, flush=True)
 

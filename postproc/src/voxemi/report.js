@@ -1,4 +1,5 @@
-// Each player has its pictures in the page, and shows one. The traces mark its time.
+// A film player has all its pictures in the page, and shows one at a time. A cursor on the traces
+// marks the time of that picture.
 for (const player of document.querySelectorAll(".player")) {
   const pictures = player.querySelectorAll("img");
   const slider = player.querySelector("input");

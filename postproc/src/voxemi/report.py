@@ -14,11 +14,11 @@ from .results import Results, ResultsError
 from .tissue import TissueView
 
 STYLE = Path(__file__).with_suffix(".css").read_text("utf-8")
-# For all films together, before they grow by a third as text.
+# The most bytes for all films together, before base64 makes them a third larger.
 FILM_BYTES = 4_000_000
 MOST_TRACES = 12
 MOST_CASE_CHARACTERS = 100_000
-# Nothing may be fetched, whatever a user's text holds.
+# This content security policy lets the page fetch nothing, whatever a user's text holds.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
 
@@ -37,7 +37,7 @@ def image(png: bytes, name: str, attributes: str = "") -> str:
 
 
 def picture(draw: Callable[[], Figure], name: str) -> str:
-    """One that this run has no data for is left out."""
+    """A figure as HTML, or nothing if the run has no data for it."""
     with contextlib.suppress(ResultsError):
         return f"<figure>{image(draw().png(), name)}</figure>"
     return ""
@@ -77,7 +77,7 @@ def player(film: films.Film, view: TissueView, facts: Facts) -> str:
 
 
 def players(results: Results, view: TissueView, facts: Facts) -> list[str]:
-    """The front has a film of its own where the frames are too few to show it."""
+    """The films as HTML: of the saved frames, and of the front if too few frames show it."""
     voltage = films.film_of_voltage(results, view, FILM_BYTES * 3 // 4)
     front = None
     with contextlib.suppress(ResultsError):

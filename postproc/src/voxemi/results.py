@@ -17,12 +17,12 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class ResultsError(Exception):
-    """A message for the user."""
+    """Results are missing or cannot be read. The text is a message for the user."""
 
 
 @dataclass(frozen=True)
 class Field:
-    """Values with their units; "1" in a case without units."""
+    """Values with their units, which are "1" in a case without units."""
 
     values: NDArray[Any]
     units: str
@@ -32,14 +32,16 @@ class Field:
 
 
 class File:
-    """The datasets of one HDF5 file, by their paths or, where that is clear, their last names."""
+    """The datasets of one HDF5 file, by their paths. A surface's may also go by its last name,
+    as "v" does for "membrane/v"."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
 
     def _open(self) -> Any:
         try:
-            # A file is complete before it gets its name, and some file systems have no locks.
+            # No lock is needed, since a file is complete before it gets its name. Some file systems
+            # have no locks.
             file = h5py.File(self.path, locking=False)
         except OSError as error:
             state = "cannot be read" if self.path.exists() else "has not been written"
@@ -64,7 +66,7 @@ class File:
             return [name for name in names if isinstance(file[name], h5py.Dataset)]
 
     def __contains__(self, path: str) -> bool:
-        """By its whole path."""
+        """Whether there is a dataset with this whole path."""
         with self._open() as file:
             return isinstance(file.get(path), h5py.Dataset)
 
@@ -113,12 +115,12 @@ class Results:
 
     @property
     def frames(self) -> list[Frame]:
-        """Those that are complete now."""
+        """The frames that are complete now."""
         return [Frame(path) for path in sorted(self.folder.glob("frames/[0-9]*.h5"))]
 
     @property
     def summary(self) -> dict[str, Any] | None:
-        """None while the run is going."""
+        """The content of summary.json, or None while the run is going."""
         path = self.folder / "summary.json"
         return json.loads(path.read_text("utf-8")) if path.exists() else None
 
@@ -137,7 +139,7 @@ class Results:
 
     @property
     def probes(self) -> dict[str, Field]:
-        """`time`, and then each probe."""
+        """The columns of probes.csv: `time`, and then each probe's trace."""
         columns = read_table(self.folder / "probes.csv")
         units = [self.unit("ms")]
         if len(columns) > 1 and self.geometry.has_attribute("probe_units"):

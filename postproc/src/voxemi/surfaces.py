@@ -13,13 +13,13 @@ def cut_surface(
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """The segments in which a plane cuts a surface's polygons, and the element of each.
 
-    In 2D they are the elements themselves.
+    In 2D the segments are the elements themselves.
     """
     points = results.geometry[f"{surface}/points"].values
     flat = np.delete(points, normal, axis=1)
     if results.geometry.attribute("dimension") == 2 or len(points) == 0:
         return flat.reshape(-1, 2, 2), np.arange(len(points) // 2)
-    # The points are in the order of their polygons, so only those sizes are needed.
+    # The points are stored polygon by polygon, so only each polygon's number of corners is needed.
     topology, sizes, at = results.geometry[f"{surface}/polygons"].values.tolist(), [], 1
     while at < len(topology):
         sizes.append(topology[at])
@@ -35,5 +35,5 @@ def cut_surface(
 
 
 def outlines(results: Results, surface: str, normal: int, level: float) -> NDArray[Any]:
-    """Those segments alone."""
+    """The segments of `cut_surface`, without their elements."""
     return cut_surface(results, surface, normal, level)[0]

@@ -14,7 +14,7 @@ from .results import FORMULA_STARTS
 
 
 def as_column(values: Sequence[Any]) -> NDArray[Any]:
-    """Numbers, with NaN where one is missing; or else the values as they are."""
+    """An array of numbers with NaN for None, or of objects if any value is not a number."""
     if all(value is None or isinstance(value, int | float | np.number) for value in values):
         return np.array([math.nan if value is None else value for value in values])
     column = np.empty(len(values), object)

@@ -9,7 +9,7 @@ from .results import Results, ResultsError
 
 @dataclass(frozen=True)
 class Velocity:
-    """In m/s, with a unit vector along the wave's way, and the fit's scatter in ms."""
+    """The speed in m/s, the direction of travel as a unit vector, and the fit's scatter in ms."""
 
     speed: float
     direction: tuple[float, ...]
@@ -17,7 +17,7 @@ class Velocity:
 
 
 def between_probes(results: Results, first: str, second: str) -> Velocity:
-    """From two probes of v: the distance between their elements over their delay."""
+    """The velocity between two probes of v: their elements' distance over their delay."""
     probes = (results.summary or {}).get("probes", {})
     for name in (first, second):
         if probes.get(name, {}).get("activation") is None:
@@ -34,7 +34,11 @@ def between_probes(results: Results, first: str, second: str) -> Velocity:
 
 
 def from_map(results: Results, beat: int | None = None) -> Velocity:
-    """From a plane fitted to the activation times, leaving out the first and last quarter."""
+    """The velocity of a plane wave fitted to the activation times of the membrane's elements,
+    without the earliest and the latest quarter of them.
+
+    `voxemi converge` fits whole cells instead, which changes more smoothly from run to run.
+    """
     times = results.map_of("activation", beat).values
     fired = np.isfinite(times)
     if fired.sum() < 8:
@@ -56,7 +60,7 @@ def from_map(results: Results, beat: int | None = None) -> Velocity:
 
 
 def speed_of_wave(results: Results, beat: int | None = None) -> float | None:
-    """That of `from_map`, or None where it would mislead a reader who did not ask for it.
+    """The speed from `from_map`, or None where it would mislead a reader who did not ask for it.
 
     Stimulated cells fire a little apart even if the wave goes no further, and a plane fits that
     too. So a wave that still has cells ahead of it must have covered four cells' lengths.
