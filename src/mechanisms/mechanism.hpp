@@ -78,6 +78,9 @@ class Mechanism {
  public:
   virtual ~Mechanism() = default;
 
+  /// The longest step that its present state allows. The stepper divides a longer one. Events that
+  /// are known in advance go in `MechanismPlan::events`.
+  virtual double longest_step(const Step& /*scheduled*/) const { return HUGE_VAL; }
   /// Before the stages: steps the states that are explicit, and adds their mean current.
   virtual void advance(const Step& /*step*/, Terms& /*terms*/) {}
   /// Before each solve: adds its conductance and its source.

@@ -102,7 +102,13 @@ void Stepper::call(Mechanism& mechanism, Function function, const Moment& moment
 }
 
 Schedule::Step Stepper::advance(double limit) {
-  const Schedule::Step step = schedule_.step_from(time(), control_ ? next_step_ : 0, limit);
+  Schedule::Step step = schedule_.step_from(time(), control_ ? next_step_ : 0, limit);
+  for (const auto& mechanism : mechanisms_)
+    if (const double longest = mechanism->longest_step({time(), step.length, last_step_});
+        longest < step.length) {
+      const double length = step.length / std::ceil(step.length / longest);
+      step = {length, time() + length, false};
+    }
   if (last_step_ == 0 && problem_.any(&MechanismPlan::starts_rough)) {
     take_gently(step);
   } else {
