@@ -21,19 +21,19 @@ Slivers::Slivers(const Mesh& mesh) {
     double membrane = 0, open = 0;
   };
   const double spacing = mesh.grid.finest_spacing(), face = mesh.grid.voxel_volume() / spacing;
-  std::map<int, Areas> pieces;
+  std::map<int, Areas> by_unknown;
   for (int n = 0; n < mesh.membranes; ++n)
     for (const int side : {mesh.elements[n].a, mesh.elements[n].b})
       if (mesh.is_cut(side) && mesh.fraction[side] < 0.1 && !mesh.is_lumped(side) &&
           mesh.unknowns.owns(side))
-        pieces[side].membrane += mesh.elements[n].area;
+        by_unknown[side].membrane += mesh.elements[n].area;
   for (const Aperture& aperture : mesh.apertures)
     for (const int side : {aperture.a, aperture.b})
-      if (const auto found = pieces.find(side); found != pieces.end())
+      if (const auto found = by_unknown.find(side); found != by_unknown.end())
         found->second.open += aperture.area;
 
   double film_area = 0;
-  for (const auto& [unknown, areas] : pieces) {
+  for (const auto& [unknown, areas] : by_unknown) {
     const bool is_speck = areas.membrane < speck_area * face;
     const double least = areas.membrane * (is_speck ? 0.1 * spacing : thinnest_film);
     if (mesh.volume(unknown) >= least || (!is_speck && areas.open > film_opening * areas.membrane))

@@ -8,7 +8,7 @@
 
 namespace voxemi {
 
-/// The pieces of cut voxels that are too thin to supply their membranes with ions, and the larger
+/// The parts of cut voxels that are too thin to supply their membranes with ions, and the larger
 /// volumes that they are given. Others that thin draw on their neighbours, and keep their own.
 struct Slivers {
   std::vector<std::pair<int, float>> volumes;

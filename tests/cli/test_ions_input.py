@@ -83,7 +83,7 @@ def test_a_model_file_follows_the_ions(here):
         ("ions.Na.intracellular=0", ["ions.Na.intracellular", "no Nernst potential"]),
     ],
 )
-def test_a_wrong_wiring_is_refused_by_name(here, setting, words):
+def test_a_wrong_bindings_is_refused_by_name(here, setting, words):
     here.write(MODEL, "model.mmt")
     message = here.refusal(here.write(CASE + SALINE), setting)
     assert all(word in message for word in words), message
