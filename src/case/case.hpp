@@ -154,6 +154,12 @@ struct Stimulus : PulseTrain {
   }
 };
 
+/// The table `pores`, with the constants that it changes.
+struct PoreSpec {
+  bool is_enabled = true;
+  Assignments constants;
+};
+
 /// `[membrane]`, `[gap]`, or one of their regions. What it leaves unset stays as earlier ones set
 /// it.
 struct InterfaceLayer {
@@ -163,6 +169,7 @@ struct InterfaceLayer {
   std::optional<Prepace> prepace;
   std::optional<Formula> capacitance, resistance, rest, initial;
   std::vector<IonPath> ions;
+  std::optional<PoreSpec> pores;
 
   bool is_active() const { return model && model->name != "passive"; }
 };

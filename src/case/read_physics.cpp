@@ -51,6 +51,27 @@ Prepace read_prepace(const Section& table) {
   return prepace;
 }
 
+PoreSpec read_pores(const Section& layer, const InterfaceRules& rules) {
+  if (!rules.passive_only.empty() || rules.has_ions)
+    layer.origin("pores").refuse(
+        rules.has_ions ? "no ion carries the current of pores; remove this, or [ions]"
+                       : rules.passive_only + " needs passive membranes; remove it, or this");
+  const std::pair<const char*, Quantity> constants[] = {
+      {"creation_rate", quantity::number}, {"density", quantity::number},
+      {"voltage", quantity::potential},    {"q", quantity::number},
+      {"radius", quantity::length},        {"conductivity", quantity::conductivity},
+      {"thickness", quantity::length},     {"barrier", quantity::number},
+      {"entrance", quantity::number},      {"temperature", quantity::temperature}};
+  Section::Keys keys{"enabled"};
+  for (const auto& constant : constants) keys.emplace_back(constant.first);
+  const Section table = layer.table("pores").allow(keys);
+  PoreSpec pores{table.flag("enabled", true)};
+  for (const auto& [key, kind] : constants)
+    if (table.has(key))
+      pores.constants.push_back({key, table.formula(key, kind, rules.variables, Limit::positive)});
+  return pores;
+}
+
 ModelChoice read_model(const Section& table, const InterfaceRules& rules) {
   ModelChoice choice{table.text("model"), "", "", table.origin("model")};
   if (choice.name != "passive" && !rules.passive_only.empty())
@@ -75,6 +96,7 @@ InterfaceLayer read_layer(const Section& table, const InterfaceRules& rules) {
   if (table.has("states")) read_assignments(table.table("states"), "", layer.states);
   if (table.has("prepace")) layer.prepace = read_prepace(table.table("prepace"));
   layer.ions = read_ion_paths(table);
+  if (table.has("pores")) layer.pores = read_pores(table, rules);
   const auto read = [&](const char* key, const Quantity& kind, Limit limit) {
     return table.has(key) ? std::optional(table.formula(key, kind, rules.variables, limit))
                           : std::nullopt;
@@ -177,7 +199,7 @@ std::vector<InterfaceLayer> read_membrane(const Section& top, bool has_exact) {
   const Section table = top.table("membrane");
   table.text("model", "passive");
   return read_layers(table, {{"model", "voltage", "stimulus", "parameters", "states", "prepace",
-                              "capacitance", "resistance", "rest", "initial", "ions"},
+                              "capacitance", "resistance", "rest", "initial", "ions", "pores"},
                              Limit::positive,
                              1,
                              "xyzkn",

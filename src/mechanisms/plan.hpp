@@ -68,6 +68,8 @@ MechanismPlan plan_electrodes(const Terminals& terminals, const ExactSolution* e
                               const Conductivity& conductivity);
 MechanismPlan plan_forcing(const ExactSolution* exact, const Materials& materials);
 MechanismPlan plan_active_membranes(const Materials& materials, const SolverSpec& solver);
+MechanismPlan plan_pores(const std::vector<InterfaceLayer>& layers, const TimeSpec& time,
+                         const Mesh& mesh);
 
 /// The potentials, and the voltage and current of each element. `passive` is the `Field::source`
 /// of the passive elements.

@@ -66,6 +66,7 @@ std::vector<MechanismPlan> Problem::mechanisms_with(const Protocol& stimulation)
       plan_electrodes(terminals, exact.get(), c.conductivity),
       plan_electrodiffusion(c.ions, ions, materials, c.boundary, c.solver),
       plan_active_membranes(materials, c.solver),
+      plan_pores(c.membrane, c.time, mesh),
       plan_forcing(exact.get(), materials),
   };
   std::vector<MechanismPlan> present;
