@@ -79,9 +79,10 @@ def test_links_lead_somewhere():
 def test_folders_depend_only_downwards():
     order = re.findall(r"(?m)^\| `(\w+)` \|", PAGES["architecture.md"])
     assert sorted(order) == sorted(path.name for path in (ROOT / "src").iterdir() if path.is_dir())
-    for path in ROOT.glob("src/*/*.?pp"):
+    for path in ROOT.glob("src/**/*.?pp"):
+        own = order.index(path.relative_to(ROOT / "src").parts[0])
         for folder in re.findall(r'#include "(\w+)/', path.read_text()):
-            assert folder == "voxemi" or order.index(folder) >= order.index(path.parent.name), path
+            assert folder == "voxemi" or order.index(folder) >= own, path
 
 
 @pytest.mark.parametrize("kind", ["lattice", "shapes", "image"])
