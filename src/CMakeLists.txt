@@ -4,7 +4,7 @@ list(FILTER host_sources EXCLUDE REGEX "^(cli|study)/")
 # The sources that include Kokkos. In a GPU build only these go through the device's compiler.
 file(GLOB kokkos_sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}"
      mechanisms/*.cpp stepping/*.cpp observe/*.cpp run/*.cpp)
-list(REMOVE_ITEM kokkos_sources mechanisms/terminals.cpp observe/errors.cpp run/migrations.cpp)
+list(REMOVE_ITEM kokkos_sources observe/errors.cpp run/migrations.cpp)
 list(APPEND kokkos_sources
     platform/device.cpp platform/passes.cpp platform/runtime.cpp platform/team.cpp
     solver/algebraic_cycle.cpp solver/conjugate_gradients.cpp solver/dense_solver.cpp

@@ -58,7 +58,9 @@ struct PlacedStimulus : Stimulus {
 
 /// Checks each stimulus at a sample of the run's moments, so that most faults are found before it
 /// starts. Collective.
-std::vector<PlacedStimulus> place_stimuli(const Case& c, const Mesh& mesh);
+std::vector<PlacedStimulus> place_stimuli(const std::vector<Stimulus>& stimuli,
+                                          const TimeSpec& time, const std::optional<IonSpec>& ions,
+                                          const Mesh& mesh);
 
 // Each of these refuses what is wrong with its part of the case. The arguments must outlive the
 // plan, unless they are passed by value.

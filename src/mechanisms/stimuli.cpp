@@ -174,15 +174,17 @@ class Stimuli : public Mechanism {
 
 }  // namespace
 
-std::vector<PlacedStimulus> place_stimuli(const Case& c, const Mesh& mesh) {
+std::vector<PlacedStimulus> place_stimuli(const std::vector<Stimulus>& stimuli,
+                                          const TimeSpec& time, const std::optional<IonSpec>& ions,
+                                          const Mesh& mesh) {
   std::vector<PlacedStimulus> all;
-  for (const Stimulus& stimulus : c.stimuli) {
+  for (const Stimulus& stimulus : stimuli) {
     all.push_back({stimulus, select(stimulus.selection, Surface::membrane, mesh)});
-    check_some_pulses(all.back(), mesh, c.time);
-    if (c.ions && stimulus.ion && stimulus.reversal)
+    check_some_pulses(all.back(), mesh, time);
+    if (ions && stimulus.ion && stimulus.reversal)
       for (const int n : all.back().elements)
-        c.ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
-                                 mesh.cell_number(mesh.elements[n].a));
+        ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
+                               mesh.cell_number(mesh.elements[n].a));
   }
   return all;
 }

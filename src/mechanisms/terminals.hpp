@@ -44,7 +44,4 @@ struct Terminals {
   [[noreturn]] void refuse_net_current(double net, double t, UnitSystem units) const;
 };
 
-/// Refuses a net current with nowhere to go, and a formula that is not finite at the start.
-Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact);
-
 }  // namespace voxemi

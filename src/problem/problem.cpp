@@ -14,6 +14,7 @@
 #include "problem/boundary_check.hpp"
 #include "problem/fields.hpp"
 #include "problem/memory_estimate.hpp"
+#include "problem/terminals.hpp"
 
 namespace voxemi {
 
@@ -98,7 +99,7 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
   note(materials.notes);
   if (c.ions) ions = plan_ions(*c.ions, materials, mesh);
   note(ions.slivers.notes);
-  protocol = {c.time, place_stimuli(c, mesh)};
+  protocol = {c.time, place_stimuli(c.stimuli, c.time, c.ions, mesh)};
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
     check_boundary_fits(*exact, c, mesh);

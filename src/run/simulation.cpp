@@ -63,7 +63,8 @@ void Simulation::run_until(double limit) {
 void Simulation::set(const std::vector<std::string>& settings) {
   State& s = *state_;
   Case changed = with_other_stimuli(s.settings, settings);
-  std::vector<PlacedStimulus> stimuli = place_stimuli(changed, s.problem.mesh);
+  std::vector<PlacedStimulus> stimuli =
+      place_stimuli(changed.stimuli, changed.time, changed.ions, s.problem.mesh);
   stimuli.insert(stimuli.end(), s.protocol.stimuli.begin() + count(s.settings.stimuli),
                  s.protocol.stimuli.end());
   s.protocol = {changed.time, std::move(stimuli)};

@@ -1,10 +1,9 @@
-#include "mechanisms/terminals.hpp"
+#include "problem/terminals.hpp"
 
 #include <algorithm>
 #include <map>
 
 #include "mesh/build_network.hpp"
-#include "platform/format.hpp"
 
 namespace voxemi {
 namespace {
@@ -106,25 +105,6 @@ double check_net_current(const Case& c, const Mesh& mesh, const Terminals& all,
 }
 
 }  // namespace
-
-Vec3 TerminalGroup::exact_shapes(const ExactSolution& exact, const Conductivity& conductivity,
-                                 const Vec3& point) const {
-  if (condition.kind == BoundaryCondition::Kind::potential) return exact.shapes(point);
-  return outward(side) * conductivity.extracellular * exact.slopes(point, side / 2);
-}
-
-bool Terminals::vary() const {
-  return std::any_of(groups.begin(), groups.end(), [](const TerminalGroup& group) {
-    return !group.condition.value || group.condition.value->varies_in_time();
-  });
-}
-
-void Terminals::refuse_net_current(double net, double t, UnitSystem units) const {
-  groups.front().condition.origin.refuse(fmt::format(
-      "a net current of {:.4g}{} enters at t = {:g}, with no ground to leave by; balance the "
-      "currents, or hold a potential, as in [boundary] x_max = {{ potential = 0 }}",
-      net / units.current_factor(), units.suffix("nA"), t));
-}
 
 Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* exact) {
   Terminals all;
