@@ -31,7 +31,7 @@ struct Lattice {
   int size() const { return cells[0] * cells[1] * cells[2]; }
 };
 
-/// Its first corner is the origin.
+/// A segmented image, whose first corner is at the origin.
 struct LabelImage {
   ImageChoice choice;
   std::int64_t background = 0;
@@ -76,13 +76,13 @@ struct GeometrySpec {
   std::optional<Lattice> lattice;
   std::optional<TaggedMesh> mesh;
   std::vector<Shape> shapes;
-  /// They take the place of bath.
+  /// Shapes that conduct nothing. They take the place of bath, and never of a cell.
   std::vector<Shape> insulators;
   Origin origin, spacing_origin;
 
-  /// A monolayer's floor has none below it.
+  /// The depth of the far bath on a side. A monolayer's floor has none below it.
   double far_on(int side) const { return side == 4 && thickness() > 0 ? 0 : far[side / 2]; }
-  /// That of a monolayer, and else 0.
+  /// The thickness of a monolayer, and 0 for any other geometry.
   double thickness() const { return image && image->is_monolayer ? image->voxel_size[2] : 0; }
 };
 
@@ -96,7 +96,7 @@ struct Selection {
 struct ConductivityRegion {
   /// Its `cells` may name 0, the bath.
   Selection selection;
-  /// One, or one for each axis, as the case gives them.
+  /// One conductivity, or one for each axis, in the case's units.
   std::vector<Formula> values;
 };
 
@@ -105,7 +105,7 @@ struct Conductivity {
   double intracellular = 1, extracellular = 1, factor = 1;
   std::vector<ConductivityRegion> regions;
 
-  /// Before `regions` are laid over it.
+  /// The conductivity of the bath or of a cell, before `regions` are laid over it.
   double of(int region) const { return region == 0 ? extracellular : intracellular; }
 };
 
@@ -116,7 +116,7 @@ struct ModelChoice {
   std::string voltage, stimulus;
   Origin origin;
 
-  /// In lower case, with its dot.
+  /// The ending of the model's file name, in lower case and with its dot.
   std::string ending() const;
   bool is_file() const { return ending() == ".cellml" || ending() == ".xml" || ending() == ".mmt"; }
 };
@@ -229,7 +229,7 @@ struct TimeSpec {
 struct SolverSpec {
   double tolerance = 0;
   int max_iterations = 0;
-  /// For one substep of an active membrane.
+  /// The relative error allowed in one substep of an active membrane.
   static constexpr double usual_membrane_tolerance = 1e-3;
   double membrane_tolerance = usual_membrane_tolerance;
   /// In mV: how far v may vary among elements that share their states. With 0 none do.
@@ -303,7 +303,7 @@ struct Case {
   bool has_active_model() const;
   /// The other files that the case reads.
   std::vector<std::string> input_files() const;
-  /// Of its cells, insulators and electrodes, without the unions that hold them.
+  /// The shapes of the cells, insulators and electrodes, without the unions that hold them.
   std::vector<const Shape*> all_shapes() const;
   MessageContext context() const { return {file, units, geometry.dimension}; }
   std::string describe_point(const Vec3& at) const { return context().describe_point(at); }

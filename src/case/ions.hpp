@@ -26,7 +26,7 @@ struct Species {
   std::optional<Formula> source;
   Origin origin;
 
-  /// In the cell with this number, or with 0 in the bath.
+  /// The concentration at the start in the cell with this number, or with 0 in the bath.
   double initial(const Vec3& at, double cell) const {
     return (cell == 0 ? extracellular : intracellular)(at, 0, cell);
   }
@@ -50,7 +50,7 @@ struct IonSpec {
 struct IonName {
   std::string name;
   Origin origin;
-  /// In `IonSpec::species`.
+  /// The species' place in `IonSpec::species`.
   int index = -1;
 };
 
@@ -69,9 +69,9 @@ struct IonPath {
   IonName ion;
   /// The model's currents, each with the share of it that this ion carries.
   std::vector<std::pair<VariableName, double>> currents;
-  /// By IonInput.
+  /// The model's variables that follow the ion, in the order of IonInput.
   std::optional<VariableName> inputs[3];
-  /// Of a leak, in mS/cm².
+  /// The conductance of a leak that this ion carries, in mS/cm².
   std::optional<Formula> conductance;
 };
 

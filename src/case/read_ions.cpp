@@ -13,7 +13,7 @@ struct KnownSpecies {
   int valence;
   double diffusivity;
 };
-/// In water at 25 °C.
+/// The species that need no valence or diffusivity in the case. These are for water at 25 °C.
 constexpr KnownSpecies known_species[] = {
     {"Na", 1, 1.33}, {"K", 1, 1.96}, {"Cl", -1, 2.03}, {"Ca", 2, 0.79}};
 

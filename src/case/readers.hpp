@@ -12,7 +12,7 @@ GeometrySpec read_geometry(const Section& top);
 void read_image(const Section& table, const Section& grid, GeometrySpec& geometry);
 /// The table may also have `other_keys`.
 Shape read_shape(const Section& table, int dimension, Section::Keys other_keys = {});
-/// That of an electrode or an insulator.
+/// Reads the shape of an electrode or an insulator.
 Shape read_lifeless_shape(const Section& table, const GeometrySpec& geometry,
                           const Section::Keys& other_keys = {});
 void read_corners(const Section& table, int dimension, Vec3& lower, Vec3& upper);

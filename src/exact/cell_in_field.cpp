@@ -51,7 +51,7 @@ class CellInField : public ExactSolution {
   double start_;
 };
 
-/// With what the regions make of the cell's.
+/// The case's conductivity, with the cell's as its regions set it.
 Conductivity uniform_conductivity(const Case& c, const Mesh& mesh) {
   Conductivity sigma{c.conductivity.intracellular, c.conductivity.extracellular};
   for (const ConductivityRegion& region : c.conductivity.regions) {

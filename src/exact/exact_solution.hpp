@@ -39,7 +39,7 @@ class ExactState {
   ExactState(const ExactSolution& solution, const Mesh& mesh, double t);
 
   double potential(int unknown) const;
-  /// v or w.
+  /// The exact jump of the potential across an element: v or w.
   double jump(const Element& element) const;
 
  private:

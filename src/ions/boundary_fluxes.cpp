@@ -12,9 +12,9 @@ struct ToReservoir {
   KOKKOS_FORCEINLINE_FUNCTION double above(int k) const {
     return held[k] - ions[k].concentration[unknown];
   }
-  /// The mean concentration along it.
+  /// A species' mean concentration along the link.
   KOKKOS_FORCEINLINE_FUNCTION double operator()(int k) const { return held[k] - above(k) / 2; }
-  /// For a conductance of 1.
+  /// The current that diffusion carries along a link whose conductance is 1.
   KOKKOS_FORCEINLINE_FUNCTION double diffusion_current() const {
     double sum = 0;
     for (int k = 0; k < ions.size; ++k) sum += ions[k].valence * ions[k].diffusivity * above(k);

@@ -17,7 +17,7 @@ class BoundaryFluxes {
                     const Array<double>& u, const Array<double>& source) const;
   /// Finds each species' flow, after the potential's solve and before any species has moved.
   void find_flows(const Array<float>& operator_conductivity, const Array<double>& u) const;
-  /// As Concentrations::AddInflow.
+  /// Adds `factor` times a species' inflow to each unknown, and returns the sum on this rank.
   double add_inflow(int ion, double factor, const Array<float>& inflow) const;
 
   struct Site {
@@ -29,7 +29,7 @@ class BoundaryFluxes {
  private:
   IonTable table_;
   Array<Site> sites_;
-  /// For each site and, within that, each species.
+  /// The held concentrations and the inflows, for each terminal and, within that, each species.
   Array<double> reservoirs_, inflows_;
   /// The part of each one's current that does not depend on the new potential.
   Array<double> currents_;

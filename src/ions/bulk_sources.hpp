@@ -16,14 +16,14 @@ class BulkSources {
   /// Evaluates them at time t, and adds the current that they bring to `source`. Returns its sum on
   /// this process, and the sum of its terms' sizes, each at least that of 1e-9 mM/ms.
   std::vector<double> add_currents(double t, const Array<double>& source) const;
-  /// As Concentrations::AddInflow.
+  /// Adds `factor` times a species' inflow to each unknown, and returns the sum on this rank.
   double add_inflow(int ion, double factor, const Array<float>& inflow) const;
   bool empty() const { return sources_.empty(); }
 
   struct Site {
     int unknown;
     float volume;
-    /// x, y, z and k.
+    /// What the formulas read: x, y, z and the cell k.
     double inputs[4];
   };
 

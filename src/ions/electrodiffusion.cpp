@@ -148,7 +148,7 @@ class Electrodiffusion : public Mechanism {
     membranes_.end_stage(&stage);
   }
 
-  /// That of the Nernst potentials.
+  /// The largest curvature of any Nernst potential in the last stage.
   double curvature() const override { return curvature_; }
 
   ArrayRow values(const Field& field) const override {

@@ -29,7 +29,7 @@ std::vector<float> initial_sums(const IonSpec& ions, const Mesh& mesh, const Wei
 /// The range of one species' concentration at the start.
 struct Extremes {
   double least = HUGE_VAL;
-  /// In the bath, and in the cells.
+  /// The largest concentration in the bath, and that in the cells.
   double most[2] = {0, 0};
   /// The largest share of the conductivity that it has anywhere.
   double largest_share = 0;

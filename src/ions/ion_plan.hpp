@@ -27,7 +27,7 @@ struct IonTerminal {
 struct SpeciesPlan {
   /// The diffusivity in the implicit part of the species' step, which may exceed its own.
   double implicit_diffusivity = 0;
-  /// In mM: what its errors are compared with.
+  /// The concentration, in mM, that the species' errors are relative to.
   double scale = 1;
   /// Whether it starts with next to none in some place, where a solve's error can exceed it.
   bool is_absent_somewhere = false;

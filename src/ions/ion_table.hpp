@@ -10,7 +10,7 @@ struct Ion {
   double valence, diffusivity, per_diffusivity;
   /// The flow in mM × µm³ / ms with which it carries one unit of current alone.
   double per_current;
-  /// By unknown.
+  /// The concentration in each unknown.
   const double* concentration;
 
   /// Its flow in a current that all ions carry by drift, for each unit of current over mobility.
@@ -23,7 +23,7 @@ struct Ion {
 struct IonTable {
   const Ion* ions;
   int size;
-  /// RT/F
+  /// The thermal voltage RT/F, in mV.
   double psi;
 
   KOKKOS_FORCEINLINE_FUNCTION const Ion& operator[](int n) const { return ions[n]; }

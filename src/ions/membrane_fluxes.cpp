@@ -5,7 +5,7 @@
 namespace voxemi {
 namespace {
 
-/// In mM. It keeps a Nernst potential finite.
+/// A floor in mM, which keeps a Nernst potential finite.
 constexpr double least_concentration = 1e-12;
 
 std::vector<char> find_buffered(const Materials& materials, int species, std::size_t elements) {

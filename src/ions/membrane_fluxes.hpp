@@ -38,7 +38,7 @@ class MembraneFluxes {
   /// Finds each species' flow through each element, after the potential's solve and before any
   /// species has moved. `applied` is the explicit inward current by ion.
   void find_flows(const IonStage& stage, const MeanCurrent::InStage& applied, const Terms& terms);
-  /// As Concentrations::AddInflow.
+  /// Adds `factor` times a species' inflow to each unknown, and returns the sum on this rank.
   double add_inflow(int ion, double factor, const Array<float>& inflow) const;
   /// Renews the values on the membranes, after all species have moved. With no stage, it is the
   /// start.
@@ -68,7 +68,7 @@ class MembraneFluxes {
   /// Rows for each species inside, then for each outside, and then one for the drop across the bulk
   /// that diffusion adds.
   Array<double> surface_, surface_change_;
-  /// As IonsOnMembranes::inputs, and then that drop.
+  /// The extrapolated values: the rows of IonsOnMembranes::inputs, and then the diffusion drop.
   Array<double> ahead_;
   Array<double> series_resistance_, series_voltage_;
   Array<Ohmic> ohmic_;

@@ -12,7 +12,7 @@ namespace voxemi {
 /// volumes that they are given. Others that thin draw on their neighbours, and keep their own.
 struct Slivers {
   std::vector<std::pair<int, float>> volumes;
-  /// For the user, if they are more than specks.
+  /// A note for the user, if the slivers are more than specks.
   std::vector<std::string> notes;
 
   Slivers() = default;

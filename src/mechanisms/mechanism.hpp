@@ -31,13 +31,13 @@ struct Step {
 
 /// One implicit solve of a step. stepping/time_scheme.hpp has its equation.
 struct Stage {
-  /// What C dv/dt is divided by. With 0, v is held and only the potentials are found.
+  /// The τ of C (v − base) / τ. With 0, v is held and only the potentials are found.
   double length = 0;
   /// Whether the leak and the explicit currents are part of the stage, as they are unless split.
   bool with_leak = true;
   /// When the stage ends, and the middle of its step.
   double end = 0, step_middle = 0;
-  /// As in StageRule.
+  /// The weights of StageRule, by which v and the mean current are extrapolated.
   double v_extrapolation = 1, current_extrapolation = 0;
   /// The multiple of a value's latest change that extrapolates it to the stage's end.
   double ahead = 0;
@@ -46,10 +46,10 @@ struct Stage {
 
 /// What a mechanism is started with. All of it outlives the mechanism.
 struct Tissue {
-  /// Of the present state, or during a step of its start.
+  /// The time of the present state. During a step, it is the time of its start.
   double time;
   const Mesh& mesh;
-  /// They have v and the current of each element.
+  /// The passive elements, which hold v and the current of each element.
   const PassiveElements& elements;
   WorkVectors& work;
   /// The number of species, or 0 in a case without ions.

@@ -167,7 +167,7 @@ class Pores : public Mechanism {
   ArrayRow values(const Field& /*field*/) const override { return {density_}; }
 
  private:
-  /// Of one site, as `for_each` counts it: there are six exponentials.
+  /// The work for one site, as `for_each` counts it. Most of it is exponentials.
   static constexpr int cost = 100;
 
   std::string complaint(double t) const {

@@ -130,7 +130,7 @@ struct Terms {
   Sum<Ohmic> ohmic, ohmic_by_ion;
   /// Whether `ohmic` or `series_resistance` has a conductance other than in the last stage.
   bool conductance_changed = false;
-  /// The resistance replaces the mesh's.
+  /// If given, `series_resistance` replaces the mesh's own.
   Array<double> series_resistance, series_voltage;
   /// Each terminal's weight times its value, where ions carry these currents into `source`.
   Array<double> terminal_currents;

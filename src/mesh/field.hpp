@@ -39,7 +39,7 @@ struct Field {
   bool is_by_unknown() const { return !surface || surface == Surface::cleft; }
   /// The entry of its array for element n of its surface.
   int entry(const Mesh& mesh, int n) const { return is_by_unknown() ? mesh.clefts[n].unknown : n; }
-  /// Of its dataset in a frame.
+  /// The path of the field's dataset in a frame.
   std::string path() const { return surface ? name_of(*surface) + "/" + name : name; }
 };
 

@@ -16,7 +16,7 @@ struct Conductance {
   /// `total` times the share of the resistance that lies in the bulk and not in an interface.
   float bulk = 0;
 
-  /// In parallel.
+  /// Adds a conductance in parallel.
   void operator+=(const Conductance& other) {
     total += other.total;
     bulk += other.bulk;
@@ -78,9 +78,9 @@ struct HeldLink {
 /// A mesh's network, and where each element's conductance is in it.
 struct MeshNetwork {
   Network network;
-  /// As `Network::at_slot` takes them.
+  /// The slot of each element's link, as `Network::at_slot` takes it.
   std::vector<int> element_slots;
-  /// Only in a network that was built with factors.
+  /// The links to held potentials. They are listed only if the network was built with factors.
   std::vector<HeldLink> held_links;
 };
 

@@ -42,9 +42,9 @@ class ElementOrder {
 
  private:
   Communicator comm_;
-  /// Counts by rank.
+  /// How many elements go to each rank, and how many come from it.
   std::vector<int> sent_, received_;
-  /// Of each element received.
+  /// The row of each element that this rank receives.
   std::vector<int> row_of_;
   std::int64_t first_row_ = 0, rows_ = 0, all_rows_ = 0;
 };

@@ -22,7 +22,7 @@ class FolderLock {
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
 
-  /// No other run has the same.
+  /// This run's signature in the lock file, which no other run has.
   const std::string& holder() const { return holder_; }
   /// The holder that a folder's file names, or nothing.
   static std::string holder_of(const Path& folder);

@@ -15,7 +15,7 @@ struct Slab {
   /// The shape of the array in memory that it starts, where that is larger than `size`.
   std::vector<hsize_t> stored;
 
-  /// Of a dataset that every process has whole. The first writes it.
+  /// The slab of a dataset that every process has whole. The first writes it.
   static Slab shared(const std::vector<hsize_t>& shape, const Communicator& comm) {
     const std::vector<hsize_t> none(shape.size());
     return {shape, none, comm.is_root() ? shape : none};

@@ -15,7 +15,7 @@ class MeshLayout {
   explicit MeshLayout(const Mesh& mesh);
   const Mesh& mesh() const { return mesh_; }
 
-  /// (z, y, x)
+  /// This rank's voxels, with the axes (z, y, x).
   Slab voxel_slab() const;
   Slab element_slab(Surface surface, hsize_t columns = 0) const;
   const ElementOrder& order(Surface surface) const { return orders_[static_cast<int>(surface)]; }

@@ -44,7 +44,7 @@ struct BeatRow {
 /// The files of a run. Every call leaves the folder readable. All calls are collective.
 class Results {
  public:
-  /// How far the files have come.
+  /// The frames and the bytes of probes.csv that have been written.
   struct Extent {
     FrameList frames;
     std::uintmax_t probe_bytes = 0;

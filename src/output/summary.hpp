@@ -67,14 +67,14 @@ struct Summary {
   double elements_per_subpatch = 0;
   Seconds seconds;
   double peak_memory_bytes = 0;
-  /// Per step, of the busiest process.
+  /// The messages per step of the busiest process.
   Traffic traffic;
   /// The device's work per step, in a build with one.
   std::optional<DeviceWork> device_work;
   std::vector<ProbeSummary> probes;
   std::vector<SpeciesSummary> species;
   double mean_ion_iterations = 0;
-  /// From the end of the run, and from before its start.
+  /// The notes from the end of the run, and those from its set-up.
   std::vector<std::string> notes, setup_notes;
   std::optional<ErrorNorms> errors;
 };

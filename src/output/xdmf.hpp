@@ -15,7 +15,7 @@ struct FrameList {
   bool has_maps = false;
 };
 
-/// Relative to the results folder.
+/// A frame's file, relative to the results folder.
 std::string frame_name(int number);
 
 std::string volume_xdmf(const Grid& grid, const FrameList& frames);

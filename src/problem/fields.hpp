@@ -6,7 +6,7 @@
 
 namespace voxemi {
 
-/// Those of the potentials, of each mechanism, and of the errors against an exact solution.
+/// The fields of the potentials, of each mechanism, and of the errors against an exact solution.
 std::vector<Field> declare_fields(const Problem& problem);
 
 /// The fields that entries of `output.fields` select. Refuses an unknown name.

@@ -15,7 +15,7 @@ namespace voxemi {
 
 /// All that may change once a run has begun.
 struct Protocol {
-  /// Of this, only the end.
+  /// Only its `end` may differ from that of the case.
   TimeSpec time;
   std::vector<PlacedStimulus> stimuli;
 };
@@ -30,7 +30,7 @@ struct Problem {
   Problem& operator=(const Problem&) = delete;
 
   const Communicator& comm() const { return mesh.comm(); }
-  /// For where one value stands for a region's.
+  /// One conductivity for the cells and one for the bath, where a rough value is enough.
   const Conductivity& typical_conductivity() const {
     return c.ions ? ions.typical : c.conductivity;
   }
@@ -45,7 +45,7 @@ struct Problem {
 
   Case c;
   const Mesh mesh;
-  /// As in BuiltMesh.
+  /// For each neuron, a line that says which of its parts are bodies and which are cables.
   std::vector<std::string> neurons;
   Measures measures;
   Materials materials;
@@ -53,14 +53,14 @@ struct Problem {
   IonPlan ions;
   std::unique_ptr<ExactSolution> exact;
   Terminals terminals;
-  /// As the case has it.
+  /// The case's own stimuli and end.
   Protocol protocol;
   std::vector<MechanismPlan> mechanisms;
   Schedule schedule;
-  /// All that are declared, and those that each frame holds.
+  /// All fields that are declared, and those that each frame holds.
   std::vector<Field> fields, frame_fields;
   std::vector<PlacedProbe> probes;
-  /// Of the case's input files, as they were when they were read.
+  /// The hashes of the case's input files, as they were when they were read.
   std::vector<std::string> fingerprints;
   /// What the user should know, though it does not stop the run.
   std::vector<std::string> notes;

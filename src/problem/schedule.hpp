@@ -46,7 +46,7 @@ class Schedule {
   std::vector<std::function<Events(double)>> sources_;
   double every_ = 0;
   std::optional<double> checkpoint_every_;
-  /// Times that differ by less are the same.
+  /// Two times that differ by less than this count as the same.
   double slack_ = 0;
   std::int64_t steps_ = 0;
 };

@@ -12,13 +12,13 @@
 namespace voxemi {
 
 struct RunOptions {
-  /// None writes nothing.
+  /// Where the results go. Without one, nothing is written.
   std::optional<Destination> destination;
   /// Called once the input has passed its checks.
   std::function<void(const Problem&)> on_start;
   /// Called at the start and after each step, with the time.
   std::function<void(double)> on_step;
-  /// The same, with the probes' values too.
+  /// Called when `on_step` is, with the probes' values too.
   std::function<void(double, const std::vector<double>&)> on_sample;
   /// Called at the end, with the rows of cells.csv.
   std::function<void(const std::vector<CellRow>&)> on_cells;
@@ -28,7 +28,7 @@ struct RunResult {
   /// With no status if a resumed run was at its end already.
   Summary summary;
   Path folder;
-  /// The one that stopped the run, or 0.
+  /// The signal that stopped the run, or 0.
   int signal = 0;
 };
 

@@ -15,7 +15,7 @@ class Gauge {
   Gauge(const std::vector<float>& volume, const Communicator& comm);
 
   void balance(const FluxOperator& a, const Array<double>& source) const;
-  /// Shifts the owned entries.
+  /// Shifts the owned entries of the potential so that its weighted mean is zero.
   void center(const FluxOperator& a, const Array<double>& potential) const;
 
  private:

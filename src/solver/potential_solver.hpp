@@ -17,7 +17,7 @@ class PotentialSolver {
     gauge_.emplace(weights, operator_.comm());
   }
 
-  /// With its ghosts filled.
+  /// The latest u, with its ghosts filled.
   const Array<double>& potential() const { return potential_; }
   /// Replaces the potential by a guess.
   void start_from(const std::vector<double>& potential);

@@ -33,7 +33,7 @@ class Stepper {
   const PassiveElements& elements() const { return *elements_; }
   /// The mechanism that a field comes from.
   const Mechanism& source_of(const Field& field) const { return *mechanisms_.at(field.source); }
-  /// Of any field that the solver or a mechanism has.
+  /// The array of any field that the solver or a mechanism has.
   ArrayRow values(const Field& field) const {
     return field.source == Field::from_solver ? ArrayRow{potential()}
                                               : source_of(field).values(field);
@@ -64,7 +64,7 @@ class Stepper {
   void call(Mechanism& mechanism, Function function, const Moment& moment);
 
   void take(const Schedule::Step& scheduled);
-  /// The same in parts that double in length.
+  /// Takes a step in parts that double in length, from a 64th of it.
   void take_gently(const Schedule::Step& step);
   /// Collects the mechanisms' terms, and hands the solver what has changed.
   void assemble(const Stage& stage);
@@ -85,7 +85,7 @@ class Stepper {
   PotentialSolver solver_;
   Tissue tissue_;
   Terms terms_;
-  /// Those of `Problem::mechanisms`, and then the passive elements.
+  /// One for each plan of `Problem::mechanisms`, and then the passive elements.
   std::vector<std::shared_ptr<Mechanism>> mechanisms_;
   /// By the length of the stage that each was built for. A solve takes the nearest.
   std::map<double, Multigrid> multigrids_;
