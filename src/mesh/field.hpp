@@ -43,6 +43,21 @@ struct Field {
   std::string path() const { return surface ? name_of(*surface) + "/" + name : name; }
 };
 
+/// This rank's terms of a probe's value: entries of its field's array, with their weights.
+using ProbeSite = std::vector<std::pair<int, double>>;
+
+/// A probe, with the field that it reads and where.
+struct PlacedProbe {
+  std::string name;
+  Field field;
+  ProbeSite site;
+  /// Where it reads: its own point in the bulk, or else its element's centre.
+  Vec3 point;
+
+  /// Whether its trace is searched for action potentials.
+  bool reads_v() const { return field.probe_key == "v"; }
+};
+
 /// One named array of a checkpoint, with a value for each element or for each unknown.
 struct StateVariable {
   std::string name;

@@ -69,7 +69,7 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
 }
 
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
-                    const std::vector<ProbePlace>& probes,
+                    const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
   Hdf5Writer file(path, mesh.comm());
   const std::string length = units.name("um");
@@ -77,8 +77,8 @@ void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout
   std::vector<int> is_current;
   std::vector<Vec3> probe_points;
   std::string probe_units;
-  for (const ProbePlace& probe : probes) {
-    probe_points.push_back(probe.at);
+  for (const PlacedProbe& probe : probes) {
+    probe_points.push_back(probe.point);
     probe_units += probe.field.unit + "\n";
     is_current.push_back(probe.field.name == "current" ? 1 : 0);
   }

@@ -7,13 +7,6 @@
 
 namespace voxemi {
 
-/// What a probe reads, and where.
-struct ProbePlace {
-  std::string name;
-  Field field;
-  Vec3 at;
-};
-
 /// The lengths of a surface's datasets in geometry.h5.
 struct SurfaceSize {
   std::int64_t elements = 0, points = 0, topology = 0;
@@ -23,7 +16,7 @@ struct SurfaceSize {
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
 
 void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
-                    const std::vector<ProbePlace>& probes,
+                    const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated);
 
 }  // namespace voxemi

@@ -25,12 +25,12 @@ Results::Results(Path folder, const Mesh& mesh)
                 surface_size(mesh, layout_, Surface::gap),
                 surface_size(mesh, layout_, Surface::cleft)} {}
 
-void Results::begin(UnitSystem units, const std::vector<ProbePlace>& probes,
+void Results::begin(UnitSystem units, const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
   if (comm_.is_root()) {
     make_folder(folder_ / "frames");
     std::vector<std::string> columns{"time"};
-    for (const ProbePlace& probe : probes) columns.push_back(probe.name);
+    for (const PlacedProbe& probe : probes) columns.push_back(probe.name);
     write_whole(folder_ / "probes.csv", csv_header(columns));
   }
   write_geometry(folder_ / "geometry.h5", mesh_, layout_, units, probes, stimulated);

@@ -56,7 +56,7 @@ class Results {
   const MeshLayout& layout() const { return layout_; }
 
   /// Writes the geometry and the head of probes.csv. `stimulated` has each stimulus's elements.
-  void begin(UnitSystem units, const std::vector<ProbePlace>& probes,
+  void begin(UnitSystem units, const std::vector<PlacedProbe>& probes,
              const std::vector<std::vector<int>>& stimulated);
   /// Drops what an earlier run wrote after its checkpoint.
   void resume(const std::string& resolved_case, const Extent& extent);

@@ -11,7 +11,6 @@
 #include "platform/fingerprint.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
-#include "problem/boundary_check.hpp"
 #include "problem/fields.hpp"
 #include "problem/memory_estimate.hpp"
 #include "problem/terminals.hpp"
@@ -102,7 +101,6 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
   protocol = {c.time, place_stimuli(c.stimuli, c.time, c.ions, mesh)};
   exact = make_exact_solution(c, mesh, materials);
   if (exact) {
-    check_boundary_fits(*exact, c, mesh);
     const ExactState start(*exact, mesh, c.time.start);
     for_each_on_host(count(mesh.elements),
                      [&](int n) { materials.initial[n] = start.jump(mesh.elements[n]); });

@@ -19,10 +19,7 @@ void begin_results(const Problem& problem, const ResultsFolder& folder,
                    const std::vector<std::vector<int>>& stimulated,
                    std::optional<Results>& results) {
   problem.comm().on_root([&] { folder.start_afresh(problem.c.resolved); });
-  std::vector<ProbePlace> places;
-  for (const auto& [name, field, site, point] : problem.probes)
-    places.push_back({name, field, point});
-  results.emplace(folder.path(), problem.mesh).begin(problem.c.units, places, stimulated);
+  results.emplace(folder.path(), problem.mesh).begin(problem.c.units, problem.probes, stimulated);
 }
 
 class Run {
