@@ -139,8 +139,9 @@ Probe read_probe(const Section& table, const Case& c) {
 std::vector<std::string> Case::default_fields() const {
   std::vector<std::string> names{"u", "v", "w", "current"};
   if (!cleft.empty()) names.emplace_back("cleft");
-  if (std::any_of(membrane.begin(), membrane.end(),
-                  [](const InterfaceLayer& layer) { return layer.pores && layer.pores->is_enabled; }))
+  if (std::any_of(membrane.begin(), membrane.end(), [](const InterfaceLayer& layer) {
+        return layer.pores && layer.pores->is_enabled;
+      }))
     names.emplace_back("pores");
   if (exact) names.insert(names.end(), {"u_error", "v_error", "w_error"});
   for (int ion = 0; ions && ion < count(ions->species); ++ion)

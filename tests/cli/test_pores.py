@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 import pytest
+import voxemi
 from conftest import ROOT, assert_same_results, datasets, last_frame, set_flags, traces
 from scipy.integrate import solve_ivp
-
-import voxemi
 
 SPHERE = ROOT / "cases/pores.toml"
 COARSE = ["grid.spacing=10", "grid.far=200", "time.step=2e-5", "solver.tolerance=1e-10"]
