@@ -52,7 +52,7 @@ void describe_components(const Components& components, const Mesh& mesh,
 
 std::string ways_to_add_bath(const GeometrySpec& geometry) {
   const bool is_flat_image = geometry.image && geometry.image->size[2] == 1;
-  const std::string cleft = "a [cleft] puts bath between cells that touch";
+  std::string cleft = "a [cleft] puts bath between cells that touch";
   if (geometry.thickness() > 0) return "geometry.margin puts bath above the layer, and " + cleft;
   if (!is_flat_image) return cleft;
   return "geometry.thickness makes the image a monolayer under a bath, and " + cleft;
