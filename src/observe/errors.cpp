@@ -6,15 +6,14 @@
 
 namespace voxemi {
 
-std::vector<double> jump_errors(const Problem& problem, double t, std::vector<double> v) {
-  const ExactState exact(*problem.exact, problem.mesh, t);
-  for_each_on_host(count(v), [&](int n) { v[n] -= exact.jump(problem.mesh.elements[n]); });
+std::vector<double> jump_errors(const Mesh& mesh, const ExactState& exact, std::vector<double> v) {
+  for_each_on_host(count(v), [&](int n) { v[n] -= exact.jump(mesh.elements[n]); });
   return v;
 }
 
-std::vector<double> potential_errors(const Problem& problem, double t, std::vector<double> u) {
+std::vector<double> potential_errors(const Problem& problem, const ExactState& exact,
+                                     std::vector<double> u) {
   const Mesh& mesh = problem.mesh;
-  const ExactState exact(*problem.exact, mesh, t);
   for_each_on_host(count(u),
                    [&](int n) { u[n] = mesh.region[n] < 0 ? 0 : u[n] - exact.potential(n); });
   if (problem.terminals.floating) {
@@ -33,8 +32,9 @@ std::vector<double> potential_errors(const Problem& problem, double t, std::vect
 
 ErrorNorms error_norms(const Problem& problem, double t, std::vector<double> potentials,
                        std::vector<double> jumps) {
-  const std::vector<double> of_u = potential_errors(problem, t, std::move(potentials)),
-                            of_v = jump_errors(problem, t, std::move(jumps));
+  const ExactState exact(*problem.exact, problem.mesh, t);
+  const std::vector<double> of_u = potential_errors(problem, exact, std::move(potentials)),
+                            of_v = jump_errors(problem.mesh, exact, std::move(jumps));
   const Mesh& mesh = problem.mesh;
   const Measures& measures = problem.measures;
   const std::optional<Formula>& where = problem.c.exact.value().where;

@@ -36,20 +36,24 @@ void fill_electrodes(const Problem& problem, double t, std::vector<double>& u) {
 
 }  // namespace
 
-FieldValues::FieldValues(const Problem& problem, const Stepper& stepper, const Field& field) {
-  const double t = stepper.time();
+const double* FieldValues::of(const Field& field) {
+  copy_ = std::vector<double>();
   if (field.source == Field::from_exact_solution) {
-    copy_ = field.is_by_unknown() ? potential_errors(problem, t, to_host(stepper.potential()))
-                                  : jump_errors(problem, t, to_host(stepper.elements().v()));
-    return;
+    if (!exact_) exact_.emplace(*problem_.exact, problem_.mesh, stepper_.time());
+    copy_ = field.is_by_unknown()
+                ? potential_errors(problem_, *exact_, to_host(stepper_.potential()))
+                : jump_errors(problem_.mesh, *exact_, to_host(stepper_.elements().v()));
+    return copy_.data();
   }
-  row_ = stepper.values(field);
-  const std::vector<int>& region = problem.mesh.region;
+  row_ = stepper_.values(field);
+  const std::vector<int>& region = problem_.mesh.region;
   const bool has_voids =
       field.source == Field::from_solver && !field.surface &&
-      (!problem.c.electrodes.empty() || std::count(region.begin(), region.end(), insulated) > 0);
-  if (has_voids || !kernels_run_on_host) copy_ = row_.to_host();
-  if (has_voids) fill_electrodes(problem, t, copy_);
+      (!problem_.c.electrodes.empty() || std::count(region.begin(), region.end(), insulated) > 0);
+  if (!has_voids && kernels_run_on_host) return row_.data();
+  copy_ = row_.to_host();
+  if (has_voids) fill_electrodes(problem_, stepper_.time(), copy_);
+  return copy_.data();
 }
 
 }  // namespace voxemi

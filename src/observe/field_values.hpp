@@ -4,14 +4,20 @@
 
 namespace voxemi {
 
-/// A field's present values on the host. They stay valid until the next step.
+/// Brings the fields of one moment to the host, one at a time.
 class FieldValues {
  public:
-  /// Collective.
-  FieldValues(const Problem& problem, const Stepper& stepper, const Field& field);
-  const double* data() const { return copy_.empty() ? row_.data() : copy_.data(); }
+  FieldValues(const Problem& problem, const Stepper& stepper)
+      : problem_(problem), stepper_(stepper) {}
+
+  /// The field's whole array, which stays valid until the next call. Collective.
+  const double* of(const Field& field);
 
  private:
+  const Problem& problem_;
+  const Stepper& stepper_;
+  /// Made when an error is first asked for, since it may take a quadrature.
+  std::optional<ExactState> exact_;
   ArrayRow row_;
   /// Empty where the host reads the array in place: a copy of u would be the run's peak of memory.
   std::vector<double> copy_;

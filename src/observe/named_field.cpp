@@ -72,12 +72,12 @@ NamedField read_named_field(const Problem& problem, const Stepper& stepper,
   const std::string last = name.substr(name.rfind('/') + 1);
   for (const Field& field : select_fields(problem, {last}, origin)) {
     if (name != last && name != field.path()) continue;
-    const FieldValues values(problem, stepper, field);
+    FieldValues reader(problem, stepper);
+    const double* values = reader.of(field);
     const Mesh& mesh = problem.mesh;
-    if (!field.surface)
-      return over_voxels(mesh, field.unit, [&](int n) { return values.data()[n]; });
+    if (!field.surface) return over_voxels(mesh, field.unit, [&](int n) { return values[n]; });
     return over_elements(mesh, *field.surface, field.unit, 1,
-                         [&](int n, int) { return values.data()[field.entry(mesh, n)]; });
+                         [&](int n, int) { return values[field.entry(mesh, n)]; });
   }
   origin.refuse("no field has this whole name; try `" + last + "` alone");
 }

@@ -98,8 +98,8 @@ class Run {
     if (results_) results_->add_probe_row(stepper_.time(), values);
     if (results_ && frame_is_due)
       results_->add_frame(stepper_.time(), [&](Frame& frame) {
-        for (const Field& field : problem_.frame_fields)
-          frame.add(field, FieldValues(problem_, stepper_, field).data());
+        FieldValues reader(problem_, stepper_);
+        for (const Field& field : problem_.frame_fields) frame.add(field, reader.of(field));
       });
     if (options_.on_sample) options_.on_sample(stepper_.time(), values);
     if (options_.on_step) options_.on_step(stepper_.time());
