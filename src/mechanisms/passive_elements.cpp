@@ -1,7 +1,6 @@
 #include "mechanisms/passive_elements.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace voxemi {
 namespace {
@@ -105,7 +104,6 @@ PassiveElements::PassiveElements(const Mesh& mesh, const Materials& materials,
 
 void PassiveElements::set_stage(const Stage& stage) {
   stage_ = stage;
-  has_new_conductance_ = true;
   const Material* materials = materials_.data();
   const int* material = material_.data();
   const double *area = area_.data(), *r = resistance_.data();
@@ -132,9 +130,10 @@ void PassiveElements::add_terms(const Stage& next, Terms& terms) {
   ohmic_ = terms.ohmic.total();
   if (terms.series_resistance.size() > 0) resistance_ = terms.series_resistance;
   if (terms.conductance_changed || next.with_leak != stage_.with_leak ||
-      std::abs(next.length - stage_.length) > 1e-7 * next.length)
+      std::abs(next.length - stage_.length) > 1e-7 * next.length) {
     set_stage(next);
-  if (std::exchange(has_new_conductance_, false)) terms.element_conductance = conductance_;
+    terms.element_conductance = conductance_;
+  }
 
   const Stage stage = stage_;
   const double extrapolation = next.v_extrapolation;

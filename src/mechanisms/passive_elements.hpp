@@ -25,7 +25,8 @@ class PassiveElements : public Mechanism {
   const Array<double>& current() const { return current_; }
   const Array<float>& conductance() const { return conductance_; }
 
-  /// Sets `conductance` for a stage of this length, with the terms that it saw last.
+  /// Sets `conductance` for a stage of this length, with the terms that it saw last. The caller
+  /// must hand it to the solver.
   void set_stage(const Stage& stage);
 
   /// In a split step: explicit Euler on the leak and the other mechanisms' currents.
@@ -43,8 +44,6 @@ class PassiveElements : public Mechanism {
 
  private:
   Stage stage_;
-  /// Whether the solver has yet to get the conductances of `stage_`.
-  bool has_new_conductance_ = false;
   Array<Material> materials_;
   Array<int> a_, b_, material_;
   Array<double> area_, resistance_;

@@ -84,8 +84,9 @@ Stepper::Stepper(const Problem& problem, bool solve_start)
   solver_.start_from(resting_potentials(problem.mesh, problem.materials.initial));
   if (solve_start) find_initial_potentials();
   if (problem.c.time.adaptive) control_.emplace(problem);
-  for (const double length : tissue_.stage_lengths)
-    add_multigrid({length, usual_stage(problem).with_leak});
+  // The usual stage comes last, so that the first step finds it set.
+  for (int n = count(tissue_.stage_lengths) - 1; n >= 0; --n)
+    add_multigrid({tissue_.stage_lengths[n], usual_stage(problem).with_leak});
   effort_.seconds = {};
 }
 
@@ -189,6 +190,7 @@ void Stepper::follow(const Protocol& protocol) {
 void Stepper::add_multigrid(const Stage& stage) {
   solver_.release_work();
   multigrids_.emplace(stage.length, stage_network(problem_, *elements_, stage).network);
+  solver_.set_conductances(elements_->conductance());
 }
 
 void Stepper::find_initial_potentials() {
