@@ -28,6 +28,9 @@ struct Triangles {
   struct Face {
     std::array<std::int64_t, 3> corners;
     std::int64_t behind, ahead;
+    /// The connected piece of a tag on each side, numbered from 0 over the whole mesh, or -1 where
+    /// space is unfilled. Behind a surface it is the number of the triangle's shell.
+    std::int64_t piece_behind, piece_ahead;
   };
 
   int dimension = 3;

@@ -1,7 +1,7 @@
 """Turns a tagged mesh or a closed surface into the faces that part its regions.
 
 The output has three 64-bit integers (the dimension, and the numbers of points and faces), the
-points as doubles, five integers for each face (see Triangles), and then notes as lines of text.
+points as doubles, seven integers for each face (see Triangles), and then notes as lines of text.
 """
 
 import argparse
@@ -28,9 +28,9 @@ def convert(kind: str, file: Path, tags: str, output: Path) -> str | None:
         return str(refusal)
 
     used, corners = np.unique(found.corners, return_inverse=True)
-    faces = np.zeros((len(found.corners), 5), np.int64)
+    faces = np.zeros((len(found.corners), 7), np.int64)
     faces[:, : found.dimension] = corners.reshape(-1, found.dimension)
-    faces[:, 3], faces[:, 4] = found.behind, found.ahead
+    faces[:, 3:] = np.c_[found.behind, found.ahead, found.piece_behind, found.piece_ahead]
     points = np.zeros((len(used), 3))
     points[:, : found.dimension] = found.points[used]
     with output.open("wb") as stream:

@@ -29,6 +29,8 @@ class Faces:
     corners: Array
     behind: Array
     ahead: Array
+    piece_behind: Array
+    piece_ahead: Array
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -91,6 +93,14 @@ def turn_outwards(points: Array, elements: Array, notes: list[str]) -> Array:
     return np.where((volumes < 0)[:, None], swapped, elements)
 
 
+def pieces_of(size: int, one: Array, other: Array) -> Array:
+    """Numbers the connected components of a graph that has an edge from each `one` to `other`."""
+    from scipy.sparse import coo_matrix, csgraph
+
+    graph = coo_matrix((np.ones(len(one), bool), (one, other)), shape=(size, size))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
+
+
 def faces_of_mesh(mesh: TaggedMesh) -> Faces:
     points, elements = merge_points(mesh.points, mesh.elements)
     dimension = elements.shape[1] - 1
@@ -122,4 +132,10 @@ def faces_of_mesh(mesh: TaggedMesh) -> Faces:
     behind, ahead = mesh.tags[owners], np.full(len(faces), UNFILLED)
     ahead[second - 1] = behind[second]
     kept = starts & (behind != ahead)
-    return Faces(points, faces[kept], behind[kept], ahead[kept], notes)
+    inner = second[behind[second] == behind[second - 1]]
+    piece_behind = pieces_of(len(elements), owners[inner - 1], owners[inner])[owners]
+    piece_ahead = np.full(len(faces), -1)
+    piece_ahead[second - 1] = piece_behind[second]
+    return Faces(
+        points, faces[kept], behind[kept], ahead[kept], piece_behind[kept], piece_ahead[kept], notes
+    )

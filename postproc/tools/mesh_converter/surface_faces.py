@@ -61,4 +61,4 @@ def faces_of_surface(points: Array, triangles: Array) -> Faces:
         if (np.linalg.det(shell - lower[n]).sum() < 0) != is_cavity:
             triangles[members[n]] = triangles[members[n], ::-1]
     size = len(triangles)
-    return Faces(points, triangles, np.full(size, 1), np.full(size, UNFILLED))
+    return Faces(points, triangles, np.full(size, 1), np.full(size, UNFILLED), shells, np.full(size, -1))
