@@ -43,7 +43,7 @@ void check_command(const Arguments& arguments) {
   std::string report = describe_problem(problem);
   for (const std::string& note : problem.notes) {
     if (arguments.quiet || arguments.events) tell_note(arguments, note);
-    report += "note: " + note + "\n";
+    report += note_line(note);
   }
   if (!arguments.quiet) print(report + "the case is valid\n");
   tell(arguments, {{"event", "finished"}});

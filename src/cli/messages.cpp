@@ -2,6 +2,8 @@
 
 #include <iostream>
 
+#include "case/notes.hpp"
+
 namespace voxemi {
 
 void print(const std::string& text) {
@@ -20,8 +22,12 @@ void tell(const Arguments& arguments, const Json& event, const std::string& text
   print_aside(arguments.events ? json_line(event) : text);
 }
 
+std::string note_line(const std::string& note) {
+  return (is_warning(note) ? "" : "note: ") + note + "\n";
+}
+
 void tell_note(const Arguments& arguments, const std::string& note) {
-  tell(arguments, {{"event", "note"}, {"message", note}}, "note: " + note + "\n");
+  tell(arguments, {{"event", "note"}, {"message", note}}, note_line(note));
 }
 
 }  // namespace voxemi

@@ -21,6 +21,8 @@ std::string json_line(const Json& value);
 
 /// Writes `event` to standard error with --events, and `text` without.
 void tell(const Arguments& arguments, const Json& event, const std::string& text = "");
+/// A note or a warning as a line for a person.
+std::string note_line(const std::string& note);
 void tell_note(const Arguments& arguments, const std::string& note);
 
 /// The case's title, and a table of its grid, cells, time and memory.
