@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "case/notes.hpp"
 #include "geometry/build_mesh.hpp"
 #include "geometry/resolution.hpp"
 #include "image/label_file.hpp"
@@ -122,6 +123,7 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
     if (!plan.needs_fixed_steps.empty() && std::exchange(c.time.adaptive, false))
       notes.push_back(plan.needs_fixed_steps);
   note(departures(c, mesh.grid, terminals));
+  notes = fold_notes(notes);
 }
 
 }  // namespace voxemi

@@ -1,5 +1,6 @@
 #include "run/run.hpp"
 
+#include "case/notes.hpp"
 #include "case/text_file.hpp"
 #include "observe/errors.hpp"
 #include "observe/field_values.hpp"
@@ -141,6 +142,7 @@ class Run {
                              to_host(stepper_.elements().v()));
     if (status == "finished") s.notes = maps_.idle_stimuli();
     s.notes.insert(s.notes.end(), notes_.begin(), notes_.end());
+    s.notes = fold_notes(s.notes);
     s.setup_notes = problem_.notes;
     if (results_) {
       const Timed timed(seconds_.output);
