@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from . import engine
 from .cases import PreparedCase
+from .notes import as_line
 
 
 class Job:
@@ -54,7 +55,7 @@ class Job:
 
     @property
     def notes(self) -> list[str]:
-        return [f"note: {self.case.in_users_terms(note)}" for note in self.events.notes]
+        return [as_line(self.case.in_users_terms(note)) for note in self.events.notes]
 
     def error(self) -> engine.Error | None:
         message = self.case.in_users_terms(self.events.failure())

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from . import engine
 from .cases import Case, PreparedCase, Settings
+from .notes import as_line
 from .results import Field
 
 
@@ -67,7 +68,7 @@ class Simulation:
             self.close()
             raise
         for note in self.notes:
-            print(f"note: {note}", file=sys.stderr)
+            print(as_line(note), file=sys.stderr)
 
     @property
     def time(self) -> float:
