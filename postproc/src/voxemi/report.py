@@ -150,6 +150,7 @@ def report(results: Results) -> str:
         f"<style>{STYLE}</style><h1>{title}</h1>",
         '<p class="aside">A cell-by-cell simulation by voxemi</p>',
         status(facts),
+        *(f'<p class="warning"><b>Warning:</b> {escape(text)}</p>' for text in facts.warnings()),
         f'<div class="headline">{headline}</div>',
         section("The wave" if facts.beat_count else "The membrane potential", *wave),
         section("Probes", traces(results, bool(wave)), wide(facts.probe_table())),
@@ -170,6 +171,7 @@ def report(results: Results) -> str:
             "Set-up",
             picture(lambda: plots.preview(results), "Set-up"),
             wide(facts.run_table()),
+            wide(facts.audit_table()),
             "<details><summary>The case, with every default filled in</summary>"
             f"<pre>{escape(case)}</pre></details>",
         ),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .figures import pretty
 from .films import evenly
+from .notes import WARNING
 from .results import Results, ResultsError
 from .tables import html_table
 from .velocity import speed_of_wave
@@ -28,6 +29,20 @@ def spread(values: NDArray[Any]) -> str:
         return "–"
     least, mean, most = (number(x) for x in (values.min(), values.mean(), values.max()))
     return mean if least == most else f"{mean} ({least} to {most})"
+
+
+def amount(value: float | None) -> str:
+    """A count in full, or a measure in six digits."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if value >= 1e5 else f"{value:,.6g}"
+
+
+def change(before: float | None, after: float | None) -> str:
+    """The relative change, or nothing if there is none or it has no meaning."""
+    if not before or after is None or after == before:
+        return ""
+    return f"{round(100 * (after / before - 1), 1) + 0:+.1f}%".replace("-", "−")
 
 
 class Facts:
@@ -137,6 +152,43 @@ class Facts:
             ]
         return html_table([], rows)
 
+    def audit_table(self) -> str:
+        """What the geometry's source has, beside what the grid kept of it."""
+        audit = self.summary.get("audit") or {}
+        source, grid = audit.get("source") or {}, audit.get("grid") or {}
+        is_3d = self.results.geometry.attribute("dimension") == 3
+        volume, area = ("µm³", "µm²") if is_3d else ("µm²", "µm")
+        names = {
+            "cells": "Cells",
+            "pieces": "Connected pieces",
+            "touching_pairs": "Touching pairs",
+            "volume": self.head("Volume", volume),
+            "membrane_area": self.head("Membrane area", area),
+            "junction_area": self.head("Junction area", area),
+        }
+        rows = [
+            [
+                name,
+                amount(source.get(key)),
+                amount(grid.get(key)),
+                change(source.get(key), grid.get(key)),
+            ]
+            for key, name in names.items()
+            if key in source or key in grid
+        ]
+        return (
+            html_table(["Geometry", "In the source", "On the grid", "Change"], rows) if rows else ""
+        )
+
+    def _all_notes(self) -> list[str]:
+        return [*self.summary.get("setup_notes", []), *self.summary.get("notes", [])]
+
+    def warnings(self) -> list[str]:
+        """Every warning, without the word that marks it."""
+        return [n.removeprefix(WARNING)[:2000] for n in self._all_notes() if n.startswith(WARNING)]
+
     def notes(self) -> list[str]:
-        notes = self.summary.get("setup_notes", []) + self.summary.get("notes", [])
-        return [note[:1000] for note in notes[: 2 * MOST_ROWS]]
+        """The notes that are no warnings."""
+        notes = [note[:2000] for note in self._all_notes() if not note.startswith(WARNING)]
+        shown, rest = notes[: 2 * MOST_ROWS], notes[2 * MOST_ROWS :]
+        return shown + [f"summary.json has {len(rest)} more"] * bool(rest)
