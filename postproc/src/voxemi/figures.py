@@ -1,6 +1,7 @@
 """What the pictures share: figures, axes and labels."""
 
 import io
+import re
 from typing import Any
 
 import matplotlib.figure
@@ -48,11 +49,19 @@ def is_stretched(width: float, height: float) -> bool:
     return max(width / height, height / width) > MOST_ASPECT
 
 
+def points_down(results: Results, axis: str) -> bool:
+    """Whether an upright axis runs down the page. An image's y does, as in ImageJ and napari."""
+    # The resolved case has one key on a line, and a blank line before each table.
+    is_image = r"""(?m)^\[geometry\]\n(.+\n)*?kind = ["']image["']$"""
+    return axis == "y" and re.search(is_image, results.case) is not None
+
+
 def fit_axes(axes: Any, results: Results, names: list[str], planes: list[NDArray[Any]]) -> None:
     width, height = (float(np.ptp(p)) for p in planes)
     units = results.unit("um")
     axes.set(xlabel=label(names[0], units), ylabel=label(names[1], units))
-    axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][[0, -1]])
+    ends = [-1, 0] if points_down(results, names[1]) else [0, -1]
+    axes.set(xlim=planes[0][[0, -1]], ylim=planes[1][ends])
     axes.set_aspect("auto" if is_stretched(width, height) else "equal")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from .figures import MOST_ASPECT
+from .figures import MOST_ASPECT, points_down
 from .results import Results
 from .tissue import TissueView
 
@@ -45,7 +45,9 @@ class Camera:
             ((np.arange(pixels) + 0.5) * size / pixels).astype(int)
             for pixels, size in zip(self.shape, view.labels.shape, strict=True)
         )
-        self.picks = np.ix_(rows[::-1], columns)
+        self.picks = np.ix_(
+            rows if points_down(view.results, view.names[1]) else rows[::-1], columns
+        )
         labels = view.labels[self.picks]
         self.is_white = labels <= 0
         if view.cell_width > 0.008:
