@@ -1,9 +1,11 @@
 #include "case/case.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "case/document.hpp"
 #include "case/readers.hpp"
+#include "case/size_limits.hpp"
 #include "case/text_file.hpp"
 #include "platform/format.hpp"
 #include "platform/text.hpp"
@@ -105,15 +107,14 @@ OutputSpec read_output(const Section& top, const Case& c) {
   return output;
 }
 
-Probe read_probe(const Section& table, const Case& c) {
+/// `columns` has the names that probes.csv has so far, and gains this probe's.
+Probe read_probe(const Section& table, const Case& c, std::set<std::string>& columns) {
   table.allow({"name", "at", "quantity"});
   const GeometrySpec& geometry = c.geometry;
   Probe probe;
   probe.origin = table.origin("at");
   probe.name = table.text("name");
-  const auto same_name = [&](const Probe& other) { return other.name == probe.name; };
-  if (probe.name.empty() || probe.name == "time" ||
-      std::any_of(c.probes.begin(), c.probes.end(), same_name))
+  if (probe.name.empty() || !columns.insert(probe.name).second)
     table.origin("name").refuse(
         fmt::format("\"{}\" is empty or names another column; choose a new name", probe.name));
 
@@ -202,7 +203,9 @@ Case parse_case(const std::string& text, const std::string& file,
   c.cleft = read_cleft(top, c.exact.has_value());
   c.boundary = read_boundary(top, c.geometry, c.exact.has_value());
   c.electrodes = read_electrodes(top, c.geometry, c.exact.has_value());
-  for (const Section& probe : top.tables("probe")) c.probes.push_back(read_probe(probe, c));
+  std::set<std::string> columns{"time"};
+  for (const Section& probe : top.tables("probe"))
+    c.probes.push_back(read_probe(probe, c, columns));
   c.time = read_time(top);
   c.stimuli = read_stimuli(top, c.time);
   connect_ions(c);
@@ -230,6 +233,7 @@ Case with_other_stimuli(const Case& c, const std::vector<std::string>& settings)
 }
 
 Case load_case(const std::string& file, const std::vector<std::string>& settings) {
+  check_case_file_size(file);
   std::vector<std::string> notes;
   Case c = parse_case(decode_text(read_bytes(file), file, &notes), file, settings);
   c.notes.insert(c.notes.begin(), notes.begin(), notes.end());

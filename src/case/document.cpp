@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <sstream>
 
+#include "case/abridge.hpp"
 #include "case/origin.hpp"
+#include "case/size_limits.hpp"
 #include "case/text_file.hpp"
 #include "platform/format.hpp"
 #include "platform/text.hpp"
@@ -72,6 +74,7 @@ void apply_setting(toml::table& document, const std::string& setting, const std:
   const Origin origin{file, 0, replace_all(setting.substr(0, equals), " ", ""), true};
   if (equals == std::string::npos || origin.key.empty())
     origin.refuse("write a setting as KEY=VALUE, such as time.step=0.005");
+  check_toml_sizes(setting, origin);
 
   toml::table* table = &document;
   std::string key = origin.key;
@@ -140,12 +143,13 @@ void format_table(const toml::table& table, const std::string& path, std::string
 
 toml::table parse_document(const std::string& text, const std::string& file,
                            const std::vector<std::string>& settings) {
+  check_toml_sizes(text, {file});
   toml::table document;
   try {
     document = toml::parse(text, std::string_view(file));
   } catch (const toml::parse_error& error) {
     const int number = static_cast<int>(error.source().begin.line);
-    std::string line = line_of(text, number).substr(0, 200);
+    std::string line = abridge(line_of(text, number), 200);
     line.erase(0, line.find_first_not_of(" \t"));
     Origin{file, number}.refuse(fmt::format("`{}` is not valid TOML ({}); {}", line,
                                             error.description(), remedy_for(line)));

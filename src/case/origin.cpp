@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "case/abridge.hpp"
 #include "platform/format.hpp"
 #include "platform/text.hpp"
 #include "voxemi/error.hpp"
@@ -34,8 +35,9 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
 
 std::string Origin::describe(const std::string& problem) const {
   const std::string place = line > 0 ? fmt::format("{}:{}", file, line) : file;
-  if (key.empty()) return fmt::format("{}: {}", place, problem);
-  return fmt::format("{}: {}{}: {}", place, from_command_line ? "--set " : "", key, problem);
+  if (key.empty()) return fmt::format("{}: {}", place, abridge_message(problem));
+  return fmt::format("{}: {}{}: {}", place, from_command_line ? "--set " : "", abridge(key, 160),
+                     abridge_message(problem));
 }
 
 void Origin::refuse(const std::string& problem) const { throw InputError(describe(problem)); }

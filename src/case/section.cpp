@@ -1,10 +1,12 @@
 #include "case/section.hpp"
+#include "case/size_limits.hpp"
 #include "platform/format.hpp"
 #include "platform/text.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
+#include <set>
 
 namespace voxemi {
 namespace {
@@ -238,6 +240,7 @@ std::string Section::text(const std::string& key,
                           const std::optional<std::string>& fallback) const {
   const auto value = require(key, fallback).value_exact<std::string>();
   if (!value) origin(key).refuse("this must be text; put it in quotes");
+  check_text_size(*value, origin(key));
   return noted(key, *value);
 }
 
@@ -256,10 +259,11 @@ Section::Keys Section::texts(const std::string& key, const Keys& fallback) const
   for (const std::string& name : fallback) defaults.push_back(name);
   table_->insert(key, std::move(defaults));
   Keys names;
+  std::set<std::string> seen;
   for (const toml::node& item : list(key)) {
     if (!item.is_string()) origin(key).refuse("this is a list of names; put each in quotes");
     const std::string& name = item.as_string()->get();
-    if (!contains(names, name)) names.push_back(name);
+    if (seen.insert(name).second) names.push_back(name);
   }
   return noted(key, names);
 }
