@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "build_info.hpp"
+#include "case/abridge.hpp"
 #include "cli/messages.hpp"
 #include "platform/device.hpp"
 #include "platform/failure.hpp"
@@ -159,7 +160,8 @@ int main(int argc, char** argv) {
   const voxemi::FailureChannel failures;
   voxemi::Arguments arguments;
   // The failure channel prints this, since the process that failed need not be the root.
-  const auto report = [&](const std::string& message, int status, const char* kind = "other") {
+  const auto report = [&](const std::string& whole, int status, const char* kind = "other") {
+    const std::string message = voxemi::abridge_message(whole);
     const voxemi::Json event{
         {"event", "error"}, {"message", message}, {"status", status}, {"kind", kind}};
     return failures.fail(arguments.events ? voxemi::json_line(event) : "voxemi: " + message + "\n",

@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -82,6 +83,11 @@ class PreparedCase:
         return other
 
     def arguments(self) -> list[str]:
+        for setting in self.settings:
+            # Linux passes a program no argument of 128 KiB or more.
+            if sys.platform == "linux" and len(os.fsencode(f"--set={setting}")) >= 1 << 17:
+                key = setting.partition("=")[0][:100]
+                raise InputError(f"set {key}: this is over 128 KiB long; put it in the case itself")
         return [*(f"--set={setting}" for setting in self.settings), "--", str(self.file)]
 
     def in_users_terms(self, message: str) -> str:
