@@ -22,7 +22,8 @@ bool may_change(const std::string& key) {
                                       "solver.patch_tolerance",
                                       "output.every",
                                       "output.checkpoint_every"};
-  return std::find(free.begin(), free.end(), key) != free.end();
+  return std::find(free.begin(), free.end(), key) != free.end() ||
+         key.rfind("geometry.guessed.", 0) == 0;
 }
 
 /// Gives each `file` below `earlier` the path that the same key has now.

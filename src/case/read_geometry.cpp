@@ -97,7 +97,7 @@ GeometrySpec read_geometry(const Section& top) {
        {"mesh", {"file", "unit", "tags", "background", "margin"}},
        {"image",
         {"file", "dataset", "channel", "series", "axes", "background", "voxel_size", "thickness",
-         "margin", "surface", "split"}}});
+         "margin", "surface", "split", "guessed"}}});
   GeometrySpec geometry;
   geometry.origin = table.origin();
   for (const char* key : {"lower", "upper"})

@@ -64,6 +64,8 @@ class Section {
   Keys texts(const std::string& key, const Keys& fallback) const;
   /// A file, relative to the case's folder. The resolved case gets its absolute path.
   std::string path(const std::string& key) const;
+  /// Takes a key out of the resolved case.
+  void remove(const std::string& key) const { table_->erase(key); }
   /// The keys that this table has.
   Keys keys() const;
   bool is_list(const std::string& key) const { return (*table_)[key].is_array(); }
