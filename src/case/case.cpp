@@ -4,6 +4,7 @@
 #include <set>
 
 #include "case/document.hpp"
+#include "case/guesses.hpp"
 #include "case/readers.hpp"
 #include "case/size_limits.hpp"
 #include "case/text_file.hpp"
@@ -195,6 +196,7 @@ Case parse_case(const std::string& text, const std::string& file,
   c.title = top.text("title", "");
   c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
   c.geometry = read_geometry(top);
+  read_guesses(top.table("geometry"), c);
   c.ions = read_ions(top, c.geometry);
   if (!c.ions) c.conductivity = read_conductivity(top, c.units, c.geometry.dimension);
   c.exact = read_exact(top, c.geometry.dimension);

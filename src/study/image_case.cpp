@@ -175,6 +175,7 @@ class ImageCase {
     if (image_.dimension == 3 && voxel_[2] == 0) {
       voxel_[2] = voxel_[0];
       voxel_source_ += "; z is a GUESS";
+      first_guessed_axis_ = 2;
       note_(
           options_.image.file +
           " gives no distance between its slices, so it is taken to be a pixel's size; correct it "
@@ -187,6 +188,7 @@ class ImageCase {
                    Communicator())
             .mesh);
     if (is_known) return;
+    first_guessed_axis_ = 0;
     voxel_ = two_digits(usual_cell_diameter / diameter_) * voxel_;
     diameter_ = usual_cell_diameter;
     voxel_source_ = fmt::format("a GUESS that makes cells {:g} µm across: correct it", diameter_);
@@ -194,6 +196,17 @@ class ImageCase {
         fmt::format("{} gives no voxel size, so {:g} µm is assumed, which makes a typical cell "
                     "{:g} µm across; give the true one with --voxel-size",
                     options_.image.file, voxel_[0], diameter_));
+  }
+
+  /// The line that records the guessed sizes, if there are any.
+  std::string guesses(double thickness) const {
+    std::vector<std::string> sizes;
+    for (int axis = first_guessed_axis_; axis < image_.dimension; ++axis)
+      sizes.push_back(fmt::format("{} = {:.7g}", axis_names[axis], voxel_[axis]));
+    if (image_.dimension == 2) sizes.push_back(fmt::format("thickness = {:g}", thickness));
+    return sizes.empty() ? ""
+                         : commented(fmt::format("guessed = {{ {} }}", fmt::join(sizes, ", ")),
+                                     "runs say so, until you change these sizes above");
   }
 
   std::string grid_and_geometry() const {
@@ -221,9 +234,10 @@ class ImageCase {
       return text +
              commented(fmt::format("thickness = {:g}", thickness),
                        "a guess: the cells are a layer on a sealed floor") +
+             guesses(thickness) +
              commented(fmt::format("margin = {:g}", thickness), "bath above and around them");
-    return text + commented("margin = " + list(2 * spacing), "bath around the image") +
-           "\n[cleft]\n" +
+    return text + guesses(thickness) +
+           commented("margin = " + list(2 * spacing), "bath around the image") + "\n[cleft]\n" +
            commented("width = \"20 nm\"",
                      "bath between cells that touch, with membrane on both sides");
   }
@@ -267,6 +281,8 @@ duration = 0.5
   Survey image_;
   Vec3 voxel_;
   std::string voxel_source_;
+  /// The voxel size is a guess along this axis and the later ones.
+  int first_guessed_axis_ = 3;
   double diameter_ = 0;
 };
 
