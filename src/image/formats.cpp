@@ -99,11 +99,11 @@ std::string explain_format(const FileStart& start) {
            "save that as TIFF";
   if (start.has("PK\x03\x04")) return "it is a ZIP archive; unpack it, and name the image within";
   if (start.has("solid") || ends("\\.(stl|obj|ply)"))
-    return "it is a surface (STL, OBJ or PLY) and not an image; fill it with voxels, as 3D Slicer "
-           "does, and save the labels as NRRD or TIFF";
+    return "it is a surface (STL, OBJ or PLY) and not an image; use kind = \"shapes\" with "
+           "shape = \"surface\"";
   if (start.has("# vtk") || start.holds("<VTKFile") || start.has("$MeshFormat"))
-    return "it is a mesh or a collection, and not image data; resample it to an image, as ParaView "
-           "does, and save that as .vti";
+    return "it is a mesh or a collection, and not image data; use kind = \"mesh\", or resample it "
+           "to an image, as ParaView does, and save that as .vti";
   if (start.holds("\"zarr_format\"") || start.holds("\"multiscales\""))
     return "it is a part of a Zarr store; name the folder that holds it";
   if (ends("\\.z?raw")) return "it is raw data with no header; name its .mhd or .nhdr file";

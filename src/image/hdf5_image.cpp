@@ -14,7 +14,7 @@ namespace {
 using hdf5::Handle;
 
 hid_t check(hid_t result) {
-  if (result < 0) refuse_damaged(hdf5::last_error());
+  if (result < 0) refuse_unread("the HDF5 library", hdf5::last_error());
   return result;
 }
 

@@ -16,7 +16,7 @@ class PngStream {
     reader_.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &error_, on_error,
                                          [](png_structp, png_const_charp) {});
     reader_.info = png_create_info_struct(reader_.png);
-    if (!file_ || reader_.info == nullptr) refuse_damaged("it cannot be opened");
+    if (!file_ || reader_.info == nullptr) refuse_unread("libpng", "it cannot be opened");
     png_structp png = reader_.png;
     png_infop info = reader_.info;
     guarded([&] {
@@ -96,7 +96,7 @@ class PngStream {
   /// libpng fails by a long jump, so `call` must hold nothing that needs destroying.
   template <class Call>
   void guarded(const Call& call) {
-    if (setjmp(png_jmpbuf(reader_.png)) != 0) refuse_damaged(error_);
+    if (setjmp(png_jmpbuf(reader_.png)) != 0) refuse_unread("libpng", error_);
     call();
   }
 

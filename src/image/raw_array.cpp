@@ -16,7 +16,9 @@ class SampleStream {
  public:
   explicit SampleStream(const RawArray& array)
       : array_(array), descriptor_(open(array.file.c_str(), O_RDONLY | O_CLOEXEC)) {
-    if (descriptor_ < 0) refuse_damaged("its data cannot be opened");
+    if (descriptor_ < 0)
+      throw ImageError(fmt::format("{} cannot be opened ({}); check that file", array.file,
+                                   std::strerror(errno)));
     lseek(descriptor_, static_cast<off_t>(array.offset), SEEK_SET);
     if (array.encoding != RawArray::Encoding::raw) stream_ = gzdopen(descriptor_, "rb");
   }

@@ -1,5 +1,7 @@
 #include "image/stored_array.hpp"
 
+#include <regex>
+
 #include "platform/format.hpp"
 #include "platform/memory.hpp"
 #include "platform/read_number.hpp"
@@ -32,6 +34,19 @@ void StoredArray::read(const ArrayCut& cut, LabelBlock& block) {
 
 void refuse_damaged(const std::string& cause) {
   throw ImageError(fmt::format("it is truncated or damaged ({}); copy or export it again", cause));
+}
+
+void refuse_unread(const std::string& library, const std::string& message) {
+  static const std::regex evidence(
+      "truncated|read error|(can ?not|failed to) read|not enough (image "
+      ")?data|corrupt|crc|checksum|"
+      "incorrect (data|header) check|error fetching|seek error",
+      std::regex::icase);
+  if (std::regex_search(message, evidence)) refuse_damaged(message);
+  throw ImageError(fmt::format(
+      "{} failed on it ({}); if other programs open it, the fault is the reader's, so save it as "
+      "plain TIFF or .npy",
+      library, message));
 }
 
 int checked_extent(double extent) {

@@ -60,7 +60,11 @@ class StoredArray {
 
 inline constexpr bool host_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 
+/// For evidence that a file breaks its own format.
 [[noreturn]] void refuse_damaged(const std::string& cause);
+/// For a library's error, which may as well mean that it lacks a feature. Only a message that tells
+/// of missing data or a wrong checksum is taken for damage.
+[[noreturn]] void refuse_unread(const std::string& library, const std::string& message);
 
 /// An extent from a header. Refuses zero, and one that no memory could hold.
 int checked_extent(double extent);

@@ -18,7 +18,7 @@ class TiffArray : public StoredArray {
     TIFFOpenOptionsSetErrorHandlerExtR(options.get(), on_error, &error_);
     TIFFOpenOptionsSetWarningHandlerExtR(options.get(), on_error, nullptr);
     tiff_.reset(TIFFOpenExt(choice.file.c_str(), "rm", options.get()));
-    if (!tiff_) refuse_damaged(error_);
+    if (!tiff_) refuse_unread("libtiff", error_);
     list_pages();
     const Vec3 pixel{pixel_size(TIFFTAG_XRESOLUTION), pixel_size(TIFFTAG_YRESOLUTION), 0};
     stack_ = describe_stack(pages_, pixel, choice);
@@ -74,7 +74,8 @@ class TiffArray : public StoredArray {
   }
 
   void turn_to(int page) {
-    if (TIFFSetSubDirectory(tiff_.get(), pages_[page].offset) == 0) refuse_damaged(error_);
+    if (TIFFSetSubDirectory(tiff_.get(), pages_[page].offset) == 0)
+      refuse_unread("libtiff", error_);
   }
 
   SampleType sample_type() const {
@@ -139,7 +140,7 @@ class TiffArray : public StoredArray {
       pages_.push_back({TIFFCurrentDirOffset(tiff_.get()), current_layout(),
                         is_reduced && !pages_.empty(), text != nullptr ? text : ""});
     } while (TIFFReadDirectory(tiff_.get()) != 0);
-    if (!error_.empty()) refuse_damaged(error_);
+    if (!error_.empty()) refuse_unread("libtiff", error_);
     turn_to(0);
   }
 
@@ -173,7 +174,7 @@ class TiffArray : public StoredArray {
                                         size)
                   : TIFFReadEncodedStrip(tiff, TIFFComputeStrip(tiff, y, plane), tile.data(), size);
         if (got < static_cast<tmsize_t>(rows * row_bytes))
-          refuse_damaged(error_.empty() ? "a page ends early" : error_);
+          error_.empty() ? refuse_damaged("a page ends early") : refuse_unread("libtiff", error_);
         for (int row = std::max(0, top - y); row < std::min(rows, bottom - y); ++row) {
           const unsigned char* data = tile.data() + row * row_bytes;
           for (std::size_t n = 0; page_.bits < 8 && n < samples * width; ++n)

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 from read_npz import read_header
-from stored import Contents, Refusal, Stored, only
+from reader_faults import Refusal
+from stored import Contents, Stored, only
 
 
 class StandIn:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 from metaimageio import reader
-from stored import Contents, Refusal, Stored, described, only
+from reader_faults import Refusal
+from stored import Contents, Stored, described, only
 
 # The reader lacks ITK's 64-bit types, and gives 64 bits to the two that have 32.
 reader.TYPES.update(

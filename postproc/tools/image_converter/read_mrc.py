@@ -6,6 +6,7 @@ from typing import Any
 
 import mrcfile
 import numpy as np
+from reader_faults import Damaged
 from stored import Contents, Stored, described, only
 
 IMOD_STAMP = 1146047817
@@ -25,7 +26,8 @@ def read(path: Path) -> Contents:
         with mrcfile.open(path, permissive=True) as file:
             header, data = file.header, file.data
             if data is None:
-                raise ValueError(complaints[-1].message)
+                cause = str(complaints[-1].message)
+                raise Damaged(cause) if "bytes in data block" in cause else ValueError(cause)
             steps = {axis: float(file.voxel_size[axis]) for axis in "xyz"}
     if header.mode == 0 and has_unsigned_bytes(header):
         data = data.view(np.uint8)

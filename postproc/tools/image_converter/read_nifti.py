@@ -1,11 +1,13 @@
 """NIfTI-1 and NIfTI-2 in one file, plain or packed with gzip."""
 
 import gzip
+import math
 from pathlib import Path
 
 import nibabel
 import numpy as np
-from stored import Contents, Refusal, Stored, described, only
+from reader_faults import Damaged, Refusal
+from stored import Contents, Stored, described, only
 
 
 def read(path: Path) -> Contents:
@@ -14,6 +16,9 @@ def read(path: Path) -> Contents:
         content = gzip.decompress(content)
     version = nibabel.Nifti2Image if content[4:7] == b"n+2" else nibabel.Nifti1Image
     image = version.from_bytes(content)
+    size = image.dataobj.offset + math.prod(image.shape) * image.dataobj.dtype.itemsize
+    if len(content) < size:
+        raise Damaged(f"it announces {size} bytes, and has {len(content)}")
     data = np.asanyarray(image.dataobj)
     # Whole numbers that were scaled to fill an integer type come back a little off.
     slope = abs(float(image.dataobj.slope))

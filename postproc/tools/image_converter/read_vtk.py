@@ -1,9 +1,11 @@
 """VTK's image data, as XML (.vti) or in the legacy format. Each point or cell is a voxel."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from reader_faults import Damaged
 from stored import Contents, Stored, described
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
@@ -25,7 +27,9 @@ def read_image(path: Path) -> Any:
     reader.SetFileName(str(path))
     reader.Update()
     if lines := messages.GetOutput().strip().splitlines():
-        raise ValueError(lines[:2][-1].rpartition("): ")[2])
+        cause = lines[:2][-1].rpartition("): ")[2]
+        is_short = re.search("Error reading (binary|ascii) data|no element found", " ".join(lines))
+        raise Damaged(cause) if is_short else ValueError(cause)
     return reader.GetOutput()
 
 

@@ -5,10 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 
-class Refusal(Exception):
-    """What is wrong with the file, and the remedy."""
-
-
 @dataclass
 class Stored:
     """An array, slowest axis first, with attributes as image/attributes.cpp knows them."""
@@ -17,6 +13,8 @@ class Stored:
     data: Any
     attributes: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # Whether the samples stay in the file until `data` is sliced.
+    is_lazy: bool = False
 
 
 @dataclass
