@@ -118,6 +118,52 @@ Point round_soma(const std::vector<Point>& points, const std::vector<int>& membe
   return ball;
 }
 
+/// For each point, the nearest positive radius along the tree, or 0 if there is none. A branch
+/// never takes the soma's radius.
+std::vector<double> nearest_radii(const std::vector<Point>& points) {
+  std::vector<double> radii, distances;
+  for (const Point& point : points) {
+    radii.push_back(point.radius);
+    distances.push_back(point.radius > 0 ? 0 : HUGE_VAL);
+  }
+  const auto pass = [&](int from, int to) {
+    if (from < 0 || to < 0 || (points[from].part == soma && points[to].part != soma)) return;
+    const double distance = distances[from] + norm(points[to].at - points[from].at);
+    if (distance < distances[to]) distances[to] = distance, radii[to] = radii[from];
+  };
+  for (int n = count(points) - 1; n >= 0; --n) pass(n, points[n].parent);
+  for (int n = 0; n < count(points); ++n) pass(points[n].parent, n);
+  return radii;
+}
+
+/// Gives every point a positive radius. Those of a soma that is a sphere are left alone.
+void mend_radii(const std::vector<Row>& rows, double least_radius, bool is_soma_round,
+                std::vector<Point>& points, std::vector<std::string>& notes) {
+  const std::vector<double> nearest = nearest_radii(points);
+  double thinnest = HUGE_VAL;
+  for (const Point& point : points)
+    if (point.radius > 0 && point.part != soma) thinnest = std::min(thinnest, point.radius);
+  std::vector<int> lines;
+  for (int n = 0; n < count(points); ++n) {
+    double& radius = points[n].radius;
+    if ((radius > 0 && radius >= least_radius) || (is_soma_round && points[n].part == soma))
+      continue;
+    if (least_radius == 0 && (radius < 0 || (nearest[n] == 0 && std::isinf(thinnest))))
+      rows[n].refuse(
+          fmt::format("has a radius of {}; give it a positive one, or set `least_radius`",
+                      radius == 0 ? "zero, as all branches do" : fmt::format("{:g}", radius)));
+    radius = least_radius > 0 ? least_radius : nearest[n] > 0 ? nearest[n] : thinnest;
+    lines.push_back(rows[n].line);
+  }
+  if (lines.empty()) return;
+  notes.push_back(fmt::format(
+      "{} point(s), the first on line {}, {}", lines.size(),
+      *std::min_element(lines.begin(), lines.end()),
+      least_radius > 0 ? "are widened to `least_radius`"
+                       : "have a radius of zero, and take the nearest positive one along the tree; "
+                         "`least_radius` sets another"));
+}
+
 }  // namespace
 
 std::string name_of_part(int part) {
@@ -125,7 +171,7 @@ std::string name_of_part(int part) {
   return part >= 1 && part <= 4 ? names[part - 1] : fmt::format("part {}", part);
 }
 
-Morphology parse_swc(const std::string& text) {
+Morphology parse_swc(const std::string& text, double least_radius) {
   const std::vector<Row> rows = sort_as_trees(read_rows(text));
   std::vector<Point> points;
   std::vector<int> members;
@@ -134,7 +180,10 @@ Morphology parse_swc(const std::string& text) {
     points.push_back(row.point);
   }
   Morphology neuron;
-  const Point ball = members.empty() ? Point{} : round_soma(points, members);
+  Point ball = members.empty() ? Point{} : round_soma(points, members);
+  mend_radii(rows, least_radius, ball.radius > 0, points, neuron.notes);
+  if (ball.radius <= 0 && !members.empty()) ball = round_soma(points, members);
+  if (ball.radius > 0) ball.radius = std::max(ball.radius, least_radius);
   std::vector<int> moved(points.size());
   for (int n = 0; n < count(points); ++n) {
     Point point = points[n];
@@ -144,9 +193,6 @@ Morphology parse_swc(const std::string& text) {
       continue;
     }
     if (is_in_ball) point.at = ball.at, point.radius = ball.radius;
-    if (point.radius <= 0)
-      rows[n].refuse(fmt::format("has a radius of {}; give it a positive one, such as its parent's",
-                                 point.radius == 0 ? "zero" : fmt::format("{:g}", point.radius)));
     if (point.parent >= 0) {
       if ((points[point.parent].part == soma) != (point.part == soma))
         point.joint = Morphology::Joint::wire;

@@ -31,8 +31,9 @@ struct Morphology {
   std::vector<std::string> notes;
 };
 
-/// Reads the text of an SWC file. Throws an AnatomyError that names the line of a fault.
-Morphology parse_swc(const std::string& text);
+/// Reads the text of an SWC file. Throws an AnatomyError that names the line of a fault. No radius
+/// is below `least_radius`. If that is 0, a radius of zero takes the nearest positive one.
+Morphology parse_swc(const std::string& text, double least_radius = 0);
 
 std::string name_of_part(int part);
 

@@ -5,15 +5,14 @@
 
 #include <cstring>
 #include <fstream>
+#include <map>
 #include <optional>
 #include <pugixml.hpp>
 
-#include "build_info.hpp"
 #include "platform/cache.hpp"
+#include "platform/converter.hpp"
 #include "platform/fingerprint.hpp"
 #include "platform/format.hpp"
-#include "platform/process.hpp"
-#include "platform/python.hpp"
 #include "platform/text.hpp"
 
 namespace voxemi {
@@ -44,10 +43,10 @@ std::optional<Triangles> read_cached(const fs::path& path) {
 }
 
 Triangles read_converted(const std::string& kind, const std::string& file,
-                         const std::string& tags) {
+                         const std::string& option) {
   Fingerprint key;
   for (const auto& source : mesh_converter) key.add(source.second);
-  key.add(fmt::format("{}\n{}\n{}\n", kind, tags, fs::path(file).extension().string()));
+  key.add(fmt::format("{}\n{}\n{}\n", kind, option, fs::path(file).extension().string()));
   for (const std::string& part : files_of_mesh(file)) {
     if (!std::ifstream(part))
       throw AnatomyError(
@@ -62,21 +61,13 @@ Triangles read_converted(const std::string& kind, const std::string& file,
   const CacheLock lock(path);
   if (auto found = read_cached(path)) return *found;
   for (const auto& [name, text] : mesh_converter) work.write(name, text);
-  const fs::path packages =
-      python_packages(build_info::installed_readers, build_info::readers_folder);
-  if (const auto failure = run_program(
-          {python_program(), work / "convert_mesh.py", "--packages=" + packages.string(),
-           "--tags=" + tags, kind, file, work / "entry", work / "refusal"},
-          work / "log")) {
-    if (std::string refusal; std::getline(std::ifstream(work / "refusal"), refusal))
-      throw AnatomyError(refusal);
-    throw AnatomyError(
-        fmt::format("it is read through Python, which failed ({}); check the file, and that "
-                    "VOXEMI_PYTHON, if set, names a Python 3 with numpy",
-                    failure->substr(failure->rfind('\n') + 1)));
-  }
-  fs::rename(work / "entry", path);
-  return read_cached(path).value();
+  if (const auto refusal =
+          run_converter(work, "convert_mesh.py", {option, kind, fs::absolute(file)}))
+    throw AnatomyError(*refusal);
+  std::error_code error;
+  fs::rename(work / "entry", path, error);
+  if (auto found = read_cached(path)) return *found;
+  fail_to_cache(error ? error.message() : "it was removed");
 }
 
 }  // namespace
@@ -90,8 +81,10 @@ std::pair<Vec3, Vec3> Triangles::bounds() const {
 std::vector<std::string> files_of_mesh(const std::string& file) {
   std::vector<std::string> files{file};
   const std::string ending = lower_case(fs::path(file).extension());
-  if (ending == ".pts" || ending == ".elem")
-    files.push_back(fs::path(file).replace_extension(ending == ".pts" ? ".elem" : ".pts"));
+  const std::map<std::string, std::string> partners{
+      {".pts", ".elem"}, {".elem", ".pts"}, {".node", ".ele"}, {".ele", ".node"}};
+  if (partners.count(ending) > 0)
+    files.push_back(fs::path(file).replace_extension(partners.at(ending)));
   pugi::xml_document document;
   if ((ending != ".xdmf" && ending != ".xmf") || !document.load_file(file.c_str())) return files;
   for (const pugi::xpath_node& item :
@@ -106,11 +99,11 @@ std::vector<std::string> files_of_mesh(const std::string& file) {
 }
 
 Triangles read_tagged_mesh(const std::string& file, const std::string& tags) {
-  return read_converted("mesh", file, tags);
+  return read_converted("mesh", file, "--tags=" + tags);
 }
 
-Triangles read_closed_surface(const std::string& file) {
-  return read_converted("surface", file, "");
+Triangles read_closed_surface(const std::string& file, bool close) {
+  return read_converted("surface", file, close ? "--close" : "--tags=");
 }
 
 }  // namespace voxemi

@@ -43,7 +43,10 @@ struct Triangles {
 
 /// `tags` names the file's array of tags, or is empty to take the only one.
 Triangles read_tagged_mesh(const std::string& file, const std::string& tags);
-Triangles read_closed_surface(const std::string& file);
+/// Each shell is closed, and faces outwards unless it bounds a cavity. Shells may overlap: the
+/// inside is where their winding number is positive. `close` fills holes, which are otherwise
+/// refused.
+Triangles read_closed_surface(const std::string& file, bool close = false);
 
 /// The mesh's file, and the other files that hold parts of it.
 std::vector<std::string> files_of_mesh(const std::string& file);

@@ -16,12 +16,17 @@ void read_shape_file(const Section& table, const std::string& kind, int dimensio
   std::vector<std::string> encoding_notes;
   try {
     if (kind == "swc") {
-      shape.morphology = std::make_shared<Morphology>(
-          parse_swc(decode_text(read_bytes(shape.file), shape.file, &encoding_notes)));
+      const double least_radius =
+          table.has("least_radius")
+              ? table.number("least_radius", quantity::length, Limit::positive)
+              : 0;
+      shape.morphology = std::make_shared<Morphology>(parse_swc(
+          decode_text(read_bytes(shape.file), shape.file, &encoding_notes), least_radius / scale));
       for (Morphology::Point& point : shape.morphology->points)
         point.at = scale * point.at, point.radius *= scale;
     } else {
-      shape.triangles = std::make_shared<Triangles>(read_closed_surface(shape.file));
+      shape.triangles =
+          std::make_shared<Triangles>(read_closed_surface(shape.file, table.flag("close", false)));
       for (Vec3& point : shape.triangles->points) point = scale * point;
     }
   } catch (const AnatomyError& error) {
@@ -108,8 +113,8 @@ Shape read_shape(const Section& table, int dimension, Section::Keys other_keys) 
                                            {"box", {"lower", "upper"}},
                                            {"cylinder", {"start", "end", "radius"}},
                                            {"capsule", {"start", "end", "radius"}},
-                                           {"surface", {"file", "unit"}},
-                                           {"swc", {"file", "unit"}},
+                                           {"surface", {"file", "unit", "close"}},
+                                           {"swc", {"file", "unit", "least_radius"}},
                                            {"union", {"parts"}}},
                                           other_keys);
   const auto point = [&](const Section& in, const char* key) {

@@ -6,26 +6,24 @@ points as doubles, seven integers for each face (see Triangles), and then notes 
 
 import argparse
 import sys
+import tempfile
 from pathlib import Path
 
-from missing_package import name_missing
+from reader_faults import run, write_copy
 
 
-def convert(kind: str, file: Path, tags: str, output: Path) -> str | None:
-    """Returns the cause if the file is refused."""
+def convert(arguments: argparse.Namespace) -> None:
     # These are imported here so that a missing one is named.
     import numpy as np
-    from mesh_faces import Refusal, faces_of_mesh
-    from mesh_formats import read_mesh, read_surface
+    from mesh_faces import faces_of_mesh
+    from mesh_formats import read_mesh
     from surface_faces import faces_of_surface
+    from surface_formats import read_surface
 
-    try:
-        if kind == "surface":
-            found = faces_of_surface(*read_surface(file))
-        else:
-            found = faces_of_mesh(read_mesh(file, tags))
-    except Refusal as refusal:
-        return str(refusal)
+    if arguments.kind == "surface":
+        found = faces_of_surface(*read_surface(arguments.file), arguments.close)
+    else:
+        found = faces_of_mesh(read_mesh(arguments.file, arguments.tags))
 
     used, corners = np.unique(found.corners, return_inverse=True)
     faces = np.zeros((len(found.corners), 7), np.int64)
@@ -33,27 +31,26 @@ def convert(kind: str, file: Path, tags: str, output: Path) -> str | None:
     faces[:, 3:] = np.c_[found.behind, found.ahead, found.piece_behind, found.piece_ahead]
     points = np.zeros((len(used), 3))
     points[:, : found.dimension] = found.points[used]
-    with output.open("wb") as stream:
-        stream.write(np.array([found.dimension, len(points), len(faces)], np.int64).tobytes())
-        stream.write(points.tobytes() + faces.tobytes() + "\n".join(found.notes).encode())
-    return None
+    sizes = np.array([found.dimension, len(points), len(faces)], np.int64)
+    notes = "\n".join(found.notes).encode()
+    write_copy(
+        arguments.work / "entry", [sizes.tobytes(), points.tobytes(), faces.tobytes(), notes]
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    for option in ("--packages", "--tags", "kind"):
-        parser.add_argument(option)
-    for path in ("file", "output", "refusal"):
-        parser.add_argument(path, type=Path)
+    parser.add_argument("--packages")
+    parser.add_argument("--work", type=Path)
+    parser.add_argument("--tags", default="")
+    parser.add_argument("--close", action="store_true")
+    parser.add_argument("kind")
+    parser.add_argument("file", type=Path)
     arguments = parser.parse_args()
     sys.path.insert(1, arguments.packages)
-    try:
-        cause = convert(arguments.kind, arguments.file, arguments.tags, arguments.output)
-    except ImportError as error:
-        cause = name_missing(error, arguments.packages, "--image-files")
-    if cause is not None:
-        arguments.refusal.write_text(" ".join(cause.split()), "utf-8")
-        sys.exit(1)
+    tempfile.tempdir = str(arguments.work)
+    others = "binary STL" if arguments.kind == "surface" else ".vtu or gmsh's .msh 2.2"
+    run(lambda: convert(arguments), arguments.work, arguments.packages, others)
 
 
 if __name__ == "__main__":

@@ -1,73 +1,97 @@
-"""The file formats. meshio reads all but openCARP's, and XDMF with several grids."""
+"""The formats of meshes. meshio reads those that it reads in full."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
-from mesh_faces import Array, Refusal, TaggedMesh
+from abaqus_format import read_abaqus
+from mesh_elements import Block, Elements, join_blocks, of_highest_dimension
+from mesh_faces import Array, TaggedMesh, group_rows
+from mesh_tags import choose_tags, innermost_groups, tag_arrays
+from reader_faults import Damaged, Refusal
+from text_formats import read_carp, read_medit, read_tetgen, without_mark
 
-T = TypeVar("T")
-NO_VOLUME = ("vertex", "line", "polyvertex", "polyline", "Ln")
-SURFACES = ("triangle", "quad", "polygon", "Tr", "Qd")
-
-
-@dataclass
-class Block:
-    """Elements of one kind, with the arrays that have a value for each."""
-
-    kind: str
-    elements: Array
-    arrays: dict[str, Array]
+SURFACE_ONLY = (".stl", ".obj", ".ply", ".off", ".vtp")
 
 
-def guarded(read: Callable[[], T], what: str) -> T:
-    try:
-        return read()
-    except (Refusal, ImportError):
-        raise
-    except (Exception, SystemExit) as error:
-        cause = str(error)[:200] or type(error).__name__
-        if "Incompatible cell data 'gmsh:physical'" in cause:
-            raise Refusal(
-                "some of its elements are in no physical group; save it with Mesh.SaveAll = 0"
-            ) from error
-        raise Refusal(f"it is damaged, or not {what} ({cause}); export it again") from error
+def require_ending(file: Path, pattern: bytes) -> None:
+    with without_mark(file).open("rb") as stream:
+        stream.seek(max(0, stream.seek(0, 2) - 4096))
+        if not re.search(pattern, stream.read()):
+            raise Damaged("its last section does not end")
 
 
-def through_meshio(file: Path, module: str) -> tuple[Array, list[Block]]:
+def through_meshio(file: Path, module: str) -> Elements:
     import meshio
 
     mesh = getattr(meshio, module).read(str(file))
-    return mesh.points, [
+    blocks = [
         Block(cells.type, cells.data, {name: data[n] for name, data in mesh.cell_data.items()})
         for n, cells in enumerate(mesh.cells)
     ]
+    return Elements(mesh.points, blocks)
 
 
-def read_carp(file: Path) -> tuple[Array, list[Block]]:
-    def rows(ending: str) -> list[list[str]]:
-        text = file.with_suffix(ending).read_text("utf-8-sig")
-        head, *rest = (line.split() for line in text.splitlines() if line.strip())
-        if int(head[0]) != len(rest):
-            raise ValueError(f"the {ending} file announces {head[0]} rows, and has {len(rest)}")
-        return rest
-
-    kinds: dict[str, list[list[str]]] = {}
-    for kind, *numbers in rows(".elem"):
-        kinds.setdefault(kind, []).append(numbers)
-    blocks = []
-    for kind, lines in kinds.items():
-        table, corners = np.array(lines, np.int64), {"Tt": 4, "Tr": 3}.get(kind, 1)
-        tags = {"region": table[:, corners]} if table.shape[1] > corners else {}
-        blocks.append(
-            Block({"Tt": "tetra", "Tr": "triangle"}.get(kind, kind), table[:, :corners], tags)
-        )
-    return np.array(rows(".pts"), float), blocks
+def groups_of_entities(file: Path) -> Any:
+    """By dimension, the physical groups of each entity of a gmsh 4 file, of which meshio hands on
+    only the first. None for gmsh 2."""
+    with file.open("rb") as stream:
+        lines = map(bytes.strip, iter(stream.readline, b""))
+        next(line for line in lines if line == b"$MeshFormat")
+        version, is_binary, size = next(lines).split()
+        if not version.startswith(b"4") or b"$Entities" not in lines:
+            return None
+        if version == b"4.0":
+            return import_module("meshio.gmsh._gmsh40")._read_entities(stream, is_binary == b"0")
+        reader = import_module("meshio.gmsh._gmsh41")
+        return reader._read_entities(stream, is_binary == b"0", int(size))[0]
 
 
-def read_xdmf_grids(file: Path, wanted: str) -> tuple[Array, list[Block]]:
+def read_gmsh(file: Path, wanted: str) -> Elements:
+    """An element may be in several physical groups. Version 2 then lists it once for each."""
+    file = without_mark(file)
+    if b"$MeshFormat" not in file.read_bytes():
+        raise Refusal("it is not in version 2 or 4 of gmsh's format; save it as one of those")
+    require_ending(file, rb"(?m)^\$End\w+\s*(#.*\s*)*\Z")
+    try:
+        mesh = through_meshio(file, "gmsh")
+    except ValueError as error:
+        if "Incompatible cell data 'gmsh:physical'" not in str(error):
+            raise
+        raise Refusal(
+            "some of its elements are in no physical group; save it with Mesh.SaveAll = 0"
+        ) from error
+    mesh.blocks = join_blocks(of_highest_dimension(mesh.blocks))
+    if any("gmsh:physical" not in block.arrays for block in mesh.blocks):
+        return mesh
+
+    entities = groups_of_entities(file)
+    members, groups, size = [], [], 0
+    for block in mesh.blocks:
+        if entities:
+            parts = block.arrays["gmsh:geometrical"]
+            for part in np.unique(parts):
+                for group in entities[block.dimension][part]:
+                    members.append(size + np.flatnonzero(parts == part))
+                    groups.append(np.full(len(members[-1]), group))
+        else:
+            order, starts = group_rows(block.elements)
+            firsts, numbers = np.unique(order[starts][np.cumsum(starts) - 1], return_inverse=True)
+            members.append(size + numbers)
+            groups.append(block.arrays["gmsh:physical"][order])
+            block.elements = block.elements[firsts]
+            block.arrays = {name: values[firsts] for name, values in block.arrays.items()}
+        size += len(block.elements)
+    if wanted in ("", "gmsh:physical"):
+        tags = innermost_groups(size, np.concatenate(members), np.concatenate(groups), mesh.notes)
+        mesh.add_array("gmsh:physical", tags)
+    return mesh
+
+
+def read_xdmf_grids(file: Path, wanted: str) -> Elements:
     """Reads XDMF with several grids. FEniCS and dolfinx give each array of tags a grid, which may
     list the elements again."""
     import h5py
@@ -87,110 +111,96 @@ def read_xdmf_grids(file: Path, wanted: str) -> tuple[Array, list[Block]]:
     for grid in root.iter("Grid"):
         if (topology := grid.find("Topology")) is not None:
             kind = (topology.get("TopologyType") or topology.get("Type")).lower()
-            blocks.append(Block(kind, values(topology).astype(np.int64), {}))
+            blocks.append(Block(kind, values(topology).astype(np.int64)))
         for array in grid.iterfind("Attribute[@Center='Cell']"):
             block = blocks[0] if topology is None else blocks[-1]
             block.arrays[array.get("Name")] = values(array)
     blocks = of_highest_dimension(blocks)
-    name = choose_tags(sorted({name for block in blocks for name in tag_arrays(block)}), wanted)
+    name = choose_tags({n: b.arrays[n] for b in blocks for n in tag_arrays(b)}, wanted)
     chosen = next(block for block in blocks if name in block.arrays)
     if (untagged := max(len(block.elements) for block in blocks) - len(chosen.elements)) > 0:
         raise Refusal(f"{untagged} of its elements have no tag in {name}; tag the bath too")
-    return values(next(root.iter("Geometry"))), [chosen]
+    return Elements(values(next(root.iter("Geometry"))), [chosen])
 
 
-def read_xdmf(file: Path, wanted: str) -> tuple[Array, list[Block]]:
+def read_xdmf(file: Path, wanted: str) -> Elements:
+    require_ending(file, rb"</Xdmf>")
     if file.read_bytes().count(b"<Grid") == 1:
         return through_meshio(file, "xdmf")
     return read_xdmf_grids(file, wanted)
 
 
-def of_highest_dimension(blocks: list[Block]) -> list[Block]:
-    blocks = [block for block in blocks if not block.kind.startswith(NO_VOLUME)]
-    blocks = [block for block in blocks if not block.kind.startswith(SURFACES)] or blocks
-    others = {block.kind for block in blocks if not block.kind.startswith(("tetra", "triangle"))}
-    if others or not blocks:
-        has = f"elements of the kind {', '.join(sorted(others))}" if others else "no elements"
-        raise Refusal(f"it has {has}; mesh it with tetrahedra, or in 2D with triangles")
-    return blocks
+def read_vtu(file: Path) -> Elements:
+    require_ending(file, rb"</VTKFile>")
+    return through_meshio(file, "vtu")
 
 
-def tag_arrays(block: Block) -> list[str]:
-    return [
-        name
-        for name, values in block.arrays.items()
-        if values.size == len(block.elements) and np.array_equal(values, np.round(values))
-    ]
+def read_polydata(file: Path) -> Elements:
+    """VTK's surfaces, which meshio does not read."""
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+    from vtkmodules.vtkFiltersCore import vtkTriangleFilter
+    from vtkmodules.vtkIOLegacy import vtkPolyDataReader
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+    # VTK goes on after an error, and only prints it.
+    messages = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(messages)
+    reader = vtkXMLPolyDataReader() if file.suffix.lower() == ".vtp" else vtkPolyDataReader()
+    reader.SetFileName(str(file))
+    triangles = vtkTriangleFilter()
+    triangles.SetInputConnection(reader.GetOutputPort())
+    triangles.Update()
+    if lines := messages.GetOutput().strip().splitlines():
+        raise ValueError(lines[:2][-1].rpartition("): ")[2])
+    surface = triangles.GetOutput()
+    if not surface.GetNumberOfPolys():
+        return Elements(np.zeros((0, 3)), [])
+    corners = vtk_to_numpy(surface.GetPolys().GetConnectivityArray()).reshape(-1, 3)
+    return Elements(vtk_to_numpy(surface.GetPoints().GetData()), [Block("triangle", corners)])
 
 
-def choose_tags(names: list[str], wanted: str) -> str:
-    # gmsh numbers its geometry's parts too, which are tags only on request.
-    fitting = [name for name in names if (name == wanted if wanted else name != "gmsh:geometrical")]
-    if len(fitting) == 1:
-        return fitting[0]
-    if not names:
-        raise Refusal(
-            "it has no array of tags; save a whole number for each element that says which cell "
-            "it is in (in gmsh, define physical groups)"
-        )
-    missing = f"it has no array of tags called {wanted}; " if wanted else ""
-    raise Refusal(f"{missing}set `tags` to the array that has them, out of: {', '.join(names)}")
+def read_vtk(file: Path) -> Elements:
+    file = without_mark(file)
+    with file.open("rb") as stream:
+        is_polydata = re.search(rb"(?im)^DATASET\s+POLYDATA", stream.read(1024))
+    return read_polydata(file) if is_polydata else through_meshio(file, "vtk")
+
+
+def mesh_readers(wanted: str) -> dict[str, Callable[[Path], Elements]]:
+    return {
+        ".msh": lambda file: read_gmsh(file, wanted),
+        ".vtu": read_vtu,
+        ".vtk": read_vtk,
+        ".xdmf": lambda file: read_xdmf(file, wanted),
+        ".xmf": lambda file: read_xdmf(file, wanted),
+        ".mesh": read_medit,
+        ".meshb": lambda file: through_meshio(file, "medit"),
+        ".node": read_tetgen,
+        ".ele": read_tetgen,
+        ".inp": lambda file: read_abaqus(file, wanted),
+        ".pts": read_carp,
+        ".elem": read_carp,
+    }
 
 
 def read_mesh(file: Path, wanted: str) -> TaggedMesh:
-    readers: dict[str, Callable[[], tuple[Array, list[Block]]]] = {
-        ".msh": lambda: through_meshio(file, "gmsh"),
-        ".vtu": lambda: through_meshio(file, "vtu"),
-        ".vtk": lambda: through_meshio(file, "vtk"),
-        ".xdmf": lambda: read_xdmf(file, wanted),
-        ".xmf": lambda: read_xdmf(file, wanted),
-        ".pts": lambda: read_carp(file),
-        ".elem": lambda: read_carp(file),
-    }
-    ending = file.suffix.lower()
+    readers, ending = mesh_readers(wanted), file.suffix.lower()
     if ending not in readers:
         raise Refusal(
-            f"a mesh's name must end in one of {', '.join(readers)}; for STL, OBJ or PLY use "
-            'kind = "shapes" with shape = "surface"'
+            f"a mesh's name must end in one of {', '.join(readers)}; for a surface "
+            f'({", ".join(SURFACE_ONLY)}) use kind = "shapes" with shape = "surface"'
         )
-    points, blocks = guarded(readers[ending], f"a {ending} mesh")
-    blocks = of_highest_dimension(blocks)
-    name = choose_tags(sorted(set.intersection(*(set(tag_arrays(b)) for b in blocks))), wanted)
-    # An element of higher order lists its corners first.
-    corners = 4 if blocks[0].kind.startswith("tetra") else 3
+    mesh = readers[ending](file)
+    blocks = of_highest_dimension(mesh.blocks)
+    arrays = {
+        name: np.concatenate([block.arrays[name].ravel() for block in blocks])
+        for name in set.intersection(*(set(tag_arrays(block)) for block in blocks))
+    }
     return TaggedMesh(
-        points,
-        np.concatenate([block.elements[:, :corners] for block in blocks]).astype(np.int64),
-        np.concatenate([block.arrays[name].ravel() for block in blocks]).astype(np.int64),
+        blocks[0].dimension,
+        mesh.points,
+        [block.corners for block in blocks],
+        arrays[choose_tags(arrays, wanted)].astype(np.int64),
+        mesh.notes,
     )
-
-
-def read_obj(file: Path) -> tuple[Array, list[Block]]:
-    """Reads only points and faces, since meshio refuses normals or textures not given per point."""
-    import io
-
-    import meshio
-
-    lines = file.read_text("utf-8-sig", "replace").splitlines()
-    shape = "\n".join(line for line in lines if line.split()[:1] in (["v"], ["f"]))
-    mesh = meshio.obj.read(io.StringIO(shape))
-    return mesh.points, [Block(cells.type, cells.data, {}) for cells in mesh.cells]
-
-
-def read_surface(file: Path) -> tuple[Array, Array]:
-    ending = file.suffix.lower()[1:]
-    if ending not in ("stl", "obj", "ply"):
-        raise Refusal("a surface's name must end in .stl, .obj or .ply")
-    points, blocks = guarded(
-        lambda: read_obj(file) if ending == "obj" else through_meshio(file, ending),
-        f"a surface in {ending.upper()}",
-    )
-    fans = [
-        block.elements[:, [0, n - 1, n]]
-        for block in blocks
-        for n in range(2, block.elements.shape[1])
-        if len(block.elements)
-    ]
-    if not fans:
-        raise Refusal("it has no triangles; export it again")
-    return points[:, :3], np.concatenate(fans).astype(np.int64)
