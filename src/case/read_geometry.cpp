@@ -94,7 +94,7 @@ GeometrySpec read_geometry(const Section& top) {
       "kind",
       {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin", "stagger"}},
        {"shapes", {"cell"}},
-       {"mesh", {"file", "unit", "tags", "background", "margin"}},
+       {"mesh", {"file", "unit", "tags", "background", "margin", "split"}},
        {"image",
         {"file", "dataset", "channel", "series", "axes", "background", "voxel_size", "thickness",
          "margin", "surface", "split", "guessed"}}});

@@ -162,8 +162,10 @@ std::vector<std::string> check_shapes(const Case& c) {
                       "use a smaller spacing",
                       c.describe_point(geometry.lower), c.describe_point(geometry.upper)));
   }
-  for (const Shape* shape : c.all_shapes())
+  for (const Shape* shape : c.all_shapes()) {
     if (shape->morphology) pass_on(shape->file, shape->morphology->notes);
+    if (shape->triangles) pass_on(shape->file, shape->triangles->notes);
+  }
   for (int n = 0; n < count(c.electrodes); ++n)
     if (const auto& [shape, condition] = c.electrodes[n];
         condition.kind == BoundaryCondition::Kind::potential)
