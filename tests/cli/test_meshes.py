@@ -318,7 +318,7 @@ def test_bad_meshes_and_surfaces_are_refused_with_the_place(here):
     ):
         assert words in refusal(points, elements, tags, settings=[setting])
     file.write_bytes(file.read_bytes()[:900])
-    assert "it is damaged" in here.refusal(case)
+    assert "truncated or damaged" in here.refusal(case)
 
     surface = surface_of(points, elements[tags == 4])
     meshio.Mesh(points, [("triangle", surface.cells[0].data[1:])]).write(here.folder / "open.stl")

@@ -163,7 +163,7 @@ def test_a_cables_current_makes_the_potential_of_a_line_source(here):
     [
         ("4 3 7 0 0 1 1", "4 3 7 0 0 1 6", "is its own ancestor, in a loop"),
         ("0.4 5", "0.4 55", "line 7: point 6 names the parent 55, which is missing"),
-        ("0.4 5", "0 5", "line 7: point 6 has a radius of zero"),
+        ("0.4 5", "-1 5", "line 7: point 6 has a radius of -1"),
         ("0.4 5", "0,4 5", 'line 7: "0,4" is not a number'),
         ("0.4 5", "0.4", "line 7: it has 6 columns"),
         ("7 3 33", "6 3 33", "line 8: point 6 is also on line 7"),
