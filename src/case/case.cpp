@@ -193,6 +193,8 @@ Case parse_case(const std::string& text, const std::string& file,
              "boundary", "electrode", "insulator", "stimulus", "probe", "time", "solver", "output",
              "exact", "ions"});
   c.file = file;
+  c.given_text = text;
+  c.given_settings = settings;
   c.title = top.text("title", "");
   c.units.physical = top.choice("units", {"physical", "none"}, "physical") == "physical";
   c.geometry = read_geometry(top);

@@ -294,6 +294,9 @@ struct Case {
   std::optional<ExactSpec> exact;
   /// TOML with every default and setting filled in.
   std::string resolved;
+  /// The TOML and the settings as they were given.
+  std::string given_text;
+  std::vector<std::string> given_settings;
   ReadValues values;
   /// What the user should know of how the file was read.
   std::vector<std::string> notes;
