@@ -41,7 +41,7 @@ NamedValues ErrorNorms::totals() const {
 }
 
 std::string to_json(const Summary& s) {
-  Json json{{"format_version", format_version},
+  Json json{{"format_version", s.format},
             {"title", s.title},
             {"status", s.status},
             {"time", s.time},

@@ -57,6 +57,8 @@ struct Seconds {
 };
 
 struct Summary {
+  /// The version of the folder's format.
+  int format = 1;
   std::string title, status, message, backend;
   std::int64_t cells = 0, voxels = 0, unknowns = 0, steps = 0;
   double membrane_area = 0, gap_area = 0, cleft_area = 0, time = 0;
