@@ -1,5 +1,6 @@
 #include "output/checkpoint.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "platform/format.hpp"
@@ -55,10 +56,47 @@ struct BulkOrder {
   }
 };
 
+constexpr std::array extra_datasets{"extras/voxel", "extras/cell", "extras/lumped"};
+
+/// This process's rows of `extra_datasets`.
+struct ExtraRows {
+  ElementOrder order;
+  std::array<std::vector<double>, 3> columns;
+
+  ExtraRows(const Mesh& mesh, const std::vector<ExtraUnknown>& extras)
+      : order(mesh.comm(), keys_of(extras), mesh.grid.voxels() * ElementKey::per_voxel) {
+    for (const ExtraUnknown& extra : order.to_rows(extras)) {
+      columns[0].push_back(static_cast<double>(extra.voxel));
+      columns[1].push_back(static_cast<double>(extra.cell));
+      columns[2].push_back(extra.is_lumped ? 1 : 0);
+    }
+  }
+
+ private:
+  static std::vector<std::int64_t> keys_of(const std::vector<ExtraUnknown>& extras) {
+    std::vector<std::int64_t> keys;
+    keys.reserve(extras.size());
+    for (const ExtraUnknown& extra : extras)
+      keys.push_back(
+          std::max(extra.voxel * ElementKey::per_voxel, keys.empty() ? 0 : keys.back() + 1));
+    return keys;
+  }
+};
+
 }  // namespace
 
-CheckpointWriter::CheckpointWriter(const Path& folder, const Communicator& comm)
-    : comm_(comm), file_(folder / checkpoint_name, comm) {}
+std::vector<ExtraUnknown> own_extras(const Mesh& mesh) {
+  const Box& box = mesh.unknowns.box;
+  std::vector<ExtraUnknown> extras;
+  for (int n = box.voxel_entries; n < box.voxel_entries + box.owned_extras; ++n)
+    extras.push_back({mesh.grid.number(mesh.voxel(n)),
+                      mesh.region[n] < 0 ? -1 : mesh.cell_numbers[mesh.region[n]],
+                      mesh.is_lumped(n)});
+  return extras;
+}
+
+CheckpointWriter::CheckpointWriter(const Path& folder, const Communicator& comm, int version)
+    : comm_(comm), file_(folder / checkpoint_name, comm, version) {}
 
 template <class T>
 void CheckpointWriter::write(const std::string& name, const Slab& slab,
@@ -97,6 +135,10 @@ void CheckpointWriter::save(const std::vector<StateVariable>& states, const Mesh
                                                       values.begin() + layout.end(surface))),
             false);
   }
+  if (!bulk) return;
+  const ExtraRows extras(layout.mesh(), own_extras(layout.mesh()));
+  for (int n = 0; n < count(extra_datasets); ++n)
+    write(extra_datasets[n], Slab::in_turn(extras.order.rows(), comm_), extras.columns[n], false);
 }
 
 CheckpointReader::CheckpointReader(const Path& folder, const Communicator& comm)
@@ -107,10 +149,10 @@ CheckpointReader::CheckpointReader(const Path& folder, const Communicator& comm)
   int version = 0;
   check(H5Aread(Handle(check(H5Aopen(file_, "format_version", H5P_DEFAULT))), H5T_NATIVE_INT,
                 &version));
-  if (version > format_version)
+  if (version > mapped_format_version)
     throw FileError(
         fmt::format("{}: its format is version {}, and this voxemi reads up to {}; use a newer one",
-                    path_.string(), version, format_version));
+                    path_.string(), version, mapped_format_version));
 }
 
 void CheckpointReader::report_damage(const std::string& cause) const {
@@ -173,9 +215,46 @@ std::string CheckpointReader::text(const std::string& name) const {
   return {characters.begin(), characters.end()};
 }
 
-std::vector<double> CheckpointReader::by_element(const std::string& name,
-                                                 const MeshLayout& layout) const {
+std::int64_t CheckpointReader::length(const std::string& name) const {
+  const Handle dataset(check(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)));
+  return check(H5Sget_simple_extent_npoints(Handle(check(H5Dget_space(dataset)))));
+}
+
+std::vector<int> CheckpointReader::geometry_ends() const {
+  std::vector<int> ends;
+  if (has("geometry_ends"))
+    for (const double end : numbers("geometry_ends")) ends.push_back(static_cast<int>(end));
+  return ends;
+}
+
+std::optional<std::vector<ExtraUnknown>> CheckpointReader::extras(std::int64_t voxels) const {
+  if (!has("extras")) return {};
+  const auto size = static_cast<std::size_t>(length("bulk/u") - voxels);
+  const std::vector<double> voxel = numbers(extra_datasets[0], size),
+                            cell = numbers(extra_datasets[1], size),
+                            lumped = numbers(extra_datasets[2], size);
+  std::vector<ExtraUnknown> all(size);
+  for (std::size_t n = 0; n < size; ++n)
+    all[n] = {static_cast<std::int64_t>(voxel[n]), static_cast<std::int64_t>(cell[n]),
+              lumped[n] != 0};
+  return all;
+}
+
+bool CheckpointReader::has_extras_of(const Mesh& mesh) const {
+  if (!has("extras")) return false;
+  const ExtraRows present(mesh, own_extras(mesh));
+  if (length(extra_datasets[0]) != present.order.all_rows()) return false;
+  bool differs = false;
+  for (int n = 0; n < count(extra_datasets); ++n)
+    if (read<double>(extra_datasets[n], &present.order) != present.columns[n]) differs = true;
+  return !comm_.any(differs);
+}
+
+std::vector<double> CheckpointReader::by_element(
+    const std::string& name, const MeshLayout& layout,
+    const std::function<std::vector<double>()>& fresh) const {
   if (supplied.count("membrane/" + name) > 0) return supplied.at("membrane/" + name);
+  if (map_by_element) return map_by_element(name, fresh());
   std::vector<double> values;
   for (const Surface surface : {Surface::membrane, Surface::gap}) {
     const ElementOrder& order = layout.order(surface);
@@ -190,7 +269,9 @@ void CheckpointReader::restore(const std::vector<StateVariable>& states,
                                const MeshLayout& layout) const {
   std::optional<BulkOrder> bulk;
   for (const StateVariable& state : states) {
-    if (state.is_by_unknown) {
+    if (state.is_by_unknown && map_by_unknown) {
+      state.set(map_by_unknown(state.name, state.get()));
+    } else if (state.is_by_unknown) {
       if (!bulk) bulk.emplace(layout.mesh());
       const std::vector<double> owned =
           bulk->order.from_rows(read<double>("bulk/" + state.name, &bulk->order));
@@ -198,7 +279,7 @@ void CheckpointReader::restore(const std::vector<StateVariable>& states,
       for (int n = 0; n < count(owned); ++n) values[bulk->unknowns[n]] = owned[n];
       state.set(values);
     } else if (!state.is_hint || has("membrane/" + state.name)) {
-      state.set(by_element(state.name, layout));
+      state.set(by_element(state.name, layout, state.get));
     }
   }
 }

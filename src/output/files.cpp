@@ -65,6 +65,17 @@ void write_whole(const Path& file, const std::string& text) {
   publish(file);
 }
 
+void copy_whole(const Path& from, const Path& to) {
+  remove_file(partial_name(to));
+  if (std::error_code error; !std::filesystem::copy_file(from, partial_name(to), error)) {
+    unlink(partial_name(to).c_str());
+    fail_on_file(to, "written", error.message());
+  }
+  flush_to_disk(partial_name(to));
+  publish(to);
+  flush_to_disk(to.parent_path());
+}
+
 void append_whole(const Path& file, const std::string& text) {
   if (const int error = write_text(file, O_APPEND, text))
     fail_on_file(file, "written", std::strerror(error));

@@ -68,10 +68,10 @@ SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface sur
   return {elements, points, points + 2 * elements, mesh.has_clefts, mesh.has_neurites};
 }
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
-                    const std::vector<PlacedProbe>& probes,
+void write_geometry(const Path& path, int version, const Mesh& mesh, const MeshLayout& layout,
+                    UnitSystem units, const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
-  Hdf5Writer file(path, mesh.comm());
+  Hdf5Writer file(path, mesh.comm(), version);
   const std::string length = units.name("um");
   write_grid(file, mesh, layout, length);
   std::vector<int> is_current;

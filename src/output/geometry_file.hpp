@@ -15,8 +15,8 @@ struct SurfaceSize {
 
 SurfaceSize surface_size(const Mesh& mesh, const MeshLayout& layout, Surface surface);
 
-void write_geometry(const Path& path, const Mesh& mesh, const MeshLayout& layout, UnitSystem units,
-                    const std::vector<PlacedProbe>& probes,
+void write_geometry(const Path& path, int version, const Mesh& mesh, const MeshLayout& layout,
+                    UnitSystem units, const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated);
 
 }  // namespace voxemi

@@ -16,7 +16,8 @@ Slab Slab::in_turn(std::size_t rows, const Communicator& comm, hsize_t columns) 
   return slab;
 }
 
-Hdf5Writer::Hdf5Writer(Path file, const Communicator& comm) : path_(std::move(file)), comm_(comm) {
+Hdf5Writer::Hdf5Writer(Path file, const Communicator& comm, int version)
+    : path_(std::move(file)), comm_(comm) {
   hdf5::start();
   const Handle access = hdf5::file_access();
   // From this version of the format on, a file's structure has checksums.
@@ -26,7 +27,7 @@ Hdf5Writer::Hdf5Writer(Path file, const Communicator& comm) : path_(std::move(fi
   if (comm.size() > 1) check(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL));
 #endif
   file_ = Handle(check(H5Fcreate(partial_name(path_).c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)));
-  write_attribute("/", "format_version", H5T_NATIVE_INT, {}, &format_version);
+  write_attribute("/", "format_version", H5T_NATIVE_INT, {}, &version);
 }
 
 Hdf5Writer::~Hdf5Writer() {

@@ -28,7 +28,7 @@ struct Slab {
 /// write it together, and every call is collective.
 class Hdf5Writer {
  public:
-  Hdf5Writer(Path file, const Communicator& comm);
+  Hdf5Writer(Path file, const Communicator& comm, int version);
   ~Hdf5Writer();
   Hdf5Writer(const Hdf5Writer&) = delete;
   Hdf5Writer& operator=(const Hdf5Writer&) = delete;

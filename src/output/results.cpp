@@ -2,6 +2,7 @@
 
 #include "output/csv.hpp"
 #include "output/results_folder.hpp"
+#include "output/stored_geometry.hpp"
 #include "voxemi/error.hpp"
 
 namespace voxemi {
@@ -17,13 +18,10 @@ void Frame::add(const Field& field, const double* values) {
 }
 
 Results::Results(Path folder, const Mesh& mesh)
-    : folder_(std::move(folder)),
-      mesh_(mesh),
-      comm_(mesh.comm()),
-      layout_(mesh),
-      surfaces_{surface_size(mesh, layout_, Surface::membrane),
-                surface_size(mesh, layout_, Surface::gap),
-                surface_size(mesh, layout_, Surface::cleft)} {}
+    : folder_(std::move(folder)), mesh_(mesh), comm_(mesh.comm()), layout_(mesh) {
+  for (const Surface surface : mesh.surfaces())
+    surfaces_[static_cast<int>(surface)] = {surface_size(mesh, layout_, surface)};
+}
 
 void Results::begin(UnitSystem units, const std::vector<PlacedProbe>& probes,
                     const std::vector<std::vector<int>>& stimulated) {
@@ -33,33 +31,59 @@ void Results::begin(UnitSystem units, const std::vector<PlacedProbe>& probes,
     for (const PlacedProbe& probe : probes) columns.push_back(probe.name);
     write_whole(folder_ / "probes.csv", csv_header(columns));
   }
-  write_geometry(folder_ / "geometry.h5", mesh_, layout_, units, probes, stimulated);
+  write_geometry(folder_ / geometry_name, version(), mesh_, layout_, units, probes, stimulated);
 }
 
-void Results::resume(const std::string& resolved_case, const Extent& extent) {
+// The order of the steps lets a kill come between any two. Until a new checkpoint is written, the
+// old one finds its geometry under the kept name, and the next resume does all of this again.
+void Results::resume(const Case& c, const std::vector<PlacedProbe>& probes, const Extent& extent,
+                     bool has_new_geometry) {
   frames_ = extent.frames;
   secured_frames_ = count(frames_.times);
-  if (comm_.is_root()) {
-    const Path probes = folder_ / "probes.csv";
+  const Path latest = folder_ / geometry_name,
+             kept = folder_ / kept_geometry_name(count(frames_.geometry_ends) + 1);
+  comm_.on_root([&] {
     std::error_code error;
-    if (std::filesystem::file_size(probes, error) < extent.probe_bytes || error)
-      throw FileError(probes.string() +
+    if (std::filesystem::file_size(folder_ / "probes.csv", error) < extent.probe_bytes || error)
+      throw FileError((folder_ / "probes.csv").string() +
                       ": it has lost rows that it had at the checkpoint; put it back, or start "
                       "again with --overwrite");
-    write_case(folder_, resolved_case);
-    write_xdmf();
-    std::filesystem::resize_file(probes, extent.probe_bytes, error);
-    if (error) fail_on_file(probes, "written", error.message());
-    for (const char* name : {"summary.json", "maps.h5", "cells.csv", "beats.csv"})
-      remove_file(folder_ / name);
-    int end = secured_frames_;
-    while (std::filesystem::exists(folder_ / frame_name(end))) ++end;
-    for (int n = end; n >= secured_frames_; --n) {
-      remove_file(partial_name(folder_ / frame_name(n)));
-      remove_file(folder_ / frame_name(n));
-    }
+    const bool was_kept = std::filesystem::exists(kept);
+    const auto list_sizes = [&](const StoredFile& geometry) {
+      for (const Surface surface : mesh_.surfaces()) {
+        std::vector<SurfaceSize>& sizes = surfaces_[static_cast<int>(surface)];
+        sizes.insert(sizes.end() - 1, surface_size(geometry, surface));
+      }
+    };
+    for (int n = 1; n <= count(frames_.geometry_ends); ++n)
+      list_sizes(StoredFile(folder_ / kept_geometry_name(n)));
+    if (has_new_geometry) list_sizes(StoredFile(was_kept ? kept : latest));
+    if (has_new_geometry && !was_kept) copy_whole(latest, kept);
+    // A run was killed after it had replaced the geometry, and this one has the earlier mesh again.
+    if (!has_new_geometry && was_kept) copy_whole(kept, latest);
+    write_case(folder_, c.resolved);
+  });
+  if (has_new_geometry) frames_.geometry_ends.push_back(secured_frames_);
+  write_xdmf();
+  comm_.on_root([&] {
+    drop_later_files(extent.probe_bytes);
+    if (!has_new_geometry) remove_file(kept);
+  });
+  if (has_new_geometry) write_geometry(latest, version(), mesh_, layout_, c.units, probes, {});
+}
+
+void Results::drop_later_files(std::uintmax_t probe_bytes) const {
+  std::error_code error;
+  std::filesystem::resize_file(folder_ / "probes.csv", probe_bytes, error);
+  if (error) fail_on_file(folder_ / "probes.csv", "written", error.message());
+  for (const char* name : {"summary.json", "maps.h5", "cells.csv", "beats.csv"})
+    remove_file(folder_ / name);
+  int end = secured_frames_;
+  while (std::filesystem::exists(folder_ / frame_name(end))) ++end;
+  for (int n = end; n >= secured_frames_; --n) {
+    remove_file(partial_name(folder_ / frame_name(n)));
+    remove_file(folder_ / frame_name(n));
   }
-  comm_.barrier();
 }
 
 Results::Extent Results::secure() {
@@ -67,7 +91,7 @@ Results::Extent Results::secure() {
   if (comm_.is_root()) {
     for (; secured_frames_ < count(frames_.times); ++secured_frames_)
       flush_to_disk(folder_ / frame_name(secured_frames_));
-    for (const char* name : {"case.toml", "geometry.h5", "probes.csv", "frames"})
+    for (const char* name : {"case.toml", geometry_name, "probes.csv", "frames"})
       flush_to_disk(folder_ / name);
     std::error_code error;
     probe_bytes =
@@ -78,8 +102,9 @@ Results::Extent Results::secure() {
 }
 
 void Results::add_frame(double time, const std::function<void(Frame&)>& fill) {
-  Hdf5Writer file(folder_ / frame_name(count(frames_.times)), comm_);
+  Hdf5Writer file(folder_ / frame_name(count(frames_.times)), comm_, version());
   file.attribute("time", time);
+  if (!frames_.geometry_ends.empty()) file.attribute("geometry", count(frames_.geometry_ends) + 1);
   Frame frame(file, layout_);
   fill(frame);
   file.finish();
@@ -101,9 +126,15 @@ void Results::write_xdmf() {
   if (!comm_.is_root()) return;
   const Stopwatch watch;
   write_whole(folder_ / "volume.xdmf", volume_xdmf(mesh_.grid, frames_));
-  for (const Surface surface : mesh_.surfaces())
-    if (const SurfaceSize& size = surfaces_[static_cast<int>(surface)]; size.elements > 0)
-      write_whole(folder_ / (name_of(surface) + ".xdmf"), surface_xdmf(surface, size, frames_));
+  for (const Surface surface : mesh_.surfaces()) {
+    const Path file = folder_ / (name_of(surface) + ".xdmf");
+    const std::string text = surface_xdmf(surface, surfaces_[static_cast<int>(surface)], frames_);
+    if (text.empty()) {
+      remove_file(file);
+    } else {
+      write_whole(file, text);
+    }
+  }
   xdmf_seconds_ = watch.seconds();
   since_xdmf_ = {};
 }
@@ -115,7 +146,7 @@ void Results::add_probe_row(double time, std::vector<double> values) {
 }
 
 void Results::write_maps(const std::function<void(Frame&)>& fill) {
-  Hdf5Writer file(folder_ / "maps.h5", comm_);
+  Hdf5Writer file(folder_ / "maps.h5", comm_, version());
   Frame maps(file, layout_);
   fill(maps);
   file.finish();
@@ -143,7 +174,8 @@ void Results::write_cells(const std::vector<CellRow>& rows) const {
   write_whole(folder_ / "cells.csv", text);
 }
 
-void Results::write_summary(const Summary& summary) const {
+void Results::write_summary(Summary summary) const {
+  summary.format = version();
   if (comm_.is_root()) write_whole(folder_ / "summary.json", to_json(summary));
 }
 

@@ -54,12 +54,18 @@ class Results {
 
   const Path& folder() const { return folder_; }
   const MeshLayout& layout() const { return layout_; }
+  /// The version of the format that new files get.
+  int version() const {
+    return frames_.geometry_ends.empty() ? format_version : mapped_format_version;
+  }
 
   /// Writes the geometry and the head of probes.csv. `stimulated` has each stimulus's elements.
   void begin(UnitSystem units, const std::vector<PlacedProbe>& probes,
              const std::vector<std::vector<int>>& stimulated);
-  /// Drops what an earlier run wrote after its checkpoint.
-  void resume(const std::string& resolved_case, const Extent& extent);
+  /// Drops what an earlier run wrote after its checkpoint. With `has_new_geometry`, the frames so
+  /// far keep the checkpoint's geometry under another name, and this mesh's takes its place.
+  void resume(const Case& c, const std::vector<PlacedProbe>& probes, const Extent& extent,
+              bool has_new_geometry);
   /// Waits until all that a checkpoint will rely on is on the disk.
   Extent secure();
 
@@ -68,9 +74,10 @@ class Results {
   void write_maps(const std::function<void(Frame&)>& fill);
   void write_beats(const std::vector<BeatRow>& rows) const;
   void write_cells(const std::vector<CellRow>& rows) const;
-  void write_summary(const Summary& summary) const;
+  void write_summary(Summary summary) const;
 
  private:
+  void drop_later_files(std::uintmax_t probe_bytes) const;
   void write_xdmf();
   void refresh_xdmf();
 
@@ -78,7 +85,8 @@ class Results {
   const Mesh& mesh_;
   Communicator comm_;
   MeshLayout layout_;
-  std::array<SurfaceSize, 3> surfaces_;
+  /// For each surface, its size in each geometry. The last is that of this mesh.
+  std::array<std::vector<SurfaceSize>, 3> surfaces_;
   FrameList frames_;
   int secured_frames_ = 0, listed_frames_ = 0;
   Stopwatch since_xdmf_;

@@ -19,7 +19,8 @@ constexpr const char* case_mark =
 /// The files in a folder that have the name of a result file, other than case.toml.
 std::vector<Path> result_files(const Path& folder) {
   static const std::regex ours(
-      R"((summary\.json|(probes|cells|beats|convergence|scaling)\.csv|(geometry|maps|checkpoint)\.h5|)"
+      R"((summary\.json|(probes|cells|beats|convergence|scaling)\.csv|)"
+      R"((geometry(-\d+)?|maps|checkpoint)\.h5|)"
       R"((volume|membrane|gap|cleft)\.xdmf|frames/\d{6}\.h5)(\.partial)?)");
   std::vector<Path> files;
   for (const Path& inner : {Path(), Path("frames")}) {

@@ -7,6 +7,22 @@
 namespace voxemi {
 namespace {
 
+/// A key whose default was once another.
+struct ChangedDefault {
+  /// The earlier default is TOML, spelt as in `ReadValue::text`.
+  const char *key, *value;
+  /// Whether earlier versions lacked the key, and acted as that value does. Otherwise they wrote it
+  /// into their resolved case.
+  bool is_new_key;
+  /// For the note on resuming.
+  const char* words;
+};
+
+constexpr std::array changed_defaults{
+    ChangedDefault{"membrane.capacitance", "1", false, "the capacitance of 1 µF/cm²"},
+    ChangedDefault{"geometry.surface", "\"smooth\"", false, "the \"smooth\" surfaces"},
+    ChangedDefault{"geometry.snap", "0", true, "the unsnapped faces (geometry.snap = 0)"}};
+
 /// The state of a BeatFinder that has seen no more than this first beat.
 BeatFinder finder_after(const FirstBeat& first) {
   const bool has_begun = !std::isnan(first.activation), has_ended = !std::isnan(first.apd90);
@@ -31,22 +47,45 @@ void supply_probe_beats(CheckpointReader& checkpoint, const std::vector<PlacedPr
 
 }  // namespace
 
-std::string keep_earlier_capacitance(const std::string& text, const std::string& file, Case& now) {
-  const std::string key = "membrane.capacitance";
+std::string keep_earlier_defaults(std::string& text, const std::string& file, Case& now) {
+  const toml::table stored = parse_document(text, file, {}),
+                    given = parse_document(now.given_text, now.file, now.given_settings);
+  // Another kind of geometry has other keys, and is refused for its kind.
+  if (stored["geometry"]["kind"] != given["geometry"]["kind"].value_or(std::string())) return {};
+  const auto setting = [](const ChangedDefault& changed) {
+    return fmt::format("{}={}", changed.key, changed.value);
+  };
+  for (const ChangedDefault& changed : changed_defaults)
+    if (changed.is_new_key && now.values.count(changed.key) > 0 && !stored.at_path(changed.key))
+      text = format_document(parse_document(text, file, {setting(changed)}));
+
   const ReadValues earlier = parse_earlier_case(text, file, now).values;
-  if (now.values.count(key) > 0 || earlier.count(key) == 0 || earlier.at(key).text != "1")
-    return {};
-  now.values[key] = {"1", {now.file, 0, key}};
-  now.membrane.front().capacitance = Formula(1);
-  now.resolved = format_document(parse_document(now.resolved, now.file, {key + "=1.0"}));
-  return ", with the capacitance of 1 µF/cm² that the earlier run had";
+  std::vector<std::string> settings = now.given_settings, kept;
+  for (const ChangedDefault& changed : changed_defaults) {
+    const auto has_it = [&](const ReadValues& values) {
+      return values.count(changed.key) > 0 && values.at(changed.key).text == changed.value;
+    };
+    if (given.at_path(changed.key) || !has_it(earlier) || has_it(now.values)) continue;
+    settings.push_back(setting(changed));
+    kept.emplace_back(changed.words);
+  }
+  if (kept.empty()) return {};
+  Case again = parse_case(now.given_text, now.file, settings);
+  again.notes = std::move(now.notes);
+  now = std::move(again);
+  return fmt::format(", with {} that the earlier run had", fmt::join(kept, " and "));
 }
 
 std::vector<std::string> supply_beats(CheckpointReader& checkpoint, const Problem& problem,
                                       const MeshLayout& layout) {
   if (checkpoint.has("beats")) return {};
   supply_probe_beats(checkpoint, problem.probes);
-  const auto read = [&](const char* name) { return checkpoint.by_element(name, layout); };
+  const std::vector<double>& initial = problem.materials.initial;
+  const auto read = [&](const std::string& name) {
+    return checkpoint.by_element(name, layout, [&] {
+      return name == "v" || name == "peak" ? initial : std::vector<double>(initial.size(), NAN);
+    });
+  };
   const auto supply = [&](const std::string& name) -> std::vector<double>& {
     return checkpoint.supplied["membrane/" + name];
   };

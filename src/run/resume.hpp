@@ -14,12 +14,15 @@ void save_checkpoint(const Problem& problem, Stepper& stepper, const Probes& pro
                      Results& results);
 
 /// Refuses a case that differs from the checkpoint's in more than its end, step, solver and frame
-/// times. Returns the checkpoint's time.
-double check_resumable(const CheckpointReader& checkpoint, const Case& c);
+/// times. `earlier` is the checkpoint's resolved case. Returns the checkpoint's time.
+double check_resumable(const CheckpointReader& checkpoint, const std::string& earlier,
+                       const Case& c);
+
+/// Refuses a problem whose input files have changed since the checkpoint.
+void require_same_inputs(const CheckpointReader& checkpoint, const Problem& problem);
 
 /// Restores all but the results folder, and returns how far that had come.
-Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const Problem& problem,
-                                   const MeshLayout& layout, Stepper& stepper, Probes& probes,
-                                   Maps& maps);
+Results::Extent restore_checkpoint(const CheckpointReader& checkpoint, const MeshLayout& layout,
+                                   Stepper& stepper, Probes& probes, Maps& maps);
 
 }  // namespace voxemi

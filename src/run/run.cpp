@@ -9,6 +9,7 @@
 #include "platform/signals.hpp"
 #include "platform/stopwatch.hpp"
 #include "platform/system.hpp"
+#include "run/mapping/map_state.hpp"
 #include "run/migrations.hpp"
 #include "run/resume.hpp"
 #include "voxemi/error.hpp"
@@ -45,13 +46,13 @@ class Run {
     record(probes_.sample(stepper_.time()), true);
   }
 
-  void resume(CheckpointReader& checkpoint) {
+  void resume(CheckpointReader& checkpoint, bool has_new_geometry) {
     const Timed timed(seconds_.output);
     results_.emplace(checkpoint.path().parent_path(), problem_.mesh);
     notes_ = supply_beats(checkpoint, problem_, results_->layout());
-    results_->resume(
-        problem_.c.resolved,
-        restore_checkpoint(checkpoint, problem_, results_->layout(), stepper_, probes_, maps_));
+    results_->resume(problem_.c, problem_.probes,
+                     restore_checkpoint(checkpoint, results_->layout(), stepper_, probes_, maps_),
+                     has_new_geometry);
   }
 
   RunResult go() {
@@ -201,14 +202,16 @@ RunResult run_case(Case c, const RunOptions& options) {
     // Nodes need not learn of a new file at the same moment, so the root decides for all.
     if (comm.any(comm.is_root() && std::filesystem::exists(folder / checkpoint_name))) {
       checkpoint.emplace(folder, comm);
-      kept = keep_earlier_capacitance(checkpoint->text("case"), checkpoint->path(), c);
-      const double time = check_resumable(*checkpoint, c);
+      std::string earlier = checkpoint->text("case");
+      kept = keep_earlier_defaults(earlier, checkpoint->path(), c);
+      const double time = check_resumable(*checkpoint, earlier, c);
       if (Schedule(c.time, c.output).is_over(time)) return {{}, folder, 0};
       note = fmt::format("resuming at t = {:g}{}", time, c.units.suffix("ms"));
     } else {
-      if (const Path earlier = folder / "case.toml"; std::filesystem::exists(earlier)) {
-        kept = keep_earlier_capacitance(read_text_file(earlier), earlier, c);
-        require_same_problem(read_text_file(earlier), earlier, c);
+      if (const Path file = folder / "case.toml"; std::filesystem::exists(file)) {
+        std::string earlier = read_text_file(file);
+        kept = keep_earlier_defaults(earlier, file, c);
+        require_same_problem(earlier, file, c);
       }
       note = fmt::format("{} has no checkpoint, so the run starts from the beginning",
                          folder.string());
@@ -216,11 +219,17 @@ RunResult run_case(Case c, const RunOptions& options) {
   }
   Problem problem(std::move(c));
   if (!note.empty()) problem.notes.push_back(note + kept);
+  MappingReport mapping;
+  if (checkpoint) {
+    require_same_inputs(*checkpoint, problem);
+    mapping = map_state_if_needed(*checkpoint, problem);
+    if (!mapping.note.empty()) problem.notes.push_back(mapping.note);
+  }
   if (options.on_start) options.on_start(problem);
 
   Run run(problem, options, watch, checkpoint.has_value());
   if (checkpoint) {
-    run.resume(*checkpoint);
+    run.resume(*checkpoint, mapping.has_new_geometry);
     checkpoint.reset();
   } else {
     run.begin(held);

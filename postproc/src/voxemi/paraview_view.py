@@ -30,7 +30,8 @@ def main() -> None:
     view.ViewSize, view.UseColorPaletteForBackground, view.Background = [1200, 600], 0, [1, 1, 1]
     view.OrientationAxesLabelColor = [0, 0, 0]
     membrane = simple.XDMFReader(FileNames=[str(series)])
-    membrane.UpdatePipeline()
+    # A resume may have changed the elements, and the maps are then only on the later frames.
+    membrane.UpdatePipeline(sys.float_info.max)
     if arguments.field not in membrane.CellData.keys():  # noqa: SIM118
         sys.exit(f"there is no field {arguments.field}; use one of {membrane.CellData.keys()}")
     scene = simple.GetAnimationScene()
@@ -46,7 +47,8 @@ def main() -> None:
     ranges = []
     for time in times:
         membrane.UpdatePipeline(time)
-        ranges += membrane.CellData[arguments.field].GetRange()
+        if arguments.field in membrane.CellData.keys():  # noqa: SIM118
+            ranges += membrane.CellData[arguments.field].GetRange()
     colours.RescaleTransferFunction(min(ranges), max(ranges))
     scene.AnimationTime = view.ViewTime = times[arguments.frame]
 

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # In a CSV file, a text that starts with one of these has an apostrophe in front.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -92,6 +92,15 @@ class Frame(File):
     def time(self) -> float:
         return float(self.attribute("time"))
 
+    @property
+    def geometry(self) -> File:
+        """The geometry that this frame's values belong to. That is the folder's `geometry.h5`,
+        unless a later version of voxemi has since resumed the run on other elements."""
+        number = int(self.attribute("geometry")) if self.has_attribute("geometry") else 1
+        folder = self.path.parent.parent
+        kept = folder / f"geometry-{number}.h5"
+        return File(kept if kept.exists() else folder / "geometry.h5")
+
 
 def read_table(path: Path) -> dict[str, NDArray[Any]]:
     """The columns of one of voxemi's CSV files, with NaN for an empty field."""
@@ -117,6 +126,13 @@ class Results:
     def frames(self) -> list[Frame]:
         """The frames that are complete now."""
         return [Frame(path) for path in sorted(self.folder.glob("frames/[0-9]*.h5"))]
+
+    def as_of(self, frame: Frame) -> "Results":
+        """These results with a frame's geometry in place of the latest, for drawing that frame.
+        The maps belong to the latest geometry only."""
+        earlier = Results(self.folder)
+        earlier.geometry = frame.geometry
+        return earlier
 
     @property
     def summary(self) -> dict[str, Any] | None:
