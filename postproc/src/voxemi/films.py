@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from .figures import MOST_ASPECT, points_down
+from .frame_images import paint_frames
 from .results import Results
 from .tissue import TissueView
 
@@ -86,7 +87,7 @@ def film_of_voltage(results: Results, view: TissueView, budget: int) -> Film | N
     frames = evenly(results.frames, MOST_PICTURES)
     if not frames or "membrane/v" not in frames[0] or not view.is_seen.any():
         return None
-    images = [view.paint(frame["v"].values, 8).astype(np.float32) for frame in frames]
+    images = [image.astype(np.float32) for image in paint_frames(view, frames, "v")]
     if not np.isfinite(images[0]).any():
         return None
     low, high = float(np.nanmin(images)), float(np.nanmax(images))

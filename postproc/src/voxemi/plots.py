@@ -61,6 +61,7 @@ def slice_of(
         raise ResultsError(f"{field} lives on a surface; a slice shows u, u_error or a species")
     if normal != 2 and results.geometry.attribute("dimension") == 2:
         raise ResultsError("a 2D case has only the slice across z")
+    results = results.as_of(frames[frame])
     cuts = planes_around(results, axis, at)
     centers = (cuts[1:] + cuts[:-1]) / 2
     layer = len(centers) // 2 if at is None else int(np.abs(centers - at).argmin())
