@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "case/case.hpp"
@@ -139,6 +140,8 @@ struct Mesh {
   /// unknown is that of a cleft or a cable, and takes no room in its voxel.
   std::vector<float> lumped_volume;
   std::vector<Vec3> outline_points;
+  /// The elements that `split_elements` replaced, by their unknown `b` and their key.
+  std::map<std::pair<int, std::int64_t>, Element> split_wholes;
 
   const Communicator& comm() const { return unknowns.comm(); }
   int cells() const { return count(cell_numbers) - 1; }
@@ -151,6 +154,11 @@ struct Mesh {
   }
   const Element& element(Surface surface, int n) const {
     return surface == Surface::cleft ? clefts[n].contact : elements[n];
+  }
+  /// The element that this one was split from, or else itself.
+  const Element& whole(const Element& element) const {
+    const auto found = split_wholes.find({element.b, ElementKey::of_whole(element.key)});
+    return found == split_wholes.end() ? element : found->second;
   }
   std::vector<Surface> surfaces() const {
     if (has_clefts) return {Surface::membrane, Surface::gap, Surface::cleft};
