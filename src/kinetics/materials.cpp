@@ -121,10 +121,12 @@ Columns passive_values(const InterfaceLayer& stack, const std::vector<int>& elem
   const bool varies = capacitance.varies_in_space() || resistance.varies_in_space() ||
                       rest.varies_in_space() || !balance.empty();
   return {count(elements), 3, varies, [&](int n, double* out) {
-            const FormulaInputs inputs = inputs_on(mesh, mesh.elements[elements[n]], time.start);
-            out[0] = capacitance(inputs);
-            out[1] = 1 / resistance(inputs);
-            out[2] = stack.rest || balance.empty() ? rest(inputs) : balance[n];
+            const auto value_of = [&](const Formula& formula) {
+              return evaluate_on(formula, mesh, mesh.elements[elements[n]], time.start);
+            };
+            out[0] = value_of(capacitance);
+            out[1] = 1 / value_of(resistance);
+            out[2] = stack.rest || balance.empty() ? value_of(rest) : balance[n];
             if (leaks_by_ion && out[1] > 0)
               resistance.origin().refuse(
                   "no ion carries this leak; give it by ion instead, as in [membrane.ions.K] "

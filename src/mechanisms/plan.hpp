@@ -10,6 +10,7 @@
 #include "kinetics/materials.hpp"
 #include "mechanisms/terminals.hpp"
 #include "mesh/field.hpp"
+#include "mesh/selection.hpp"
 
 namespace voxemi {
 
@@ -54,6 +55,8 @@ struct MechanismPlan {
 /// A stimulus, and the elements that it acts on.
 struct PlacedStimulus : Stimulus {
   std::vector<int> elements;
+  /// What it covers of them, in their order. One on which its formulas jump has several shares.
+  std::vector<ElementShare> shares;
 };
 
 /// Checks each stimulus at a sample of the run's moments, so that most faults are found before it

@@ -7,11 +7,15 @@
 namespace voxemi {
 namespace {
 
+FormulaInputs inputs_of(const ElementShare& share, const Mesh& mesh, double t) {
+  return moved_to(inputs_on(mesh, mesh.elements[share.element], t), share.at);
+}
+
 /// Refuses, with the place, a formula of a stimulus that is not allowed at this moment of a pulse.
 void check_pulse(const PlacedStimulus& stimulus, const Mesh& mesh, double t, double age) {
-  const int elements = count(stimulus.elements);
-  for_each_on_host(stimulus.varies_in_space() ? elements : std::min(elements, 1), [&](int n) {
-    FormulaInputs inputs = inputs_on(mesh, mesh.elements[stimulus.elements[n]], t);
+  const int shares = count(stimulus.shares);
+  for_each_on_host(stimulus.varies_in_space() ? shares : std::min(shares, 1), [&](int n) {
+    FormulaInputs inputs = inputs_of(stimulus.shares[n], mesh, t);
     inputs.values[FormulaInputs::age] = age;
     stimulus.strength(inputs);
     if (stimulus.reversal) (*stimulus.reversal)(inputs);
@@ -40,7 +44,10 @@ void check_some_pulses(const PlacedStimulus& stimulus, const Mesh& mesh, const T
 struct StimulusOnDevice {
   const PlacedStimulus* stimulus;
   Array<int> elements;
-  /// What the formulas read on each element; empty if they do not vary in space.
+  /// The shares of the n-th element are [first_share[n], first_share[n + 1]).
+  Array<int> first_share;
+  Array<double> shares;
+  /// What the formulas read on each share; empty if they do not vary in space.
   Array<FormulaInputs> inputs;
   Array<Instruction> strength, reversal;
   /// When the pulses that are now applied began.
@@ -61,28 +68,34 @@ bool add_pulse(const StimulusOnDevice& source, double t, double age, double* cur
                uniform_reversal =
                    is_known && stimulus.reversal ? (*stimulus.reversal)(anywhere) : 0;
 
-  const int* elements = source.elements.data();
+  const int *elements = source.elements.data(), *first_share = source.first_share.data();
+  const double* shares = source.shares.data();
   const FormulaInputs* inputs = source.inputs.data();
   const Instruction *strength_program = source.strength.data(),
                     *reversal_program = source.reversal.data();
   const int strength_length = count(source.strength), reversal_length = count(source.reversal);
   return 0 == sum_over(
                   "mechanisms/stimulus", count(source.elements), KOKKOS_LAMBDA(int n) {
-                    double strength = uniform_strength, reversal = uniform_reversal;
-                    if (!is_uniform) {
-                      FormulaInputs here = inputs[n];
-                      here.values[FormulaInputs::t] = t;
-                      here.values[FormulaInputs::age] = age;
-                      strength = evaluate(strength_program, strength_length, here);
-                      reversal = evaluate(reversal_program, reversal_length, here);
+                    double faults = 0;
+                    for (int k = first_share[n]; k < first_share[n + 1]; ++k) {
+                      double strength = uniform_strength, reversal = uniform_reversal;
+                      if (!is_uniform) {
+                        FormulaInputs here = inputs[k];
+                        here.values[FormulaInputs::t] = t;
+                        here.values[FormulaInputs::age] = age;
+                        strength = evaluate(strength_program, strength_length, here);
+                        reversal = evaluate(reversal_program, reversal_length, here);
+                      }
+                      strength *= shares[k];
+                      if (ohmic != nullptr) {
+                        ohmic[elements[n]] += {strength, strength * reversal};
+                      } else {
+                        currents[elements[n]] += strength;
+                      }
+                      const bool is_finite = std::fabs(strength) + std::fabs(reversal) < HUGE_VAL;
+                      if (!is_finite || (ohmic != nullptr && strength < 0)) faults = 1;
                     }
-                    if (ohmic != nullptr) {
-                      ohmic[elements[n]] += {strength, strength * reversal};
-                    } else {
-                      currents[elements[n]] += strength;
-                    }
-                    const bool is_finite = std::fabs(strength) + std::fabs(reversal) < HUGE_VAL;
-                    return is_finite && !(ohmic != nullptr && strength < 0) ? 0.0 : 1.0;
+                    return faults;
                   });
 }
 
@@ -105,11 +118,21 @@ class Stimuli : public Mechanism {
       : stimuli_(std::move(stimuli)), mesh_(tissue.mesh), has_ions_(tissue.species > 0) {
     for (const PlacedStimulus& stimulus : *stimuli_) {
       std::vector<FormulaInputs> inputs;
-      if (stimulus.varies_in_space())
-        for (const int element : stimulus.elements)
-          inputs.push_back(inputs_on(mesh_, mesh_.elements[element], 0));
+      std::vector<int> first_share;
+      std::vector<double> shares;
+      const bool varies = stimulus.varies_in_space();
+      int last = -1;
+      for (const ElementShare& share : stimulus.shares) {
+        if (share.element != last) first_share.push_back(count(shares));
+        last = share.element;
+        shares.push_back(share.share);
+        if (varies) inputs.push_back(inputs_of(share, mesh_, 0));
+      }
+      first_share.push_back(count(shares));
       (stimulus.reversal ? conductances_ : injections_)
           .push_back({&stimulus, to_device("mechanisms/stimulus/elements", stimulus.elements),
+                      to_device("mechanisms/stimulus/first share", first_share),
+                      to_device("mechanisms/stimulus/shares", shares),
                       to_device("mechanisms/stimulus/inputs", inputs),
                       to_device("mechanisms/stimulus/strength", stimulus.strength.program()),
                       to_device("mechanisms/stimulus/reversal",
@@ -178,11 +201,18 @@ std::vector<PlacedStimulus> place_stimuli(const std::vector<Stimulus>& stimuli,
                                           const TimeSpec& time, const std::optional<IonSpec>& ions,
                                           const Mesh& mesh) {
   std::vector<PlacedStimulus> all;
+  Selector membranes(mesh, Surface::membrane);
   for (const Stimulus& stimulus : stimuli) {
-    all.push_back({stimulus, select(stimulus.selection, Surface::membrane, mesh)});
-    check_some_pulses(all.back(), mesh, time);
+    std::vector<const Formula*> values{&stimulus.strength};
+    if (stimulus.reversal) values.push_back(&*stimulus.reversal);
+    PlacedStimulus& placed = all.emplace_back(
+        PlacedStimulus{stimulus, {}, membranes.shares(stimulus.selection, values)});
+    for (const ElementShare& share : placed.shares)
+      if (placed.elements.empty() || placed.elements.back() != share.element)
+        placed.elements.push_back(share.element);
+    check_some_pulses(placed, mesh, time);
     if (ions && stimulus.ion && stimulus.reversal)
-      for (const int n : all.back().elements)
+      for (const int n : placed.elements)
         ions->initial_reversal(stimulus.ion->index, mesh.elements[n].center,
                                mesh.cell_number(mesh.elements[n].a));
   }
