@@ -14,6 +14,7 @@
 #include "geometry/insulators.hpp"
 #include "geometry/lattice/lattice.hpp"
 #include "geometry/neurons/cables.hpp"
+#include "mesh/split_elements.hpp"
 
 namespace voxemi {
 namespace {
@@ -158,6 +159,7 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   }
   mesh.has_neurites = !built.neurons.empty();
   mesh.is_anisotropic = mesh.grid.has_far() || mesh.has_neurites;
+  split_elements(c.membrane, c.gap, mesh);
   return built;
 }
 

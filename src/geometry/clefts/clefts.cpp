@@ -71,7 +71,7 @@ std::vector<Film> evaluate_films(const std::vector<CleftLayer>& layers, const Co
   const int first = mesh.first(Surface::gap), contacts = mesh.end(Surface::gap) - first;
   std::vector<const Formula*> width(contacts), conductivity(contacts);
   for (const CleftLayer& layer : layers)
-    for (const int element : select(layer.selection, Surface::gap, mesh)) {
+    for (const int element : select(layer.selection, Surface::gap, mesh, &notes)) {
       if (layer.width) width[element - first] = &*layer.width;
       if (layer.conductivity) conductivity[element - first] = &*layer.conductivity;
     }
