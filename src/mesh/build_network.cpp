@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "mesh/conductivity.hpp"
+#include "mesh/edge_links.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {
@@ -18,7 +19,8 @@ class BulkPaths {
   BulkPaths(const Mesh& mesh, const Conductivity& conductivity)
       : mesh_(mesh),
         conductivity_(conductivity),
-        local_(conductivity.regions.empty() ? 0 : mesh.unknowns.size()) {
+        local_(conductivity.regions.empty() ? 0 : mesh.unknowns.size()),
+        is_near_edge_(local_.size()) {
     const Grid& grid = mesh.grid;
     for (int axis = 0; axis < 3; ++axis)
       for (int n = 0; n + 1 < grid.size[axis]; ++n)
@@ -29,11 +31,15 @@ class BulkPaths {
       if (mesh.region[unknown] < 0) return;
       const Vec3 values = conductivity_at(conductivity, mesh, unknown);
       std::copy(values.begin(), values.end(), local_[unknown].begin());
+      is_near_edge_[unknown] = is_near_edge(conductivity, mesh, unknown) ? 1 : 0;
     });
   }
 
   /// For a unit of area. `a` is in the layer `below` of the grid, and `b` in the next.
   double conductance(int a, int b, int axis, int below) const {
+    if (!local_.empty() && (is_near_edge_[a] != 0 || is_near_edge_[b] != 0))
+      return 1 / (resistance_to_face(conductivity_, mesh_, a, 2 * axis + 1) +
+                  resistance_to_face(conductivity_, mesh_, b, 2 * axis));
     const double sigma = local_.empty() ? conductivity_.of(mesh_.region[a])
                                         : 2 / (1.0 / local_[a][axis] + 1.0 / local_[b][axis]);
     return sigma / distances_[axis][below];
@@ -43,11 +49,13 @@ class BulkPaths {
   const Mesh& mesh_;
   const Conductivity& conductivity_;
   std::vector<std::array<float, 3>> local_;
+  std::vector<std::uint8_t> is_near_edge_;
   /// From each layer's centre to the next.
   std::array<std::vector<double>, 3> distances_;
 };
 
-void link_whole_faces(const Mesh& mesh, const BulkPaths& paths, Network& network) {
+void link_whole_faces(const Mesh& mesh, const BulkPaths& paths, const TiltedLinks& tilted,
+                      Network& network) {
   const Box& box = mesh.unknowns.box;
   const bool has_far = mesh.grid.has_far();
   for (int axis = 0; axis < box.dimension; ++axis) {
@@ -60,10 +68,13 @@ void link_whole_faces(const Mesh& mesh, const BulkPaths& paths, Network& network
       for (int voxel = start + lower[0]; voxel < start + box.nx; ++voxel, ++at[0]) {
         const int region = mesh.region[voxel];
         const int next = voxel + box.stride(axis);
+        const auto straight = [&] {
+          return (has_far ? mesh.grid.face_area(axis, at) : usual_area) *
+                 paths.conductance(voxel, next, axis, at[axis]);
+        };
         if (region >= 0 && region == mesh.region[next] && !mesh.is_cut(voxel) && !mesh.is_cut(next))
           network.faces[network.face_slot(axis, voxel)] =
-              all_bulk((has_far ? mesh.grid.face_area(axis, at) : usual_area) *
-                       paths.conductance(voxel, next, axis, at[axis]));
+              all_bulk(tilted.across_face(voxel, axis, straight));
       }
     });
   }
@@ -86,6 +97,8 @@ void scale_links(const std::vector<float>& factors, Network& network) {
 float side_conductance(const Mesh& mesh, const Conductivity& conductivity, int side,
                        const SideFace& face) {
   if (face.conductance > 0) return static_cast<float>(face.conductance);
+  if (is_near_edge(conductivity, mesh, face.unknown))
+    return static_cast<float>(conductance_to_side(conductivity, mesh, side, face));
   const double distance = distance_to_side(mesh.grid, side);
   return static_cast<float>(conductivity_across(conductivity, mesh, face.unknown, along(side / 2)) *
                             face.area / distance);
@@ -111,7 +124,9 @@ MeshNetwork build_network(const Mesh& mesh, const Conductivity& conductivity,
       std::any_of(conductivity.regions.begin(), conductivity.regions.end(),
                   [](const ConductivityRegion& region) { return region.values.size() > 1; });
   const BulkPaths paths(mesh, conductivity);
-  link_whole_faces(mesh, paths, network);
+  const TiltedLinks tilted(conductivity, mesh);
+  link_whole_faces(mesh, paths, tilted, network);
+  network.links = tilted.diagonals();
 
   // A link takes its face if that is free. One with no conductance yet must still hold its place.
   std::vector<bool> taken(network.faces.size());
