@@ -14,6 +14,7 @@
 #include "geometry/insulators.hpp"
 #include "geometry/lattice/lattice.hpp"
 #include "geometry/neurons/cables.hpp"
+#include "mesh/conductivity.hpp"
 #include "mesh/split_elements.hpp"
 
 namespace voxemi {
@@ -118,7 +119,8 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
   const int grain = c.solver.patch_tolerance > 0 ? patch_side(mesh.grid.size) : 1;
   mesh.unknowns = Unknowns(mesh.grid.dimension, make_partition(mesh.grid.size, comm, grain));
   mesh.has_clefts = !c.cleft.empty();
-  mesh.unknowns.has_diagonals = mesh.has_clefts || has_neuron(c.all_shapes());
+  mesh.unknowns.has_diagonals =
+      mesh.has_clefts || has_neuron(c.all_shapes()) || has_edges(c.conductivity);
   mesh.region.assign(mesh.unknowns.size(), no_region);
 
   const std::vector<Solid> insulators = solids_of(c.geometry.insulators, false, mesh.grid);
