@@ -92,7 +92,7 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
   };
   note(c.notes);
   require_memory(c, communicator, measures.membrane_elements + measures.gap_elements);
-  check_conductivity_regions(c.conductivity, mesh);
+  note(check_conductivity_regions(c.conductivity, mesh));
   note(built.notes);
   note(check_cells(c, mesh, measures));
   materials = assign_materials(c, mesh);
