@@ -93,7 +93,7 @@ def test_a_sphere_of_other_bath_converges(here):
         r = np.sqrt((x - 0.26) ** 2 + y**2 + z**2)
         return np.sqrt(np.mean((u - (x - 0.26) * (1 + (8 / np.maximum(r, 8)) ** 3 / 3)) ** 2))
 
-    assert error(1) < min(0.33 * error(2), 0.01)
+    assert error(1) < min(0.4 * error(2), 0.005)
 
 
 def test_a_graded_conductivity_has_its_closed_form(here):

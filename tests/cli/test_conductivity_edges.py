@@ -43,11 +43,17 @@ def notes(here, dimension, spacing, regions):
 
 
 def linear(normal, offset=0):
-    return "(" + " + ".join(f"({n}) * {x}" for n, x in zip(normal, "xyz")) + f" - ({offset}))"
+    return (
+        "("
+        + " + ".join(f"({n}) * {x}" for n, x in zip(normal, "xyz", strict=False))
+        + f" - ({offset}))"
+    )
 
 
 def radius(center):
-    return "sqrt(" + " + ".join(f"({x} - ({c}))^2" for c, x in zip(center, "xyz")) + ")"
+    return (
+        "sqrt(" + " + ".join(f"({x} - ({c}))^2" for c, x in zip(center, "xyz", strict=False)) + ")"
+    )
 
 
 def direction(*entries):
@@ -60,7 +66,9 @@ def test_layers_across_the_current_are_in_series(here, seed):
     widths = 10 ** random.uniform([-5, -2, -1], [-3, -1, 0.5])
     centers = np.array([-5, 0, 5]) + random.uniform(-1, 1, 3)
     values = widths / random.uniform(0.01, 20, 3)
-    regions = [(f"abs(x - ({c})) < {w / 2}", v) for c, w, v in zip(centers, widths, values)]
+    regions = [
+        (f"abs(x - ({c})) < {w / 2}", v) for c, w, v in zip(centers, widths, values, strict=True)
+    ]
     found = resistance(here, *[(2, 2), (3, [1.5, 6, 8])][seed % 2], regions)
     assert found == pytest.approx(24 + (widths / values - widths).sum(), rel=1e-5)
 
