@@ -194,7 +194,8 @@ Concentrations::Outcome Concentrations::correct(int ion, const IonStage& stage,
   // Where there is next to none, a slightly negative result is the solve's error and is dropped.
   const double noise = plan.is_absent_somewhere ? 1e-3 * plan.scale : 0;
   const auto solved = KOKKOS_LAMBDA(int n) {
-    const double value = unit * x[n];
+    // The multigrid also leaves values in the voxels of insulators, which have no volume.
+    const double value = ground[n] > 0 ? unit * x[n] : 0;
     return c[n] + value < 0 && c[n] + value > -noise ? -c[n] : value;
   };
   const Pass amount =

@@ -141,9 +141,16 @@ def test_a_spike_moves_the_same_ions_on_any_geometry(here, name, entry):
     assert frame["membrane/K_outside"].min() > 3.3237
 
 
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_ions_keep_out_of_an_insulator(here, ranks):
+    out = here.run(ROOT / "tests/data/geometry/ions-and-insulator.toml", ranks=ranks)
+    assert imbalance(out) < 1e-10
+
+
 def test_a_film_too_thin_for_its_ions_is_thickened_with_a_note(here):
     apart = shapes(HALVES.replace("upper=[0,1]", "upper=[0.2,1]").replace("[0,-1]", "[0.20001,-1]"))
     case = here.write(SPIKE + SALINE)
+    apart = [*apart, "geometry.snap=0"]
     assert imbalance(here.run(case, *apart)) < 1e-10
     assert "under 2 nm thick" in here.call("check", case, *set_flags(apart)).stdout
 
