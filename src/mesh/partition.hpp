@@ -23,6 +23,15 @@ struct Partition {
   int neighbour(int side) const { return neighbour(shifted({}, side / 2, outward(side))); }
   /// The rank beyond the box in a direction whose entries are −1, 0 or 1, or -1 at the grid's edge.
   int neighbour(const Index3& direction) const;
+  /// The rank whose box has a voxel.
+  int owner(const Index3& voxel) const {
+    int rank = 0;
+    for (int axis = 3; axis-- > 0;)
+      rank = rank * slabs(axis) +
+             static_cast<int>(std::upper_bound(cuts[axis].begin(), cuts[axis].end(), voxel[axis]) -
+                              cuts[axis].begin() - 1);
+    return rank;
+  }
 
  private:
   Index3 place() const;

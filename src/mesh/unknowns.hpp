@@ -26,7 +26,8 @@ struct Unknowns {
   bool has_diagonals = false;
 
   Unknowns() = default;
-  Unknowns(int dimension, Partition split) : partition(std::move(split)) {
+  Unknowns(int dimension, Partition split)
+      : partition(std::move(split)), first_(partition.first()) {
     const Index3 size = partition.size();
     box = Box(dimension, size[0], size[1], size[2]);
   }
@@ -55,12 +56,10 @@ struct Unknowns {
             box.dimension == 3 ? row / (box.ny + 2) - 1 : 0};
   }
   Index3 global(const Index3& at) const {
-    const Index3 first = partition.first();
-    return {first[0] + at[0], first[1] + at[1], first[2] + at[2]};
+    return {first_[0] + at[0], first_[1] + at[1], first_[2] + at[2]};
   }
   Index3 local(const Index3& at) const {
-    const Index3 first = partition.first();
-    return {at[0] - first[0], at[1] - first[1], at[2] - first[2]};
+    return {at[0] - first_[0], at[1] - first_[1], at[2] - first_[2]};
   }
 
   bool owns(const Index3& at) const { return is_within(at, {}, box_size()); }
@@ -113,6 +112,9 @@ struct Unknowns {
     const auto [lower, upper] = layer(shifted({}, side / 2, outward(side)), ghosts);
     for_each_index(lower, upper, visit);
   }
+
+ private:
+  Index3 first_{};
 };
 
 }  // namespace voxemi
