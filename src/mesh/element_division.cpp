@@ -129,7 +129,8 @@ double ElementDivision::share_of(const Tile& tile) const {
 }
 
 /// A switch runs along the surface if its level has no slope in the tangent plane, and varies over
-/// the outline by no more than the outline's distance from that plane explains.
+/// the outline by no more than the outline's distance from that plane explains, or on a curved
+/// surface the sag of one as small as the element.
 Piecewise::Branches ElementDivision::branches_along_surface(const Piecewise& formula,
                                                             const Tile& outline) const {
   const auto switches_at = [&](const Vec3& point) {
@@ -138,10 +139,12 @@ Piecewise::Branches ElementDivision::branches_along_surface(const Piecewise& for
     return switches;
   };
   // The least depth covers the rounding of the normal to single precision.
-  double depth = 0;
-  for (const Vec3& corner : outline)
-    depth =
-        std::max({depth, std::abs(dot(corner - anchor_, normal_)), 1e-5 * norm(corner - anchor_)});
+  double height = 0, reach = 0;
+  for (const Vec3& corner : outline) {
+    height = std::max(height, std::abs(dot(corner - anchor_, normal_)));
+    reach = std::max(reach, norm(corner - anchor_));
+  }
+  const double depth = std::max(height, 1e-5 * reach), most_sag = height < depth ? 0 : reach / 2;
   const auto middle = switches_at(anchor_), above = switches_at(anchor_ + depth * normal_),
              below = switches_at(anchor_ - depth * normal_);
   std::vector<bool> is_along(formula.size(), true);
@@ -152,7 +155,9 @@ Piecewise::Branches ElementDivision::branches_along_surface(const Piecewise& for
     for (int n = 0; n < formula.size(); ++n) {
       const double level = middle[n].level, across = std::max(std::abs(above[n].level - level),
                                                               std::abs(below[n].level - level));
-      is_along[n] = is_along[n] && std::abs(there[n].level - level) < 2 * across &&
+      const double sag = std::min(std::abs(ahead[n].level + behind[n].level - 2 * level),
+                                  across * most_sag / depth);
+      is_along[n] = is_along[n] && std::abs(there[n].level - level) < 2 * across + sag &&
                     std::abs(ahead[n].level - behind[n].level) < across / 2;
     }
   }
