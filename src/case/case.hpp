@@ -26,16 +26,32 @@ struct Lattice {
   Vec3 body, connector_length, connector_width, margin;
   /// How far every other row is shifted along x.
   double stagger = 0;
+  /// Where it is 0, a cell is left out.
+  std::optional<Formula> keep;
 
   Vec3 pitch() const { return body + 2 * connector_length; }
   int size() const { return cells[0] * cells[1] * cells[2]; }
+  /// Cells are numbered from 1, with x running fastest.
+  int number(const Index3& cell) const {
+    return 1 + cell[0] + cells[0] * (cell[1] + cells[1] * cell[2]);
+  }
+  Index3 cell_numbered(std::int64_t k) const {
+    const auto n = static_cast<int>(k - 1);
+    return {n % cells[0], n / cells[0] % cells[1], n / cells[0] / cells[1]};
+  }
+  Vec3 center(const Index3& cell) const {
+    return times(to_vec(cell), pitch()) + along(0, (cell[1] + cell[2]) % 2 * stagger);
+  }
 };
 
 /// A segmented image, whose first corner is at the origin.
 struct LabelImage {
   ImageChoice choice;
   std::int64_t background = 0;
-  bool smooth = true, split = false;
+  /// A fitted surface cuts the voxels. The others are made of their faces.
+  enum class Surface { fitted, smooth, voxel };
+  Surface surface = Surface::fitted;
+  bool split = false;
   Index3 size{};
   Vec3 voxel_size;
   /// A 2D image as a layer of cells on a sealed floor. Its thickness is then `voxel_size[2]`.
@@ -76,6 +92,8 @@ struct GeometrySpec {
   std::optional<Lattice> lattice;
   std::optional<TaggedMesh> mesh;
   std::vector<Shape> shapes;
+  /// Flat faces of shapes that are nearer than this touch.
+  double snap = 0;
   /// Shapes that conduct nothing. They take the place of bath, and never of a cell.
   std::vector<Shape> insulators;
   Origin origin, spacing_origin;

@@ -5,6 +5,9 @@
 namespace voxemi {
 namespace {
 
+/// In µm. It is about what coordinates lose when they are typed to three decimals.
+constexpr double usual_snap = 1e-3;
+
 void check_connectors(const Section& table, const Lattice& lattice, int dimension) {
   for (int axis = 0; axis < dimension; ++axis)
     for (int across = 0; across < dimension; ++across)
@@ -50,6 +53,7 @@ void read_lattice(const Section& table, GeometrySpec& geometry) {
   lattice.margin = table.per_axis("margin", length, Limit::not_negative, dimension);
   check_connectors(table, lattice, dimension);
   lattice.stagger = read_stagger(table, lattice);
+  if (table.has("keep")) lattice.keep = table.formula("keep", quantity::number, "xyzk");
 
   for (int axis = 0; axis < dimension; ++axis) {
     const double pitch = lattice.pitch()[axis];
@@ -65,6 +69,7 @@ void read_shapes(const Section& table, const Section& grid, GeometrySpec& geomet
     grid.origin("lower").refuse(
         "give two coordinates for a 2D case or three for 3D, with decimal points and not commas");
   read_corners(grid, geometry.dimension, geometry.lower, geometry.upper);
+  geometry.snap = table.number("snap", quantity::length, Limit::not_negative, usual_snap);
   for (const Section& cell : table.tables("cell"))
     geometry.shapes.push_back(read_shape(cell, geometry.dimension));
 }
@@ -92,8 +97,9 @@ GeometrySpec read_geometry(const Section& top) {
   const Section table = top.table("geometry");
   const std::string kind = table.allow_by(
       "kind",
-      {{"lattice", {"cells", "body", "connector_length", "connector_width", "margin", "stagger"}},
-       {"shapes", {"cell"}},
+      {{"lattice",
+        {"cells", "body", "connector_length", "connector_width", "margin", "stagger", "keep"}},
+       {"shapes", {"cell", "snap"}},
        {"mesh", {"file", "unit", "tags", "background", "margin", "split"}},
        {"image",
         {"file", "dataset", "channel", "series", "axes", "background", "voxel_size", "thickness",

@@ -69,7 +69,10 @@ void read_image(const Section& table, const Section& grid, GeometrySpec& geometr
   if (table.has("series")) image.choice.series = static_cast<int>(table.integer("series", 1000000));
   if (table.has("axes")) image.choice.axes = table.text("axes");
   image.background = table.label("background", 0);
-  image.smooth = table.choice("surface", {"smooth", "voxel"}, "smooth") == "smooth";
+  const std::string surface = table.choice("surface", {"fitted", "smooth", "voxel"}, "fitted");
+  image.surface = surface == "fitted"   ? LabelImage::Surface::fitted
+                  : surface == "smooth" ? LabelImage::Surface::smooth
+                                        : LabelImage::Surface::voxel;
   image.split = table.flag("split", false);
 
   ImageHeader header;
