@@ -156,14 +156,15 @@ int EmbeddedCables::node_at(const Vec3& point) const {
 void EmbeddedCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   unknowns_.assign(cables_.nodes.size(), -1);
-  std::vector<int> own, in_body;
+  std::vector<int> own;
+  std::vector<std::pair<int, int>> in_body;
   std::vector<Lumped> lumped;
   for (int n = 0; n < count(cables_.nodes); ++n) {
     const Cables::Node& node = cables_.nodes[n];
     if (!unknowns.sees(unknowns.local(voxels_[n]))) continue;
-    if (mesh.region[locator.unknown_at(mesh, unknowns.index_of_global(voxels_[n]), node.at)] ==
-        node.region) {
-      in_body.push_back(n);
+    const auto [region, body] = locator.locate(mesh, unknowns.index_of_global(voxels_[n]), node.at);
+    if (region == node.region && body >= 0) {
+      in_body.emplace_back(n, mesh.ordinal_of(body));
     } else {
       own.push_back(n);
       lumped.push_back({voxels_[n], node.region, static_cast<float>(node.volume)});
@@ -171,8 +172,8 @@ void EmbeddedCables::add_unknowns(const PointLocator& locator, Mesh& mesh) {
   }
   const std::vector<int> numbers = insert_lumped(lumped, mesh);
   for (int n = 0; n < count(own); ++n) unknowns_[own[n]] = numbers[n];
-  for (const int n : in_body)
-    unknowns_[n] = mesh.unknown_in(unknowns.index_of_global(voxels_[n]), cables_.nodes[n].region);
+  for (const auto& [n, ordinal] : in_body)
+    unknowns_[n] = mesh.unknown_numbered(unknowns.index_of_global(voxels_[n]), ordinal);
 }
 
 void EmbeddedCables::add_links(const Conductivity& conductivity, Mesh& mesh) const {
@@ -202,8 +203,7 @@ void EmbeddedCables::add_membranes(const Conductivity& conductivity, BuiltMesh& 
     const int voxel = unknowns.voxel_of(unknown);
     const Vec3& at = cables_.nodes[segment.node].at;
     // In an insulator, such as myelin, a cable has no membrane. Nor has it in another cell.
-    const int around =
-        mesh.is_cut(voxel) ? built.locator.region_in_cut_voxel(voxel, at) : mesh.region[voxel];
+    const int around = built.locator.locate(mesh, voxel, at).region;
     if (around == 0) add_sectors(segment, at, conductivity, mesh, ordinals[voxel], sectors);
     if (around > 0) buried += segment.area;
   }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "case/shape.hpp"
-#include "geometry/surfaces/distance.hpp"
+#include "geometry/neurons/cone_distance.hpp"
 
 namespace voxemi {
 

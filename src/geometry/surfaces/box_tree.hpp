@@ -8,7 +8,7 @@
 namespace voxemi {
 
 /// A bounding volume hierarchy. Among many items with a box around each, it finds those near a
-/// point or along a ray.
+/// point, in a box or along a ray.
 class BoxTree {
  public:
   struct Bounds {
@@ -34,6 +34,20 @@ class BoxTree {
               best = std::min(best, {distance(item), item});
             });
     return best;
+  }
+
+  /// Visits the items whose boxes meet a box, until `visit` returns true. Returns whether it did.
+  template <class Visit>
+  bool any_in_box(const Vec3& lower, const Vec3& upper, const Visit& visit) const {
+    bool is_found = false;
+    const auto is_met = [&](int node) {
+      return !is_found && largest(nodes_[node].lower - upper, 3) <= 0 &&
+             largest(lower - nodes_[node].upper, 3) <= 0;
+    };
+    descend(
+        is_met, [](int /*first*/, int /*second*/) { return true; },
+        [&](int item) { is_found = visit(item); });
+    return is_found;
   }
 
   /// Visits the items whose boxes a ray meets. Each entry of its direction is positive.

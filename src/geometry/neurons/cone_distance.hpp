@@ -1,16 +1,10 @@
 #pragma once
 
-// Signed distances, which are negative inside, to bodies that are made of many triangles or cones.
+#include <vector>
 
-#include <memory>
-
-#include "anatomy/triangles.hpp"
 #include "geometry/surfaces/box_tree.hpp"
 
 namespace voxemi {
-
-/// The signed distance to a closed surface, as a function of the point.
-std::function<double(const Vec3&)> distance_to_surface(std::shared_ptr<const Triangles> surface);
 
 /// The volume that a ball sweeps while it moves along a line and its radius changes linearly.
 struct RoundCone {
@@ -18,8 +12,11 @@ struct RoundCone {
   double from_radius = 0, to_radius = 0;
   /// A number of the caller's choice, which `ConeDistance::nearest` returns.
   int label = 0;
+
+  BoxTree::Bounds bounds() const;
 };
 
+/// The signed distance, which is negative inside, to a body that is made of many cones.
 class ConeDistance {
  public:
   explicit ConeDistance(std::vector<RoundCone> cones);
