@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "geometry/shapes/voxel_scene.hpp"
+#include "geometry/cutting/voxel_scene.hpp"
 #include "platform/host_loop.hpp"
 
 namespace voxemi {
@@ -42,24 +42,34 @@ Task narrow(const Task& whole, const VoxelRange& range, const Grid& grid) {
 
   const double snap = snap_distance * grid.finest_spacing();
   const double diagonal = norm(half) + 2 * snap;
+  const Vec3 inset = times(grid.spacing, (wall_rounding / 2) * Vec3{1, 1, grid.dimension - 2.0});
   for (const Solid* solid : whole.near) {
     const Primitive* crossing = nullptr;
+    int region = solid->region;
     bool is_empty = false;
     for (const Primitive& primitive : solid->primitives) {
-      const Vec3 tilt = times(primitive.vector, half);
-      const double spread = primitive.is_flat()
-                                ? std::abs(tilt[0]) + std::abs(tilt[1]) + std::abs(tilt[2]) - snap
-                                : diagonal;
-      const double value = primitive.value(lower + half);
-      is_empty = value >= spread;
+      if (const Walls* walls = primitive.walls.get(); walls == nullptr) {
+        const Vec3 tilt = times(primitive.vector, half);
+        const double spread = primitive.is_flat()
+                                  ? std::abs(tilt[0]) + std::abs(tilt[1]) + std::abs(tilt[2]) - snap
+                                  : diagonal + primitive.most_bias(primitive.unbiased_for);
+        const double value = primitive.value(lower + half);
+        is_empty = value >= spread;
+        if (value > -spread) crossing = &primitive;
+      } else if (walls->may_cross(lower + inset, lower + 2 * half - inset)) {
+        crossing = &primitive;
+      } else {
+        const int labelled = walls->region_of(walls->label_at(lower + half));
+        is_empty = labelled == 0;
+        region = solid->region_for(labelled);
+      }
       if (is_empty) break;
-      if (value > -spread) crossing = &primitive;
     }
     if (!is_empty && crossing != nullptr) {
       task.near.push_back(solid);
       if (whole.near.size() <= 16) prefer_cut_at(*crossing, grid, task);
     } else if (is_empty == solid->outside) {
-      task.background = solid->region;
+      task.background = region;
       break;
     }
   }
@@ -97,19 +107,21 @@ VoxelRange within_box(VoxelRange range, const Grid& grid) {
   return range;
 }
 
-void fill_far_bath(Mesh& mesh) {
-  if (!mesh.grid.has_far()) return;
-  const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
-  for_each_index(range.lower, range.upper, [&](const Index3& at) {
-    if (!mesh.grid.is_in_box(at)) mesh.region[mesh.unknowns.index_of_global(at)] = 0;
-  });
+std::vector<VoxelRange> beyond_box(VoxelRange range, const Grid& grid) {
+  std::vector<VoxelRange> parts;
+  for (int axis = 0; axis < 3; ++axis) {
+    int &lower = range.lower[axis], &upper = range.upper[axis];
+    parts.insert(parts.end(), 2, range);
+    lower = parts.end()[-2].upper[axis] = std::clamp(grid.box_lower[axis], lower, upper);
+    upper = parts.back().lower[axis] = std::clamp(grid.box_upper[axis], lower, upper);
+  }
+  return parts;
 }
 
-void paint_solids(const Grid& grid, const VoxelRange& range, const std::vector<Solid>& solids,
-                  const Paint& paint) {
-  Task all{range, {}};
+void paint_solids(const Grid& grid, const VoxelRange& range,
+                  const std::vector<const Solid*>& solids, const Paint& paint) {
+  const Task all{range, solids};
   if (all.voxels() == 0) return;
-  for (const Solid& solid : solids) all.near.push_back(&solid);
   // Split coarsely on one thread, and then share the parts among all threads.
   std::vector<Task> tasks;
   descend(narrow(all, range, grid), grid, 20000, [&](const Task& task) { tasks.push_back(task); });

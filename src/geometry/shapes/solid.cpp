@@ -4,15 +4,10 @@
 #include <atomic>
 
 #include "geometry/neurons/neuron_parts.hpp"
-#include "geometry/surfaces/distance.hpp"
+#include "geometry/surfaces/triangle_walls.hpp"
 
 namespace voxemi {
 namespace {
-
-Primitive field_of(std::function<double(const Vec3&)> value, double scale) {
-  auto field = std::make_shared<const decltype(value)>(std::move(value));
-  return {Primitive::Kind::field, {}, {}, scale, std::move(field)};
-}
 
 /// Eight voxels ask for the value at each node of the grid, so each thread keeps its latest ones.
 std::function<double(const Vec3&)> memoised(std::function<double(const Vec3&)> value) {
@@ -36,24 +31,56 @@ Primitive clipping(const HalfSpace& kept) {
   return {Primitive::Kind::half_space, kept.point, -1 * kept.normal, 0};
 }
 
-Primitive placed(const Primitive& primitive, const Placement& by) {
-  if (primitive.is_flat())
-    return {primitive.kind, by(primitive.point), by.turn(primitive.vector), 0};
-  return field_of([=](const Vec3& at) { return primitive.value(by.turn_back(at - by.offset)); },
-                  primitive.radius);
+void place(Primitive& primitive, const Placement& by) {
+  primitive.point = by(primitive.point);
+  if (primitive.is_flat()) primitive.vector = by.turn(primitive.vector);
+  primitive.turned = by;
+}
+
+Primitive of_walls(std::shared_ptr<Walls> walls) {
+  return {Primitive::Kind::walls, {}, {}, 0, nullptr, std::move(walls)};
+}
+
+Solid body_of(const Morphology& neuron, const Vec3& spacing, int region) {
+  const std::vector<RoundCone> body = body_cones(neuron, spacing);
+  if (body.empty()) return {};
+  Primitive field{Primitive::Kind::field, {}, {}, least(spacing, 3)};
+  field.field =
+      std::make_shared<const std::function<double(const Vec3&)>>(memoised(ConeDistance(body)));
+  Solid solid{{field}, false, region, body.front().from, body.front().from};
+  for (const RoundCone& cone : body)
+    for (const Vec3& corner : {cone.bounds().lower, cone.bounds().upper})
+      widen_to(corner, solid.lower, solid.upper);
+  return solid;
 }
 
 }  // namespace
 
 double Primitive::value(const Vec3& at) const {
   if (kind == Kind::field) return (*field)(at);
+  if (walls) return walls->region_of(walls->label_at(at)) != 0 ? -1e-30 : 1e-30;
   const Vec3 offset = at - point;
   if (kind == Kind::half_space) return dot(offset, vector);
-  if (kind == Kind::ellipsoid) return radius * (norm(times(offset, vector)) - 1);
+  if (kind == Kind::ellipsoid) return radius * (norm(times(turned.turn_back(offset), vector)) - 1);
   const double along_axis = dot(offset, vector) / dot(vector, vector);
   return norm(offset -
               (kind == Kind::tube ? along_axis : std::clamp(along_axis, 0.0, 1.0)) * vector) -
          radius;
+}
+
+// On the six tetrahedra of a voxel, the mean error is a 24th of the second differences along the
+// three axes and the main diagonal.
+double Primitive::bias(const Vec3& at, const Vec3& spacing) const {
+  if (!is_round() || spacing[0] == 0) return 0;
+  double sum = -8 * value(at);
+  for (const Vec3& step :
+       {along(0, spacing[0]), along(1, spacing[1]), along(2, spacing[2]), spacing})
+    sum += value(at + step) + value(at - step);
+  return sum / 24;
+}
+
+double Primitive::most_bias(const Vec3& spacing) const {
+  return is_round() ? norm(spacing) * std::min(0.25, norm(spacing) / (4 * radius)) : 0;
 }
 
 Vec3 Primitive::slope(const Vec3& at) const {
@@ -73,6 +100,12 @@ Vec3 Primitive::project(Vec3 at) const {
     at = at - (value(at) / dot(gradient, gradient)) * gradient;
   }
   return at;
+}
+
+double Solid::value(const Vec3& at) const {
+  double most = -HUGE_VAL;
+  for (const Primitive& primitive : primitives) most = std::max(most, primitive.value(at));
+  return outside ? -most : most;
 }
 
 bool Solid::contains(const Vec3& at) const {
@@ -108,35 +141,43 @@ Solid make_solid(const Shape& shape, int dimension, int region) {
     case Shape::Kind::capsule:
       solid.primitives.push_back({Kind::capsule, shape.first, span, shape.radius});
       break;
-    case Shape::Kind::surface: {
-      const auto [lower, upper] = shape.triangles->bounds();
-      solid.primitives.push_back(
-          field_of(memoised(distance_to_surface(shape.triangles)), least(upper - lower, 3) / 2));
-      break;
-    }
+    case Shape::Kind::surface: break;
     case Shape::Kind::neuron:
     case Shape::Kind::group: throw std::logic_error("make_solid needs a shape of one piece");
   }
   for (Primitive& primitive : solid.primitives)
-    if (shape.placement) primitive = placed(primitive, *shape.placement);
+    if (shape.placement) place(primitive, *shape.placement);
   if (shape.clip) solid.primitives.push_back(clipping(*shape.clip));
+  for (int axis = 0; axis < dimension; ++axis) {
+    solid.lower[axis] = -support(shape, along(axis, -1));
+    solid.upper[axis] = support(shape, along(axis));
+  }
   return solid;
 }
 
-std::vector<Solid> make_solids(const Shape& shape, int dimension, const Vec3& spacing, int region) {
-  if (shape.morphology) {
-    const std::vector<RoundCone> body = body_cones(*shape.morphology, spacing);
-    if (body.empty()) return {};
-    return {{{field_of(memoised(ConeDistance(body)), least(spacing, 3))}, false, region}};
-  }
-  if (shape.parts.empty()) return {make_solid(shape, dimension, region)};
+std::vector<Solid> make_solids(const Shape& shape, const Grid& grid, int region, double slack) {
   std::vector<Solid> solids;
+  if (shape.parts.empty()) {
+    Solid solid = shape.morphology ? body_of(*shape.morphology, grid.spacing, region)
+                                   : make_solid(shape, grid.dimension, region);
+    if (shape.triangles)
+      solid.primitives.insert(solid.primitives.begin(),
+                              of_walls(surface_walls(shape.triangles, grid, slack)));
+    const Vec3 margin = slack * Vec3{1, 1, 1} + 2 * plane_snap * grid.spacing;
+    solid.lower = solid.lower - margin;
+    solid.upper = solid.upper + margin;
+    if (!solid.primitives.empty()) solids.push_back(std::move(solid));
+  }
   for (const Shape& part : shape.parts)
-    for (Solid& solid : make_solids(part, dimension, spacing, region)) {
+    for (Solid& solid : make_solids(part, grid, region, slack)) {
       if (shape.clip) solid.primitives.push_back(clipping(*shape.clip));
       solids.push_back(std::move(solid));
     }
   return solids;
+}
+
+Solid labelled_solid(std::shared_ptr<Walls> walls) {
+  return {{of_walls(std::move(walls))}, false, Solid::by_label};
 }
 
 bool any_contains(const std::vector<Solid>& solids, const Vec3& at) {
