@@ -36,8 +36,31 @@ std::vector<Shape> cell_boxes(const Lattice& lattice, bool shifted_row) {
   return boxes;
 }
 
-std::vector<Solid> lattice_solids(const Lattice& lattice, const Grid& grid,
-                                  const VoxelRange& range) {
+std::vector<Solid> cell_solids(const Lattice& lattice, const Index3& cell, int dimension,
+                               int region) {
+  const Vec3 center = times(to_vec(cell), lattice.pitch());
+  std::vector<Solid> solids;
+  for (const Shape& box : cell_boxes(lattice, (cell[1] + cell[2]) % 2 == 1))
+    solids.push_back(
+        make_solid({Shape::Kind::box, center + box.first, center + box.second}, dimension, region));
+  return solids;
+}
+
+std::vector<std::int64_t> kept_cells(const Lattice& lattice) {
+  std::vector<std::int64_t> numbers;
+  for_each_index({}, lattice.cells, [&](const Index3& cell) {
+    const int number = lattice.number(cell);
+    if (!lattice.keep || (*lattice.keep)(lattice.center(cell), 0, number) != 0)
+      numbers.push_back(number);
+  });
+  if (numbers.empty() && lattice.keep)
+    lattice.keep->origin().refuse("this is 0 for every cell; it must be true for those that stay");
+  return numbers;
+}
+
+std::vector<Solid> lattice_solids(const Lattice& lattice, const Mesh& mesh) {
+  const Grid& grid = mesh.grid;
+  const VoxelRange range = visible_range(grid, mesh.unknowns);
   const Vec3 pitch = lattice.pitch(), lower = grid.point(to_vec(range.lower)),
              upper = grid.point(to_vec(range.upper));
   Index3 first{}, last{1, 1, 1};
@@ -48,14 +71,11 @@ std::vector<Solid> lattice_solids(const Lattice& lattice, const Grid& grid,
     first[axis] = limited(std::floor(lower[axis] / pitch[axis]) - 1);
     last[axis] = limited(std::ceil(upper[axis] / pitch[axis]) + 1);
   }
-  const std::array boxes{cell_boxes(lattice, false), cell_boxes(lattice, true)};
   std::vector<Solid> solids;
   for_each_index(first, last, [&](const Index3& cell) {
-    const Vec3 center = times(to_vec(cell), pitch);
-    const int region = 1 + cell[0] + lattice.cells[0] * (cell[1] + lattice.cells[1] * cell[2]);
-    for (const Shape& box : boxes[(cell[1] + cell[2]) % 2])
-      solids.push_back(make_solid({Shape::Kind::box, center + box.first, center + box.second},
-                                  grid.dimension, region));
+    if (const int region = mesh.region_numbered(lattice.number(cell)); region > 0)
+      for (Solid& solid : cell_solids(lattice, cell, grid.dimension, region))
+        solids.push_back(std::move(solid));
   });
   return solids;
 }

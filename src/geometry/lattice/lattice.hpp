@@ -14,8 +14,13 @@ std::vector<double> face_offsets(const Lattice& lattice, int axis);
 /// In a staggered lattice each side has two connectors, one to each neighbour.
 std::vector<Shape> cell_boxes(const Lattice& lattice, bool shifted_row = false);
 
-/// The boxes of the cells that come near a range.
-std::vector<Solid> lattice_solids(const Lattice& lattice, const Grid& grid,
-                                  const VoxelRange& range);
+std::vector<Solid> cell_solids(const Lattice& lattice, const Index3& cell, int dimension,
+                               int region);
+
+/// The numbers of the cells that `keep` leaves, in order.
+std::vector<std::int64_t> kept_cells(const Lattice& lattice);
+
+/// The boxes of those of the mesh's cells that come near this process's voxels.
+std::vector<Solid> lattice_solids(const Lattice& lattice, const Mesh& mesh);
 
 }  // namespace voxemi
