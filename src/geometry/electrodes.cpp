@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <map>
 #include <mutex>
-#include <utility>
 
 #include "geometry/neurons/cables.hpp"
 #include "geometry/shapes/painter.hpp"
-#include "mesh/containers.hpp"
 
 namespace voxemi {
 namespace {
+
+/// The least length of a link to a held potential, in voxels.
+constexpr double shortest_link = 1e-3;
 
 /// The volume that the solids cover of each unknown of a voxel, from samples within [lower, upper].
 /// Node n of a cable has the key −1 − n.
@@ -32,78 +33,85 @@ std::map<int, double> sample_voxel(const std::vector<Solid>& solids, Vec3 lower,
     const Vec3 point =
         lower + (1.0 / samples) * times(to_vec(n) + Vec3{0.5, 0.5, 0.5}, upper - lower);
     if (!any_contains(solids, point)) return;
-    const int unknown = locator.unknown_at(mesh, voxel, point),
-              node = mesh.region[unknown] <= 0 ? cables.node_at(point) : -1;
-    if (node >= 0 || mesh.region[unknown] >= 0) covered[node >= 0 ? -1 - node : unknown] += volume;
+    const auto [region, unknown] = locator.locate(mesh, voxel, point);
+    const int node = region <= 0 ? cables.node_at(point) : -1;
+    if (node >= 0 || unknown >= 0) covered[node >= 0 ? -1 - node : unknown] += volume;
   });
   return covered;
 }
 
 }  // namespace
 
-HeldElectrodes::HeldElectrodes(const std::vector<Electrode>& electrodes, Mesh& mesh)
-    : solids_(electrodes.size()) {
-  const Grid& grid = mesh.grid;
-  std::vector<Solid> held;
-  for (int n = 0; n < count(electrodes); ++n) {
-    if (electrodes[n].condition.kind != BoundaryCondition::Kind::potential) continue;
-    solids_[n] =
-        make_solids(electrodes[n].shape, grid.dimension, grid.spacing, electrode_region(n));
-    held.insert(held.end(), solids_[n].begin(), solids_[n].end());
-  }
-  if (held.empty()) return;
-
-  const Unknowns& unknowns = mesh.unknowns;
-  std::mutex mutex;
-  const auto mark = [&](const VoxelRange& range, const auto& near, int region) {
-    const auto first = std::find_if(near.begin(), near.end(), [&](const Solid* solid) {
-      return solid->contains(grid.center(range.lower));
-    });
-    if (first != near.end()) region = (*first)->region;
-    if (region == 0) return;
-    const std::lock_guard lock(mutex);
-    for_each_index(unknowns.local(range.lower), unknowns.local(range.upper), [&](const Index3& at) {
-      const int before = std::exchange(mesh.region[unknowns.index(at)], region);
-      if (unknowns.owns(at)) overlaps_.emplace(electrode_region(region), before);
-    });
-  };
-  paint_solids(grid, visible_range(grid, unknowns), held, mark);
-  overlaps_ = union_over_ranks(overlaps_, mesh.comm());
+double HeldElectrodes::distance(int electrode, const Vec3& point) const {
+  double least_value = HUGE_VAL;
+  for (const Solid& solid : solids_)
+    if (solid.region == electrode_region(electrode))
+      least_value = std::min(least_value, solid.value(point));
+  return least_value;
 }
 
-void HeldElectrodes::link(int unknown, int side, double area, Mesh& mesh) const {
-  const int axis = side / 2, direction = outward(side);
-  const int beyond = mesh.unknowns.beyond(unknown, side);
-  const int electrode = electrode_region(mesh.region[beyond]);
-  if (overlaps_.count({electrode, mesh.region[unknown]}) == 0) return;
-  const double distance = norm(mesh.center(beyond) - mesh.center(unknown));
-  const Vec3 start = mesh.center(unknown), step = along(axis, direction * distance);
-  // Bisection finds where the line between the two centres enters the electrode.
-  double outside = 0, inside = 1;
-  for (int n = 0; n < 40; ++n) {
-    const double middle = (outside + inside) / 2;
-    (any_contains(solids_[electrode], start + middle * step) ? inside : outside) = middle;
+int HeldElectrodes::holding(const Vec3& point, double slack) const {
+  for (const Solid& solid : solids_)
+    if (solid.primitives.front().walls ? solid.contains(point) : solid.value(point) <= slack)
+      return electrode_region(solid.region);
+  return -1;
+}
+
+bool HeldElectrodes::is_in_contact(int region, int voxel, const Vec3& point,
+                                   const Vec3& inward) const {
+  const int beneath = map_.region_beneath(voxel, point + (1e-2 * spacing_) * inward);
+  return beneath == region || (region == 0 && beneath < 0);
+}
+
+ElectrodeLink HeldElectrodes::link_across(int unknown, int electrode, int side, double area,
+                                          double length, const Mesh& mesh) const {
+  const int axis = side / 2;
+  const Vec3 start = mesh.center(unknown),
+             step = mesh.center(mesh.unknowns.beyond(unknown, side)) - start;
+  if (holds(electrode, start + step)) {
+    // Bisection finds where the line between the two centres enters the electrode.
+    double outside = 0;
+    length = 1;
+    for (int n = 0; n < 40; ++n) {
+      const double middle = (outside + length) / 2;
+      (holds(electrode, start + middle * step) ? length : outside) = middle;
+    }
   }
-  const double length = std::max(inside, 1e-3) * distance;
-  mesh.electrode_links.push_back(
-      {unknown, electrode, area / length, start + (direction * length) * along(axis), axis});
+  length = std::clamp(length, shortest_link, 1.0);
+  return {unknown, electrode, area / (length * norm(step)), start + length * step, axis};
+}
+
+ElectrodeLink HeldElectrodes::link_within(int unknown, int electrode, const Facet& facet,
+                                          bool is_tied, const Vec3& center,
+                                          const VoxelFrame& frame) const {
+  const Vec3 weights = times(facet.normal, facet.normal);
+  const auto axis = std::max_element(weights.begin(), weights.end()) - weights.begin();
+  const double to_solid = distance(electrode, center), least_length = shortest_link * spacing_;
+  if (is_tied)
+    return {unknown, electrode, frame.face_areas()[axis] / least_length, center,
+            static_cast<int>(axis)};
+  // Beside an edge, a facet's plane is nearer than the electrode is.
+  const double length =
+      std::max({std::abs(dot(facet.middle - center, facet.normal)), to_solid, least_length});
+  return {unknown, electrode, facet.area / length, center + length * facet.normal,
+          static_cast<int>(axis)};
 }
 
 void HeldElectrodes::link_whole_voxels(Mesh& mesh) const {
-  if (overlaps_.empty()) return;
+  if (solids_.empty()) return;
   for_each_index({}, mesh.unknowns.box_size(), [&](const Index3& at) {
     const int voxel = mesh.unknowns.index(at);
     if (mesh.region[voxel] < 0 || mesh.is_cut(voxel)) return;
     for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
-      if (mesh.region[mesh.unknowns.beyond(voxel, side)] < insulated)
-        link(voxel, side, mesh.grid.face_area(side / 2, mesh.unknowns.global(at)), mesh);
+      if (const int beyond = mesh.unknowns.beyond(voxel, side);
+          mesh.region[beyond] < insulated && !mesh.is_cut(beyond) &&
+          is_in_contact(mesh.region[voxel], beyond,
+                        0.5 * (mesh.center(voxel) + mesh.center(beyond)),
+                        along(side / 2, outward(side))))
+        mesh.electrode_links.push_back(
+            link_across(voxel, electrode_region(mesh.region[beyond]), side,
+                        mesh.grid.face_area(side / 2, mesh.unknowns.global(at)), 0.5, mesh));
   });
-}
-
-int HeldElectrodes::holding(const Vec3& point) const {
-  for (int electrode = 0; electrode < count(solids_); ++electrode)
-    if (any_contains(solids_[electrode], point)) return electrode;
-  return -1;
 }
 
 void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
@@ -113,8 +121,7 @@ void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
   for (int number = 0; number < count(electrodes); ++number) {
     const Electrode& electrode = electrodes[number];
     if (electrode.condition.kind != BoundaryCondition::Kind::current) continue;
-    const std::vector<Solid> solid =
-        make_solids(electrode.shape, mesh.grid.dimension, mesh.grid.spacing, 1);
+    const std::vector<Solid> solid = make_solids(electrode.shape, mesh.grid, 1);
     // Sampling within the electrode's bounds resolves one of any size.
     const std::pair<Vec3, Vec3> box = bounds(electrode.shape, geometry);
     std::map<int, double> covered;
@@ -132,8 +139,8 @@ void cover_by_current_electrodes(const std::vector<Electrode>& electrodes,
         for (const auto& [part, volume] : parts) covered[part] += volume;
       });
     };
-    paint_solids(mesh.grid, {unknowns.global({}), unknowns.global(unknowns.box_size())}, solid,
-                 cover);
+    paint_solids(mesh.grid, {unknowns.global({}), unknowns.global(unknowns.box_size())},
+                 listed(solid), cover);
     // A cable's node may belong to another process than the voxel where it was met.
     const std::vector<std::pair<int, double>> in_cables(covered.begin(), covered.lower_bound(0));
     covered.erase(covered.begin(), covered.lower_bound(0));

@@ -5,6 +5,7 @@
 
 #include "mesh/build_network.hpp"
 #include "platform/format.hpp"
+#include "problem/sealed_parts.hpp"
 
 namespace voxemi {
 namespace {
@@ -167,6 +168,7 @@ Terminals find_terminals(const Case& c, const Mesh& mesh, const ExactSolution* e
   const bool has_sources = c.exact && std::holds_alternative<ManufacturedSpec>(c.exact->solution);
   if (all.floating)
     all.tolerated_net_current = has_sources ? HUGE_VAL : check_net_current(c, mesh, all, exact);
+  check_sealed_parts(all, c, mesh);
   return all;
 }
 
