@@ -65,7 +65,8 @@ class Manufactured : public ExactSolution {
 
 std::unique_ptr<ExactSolution> make_solution(const ManufacturedSpec& spec, const Case& c,
                                              const Mesh& mesh, const Materials& materials) {
-  if (!c.geometry.lattice) refuse_assumption(c, "a lattice");
+  if (!c.geometry.lattice || c.geometry.lattice->keep)
+    refuse_assumption(c, "a lattice with all its cells");
   for (int axis = 0; axis < mesh.grid.dimension; ++axis)
     for (const double offset : face_offsets(*c.geometry.lattice, axis)) {
       const double halves = 2 * offset / spec.period[axis];

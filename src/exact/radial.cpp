@@ -101,9 +101,8 @@ std::unique_ptr<ExactSolution> make_solution(const RadialSpec& spec, const Case&
 
   bool is_covered = !spec.a.varies_in_time() && spec.a({}, 0) == 0;
   for (const Electrode& electrode : c.electrodes)
-    is_covered = is_covered ||
-                 any_contains(make_solids(electrode.shape, cell.dimension, c.geometry.spacing, 0),
-                              cell.center);
+    is_covered =
+        is_covered || any_contains(make_solids(electrode.shape, mesh.grid, 0), cell.center);
   for (int axis = 0; axis < cell.dimension; ++axis)
     is_covered = is_covered || cell.center[axis] < c.geometry.lower[axis] ||
                  cell.center[axis] > c.geometry.upper[axis];

@@ -25,7 +25,8 @@ RoundCell fit_sphere(const Case& c, const Mesh& mesh) {
   mesh.unknowns.for_each_owned([&](int n) {
     const Vec3 x = mesh.center(n);
     const std::array terms{x[0], x[1], x[2], dot(x, x), 1.0};
-    for (int k = 0; mesh.region[n] > 0 && k < 5; ++k) sums[k] += terms[k];
+    if (mesh.region[n] <= 0 || mesh.unknowns.is_extra(n)) return;
+    for (int k = 0; k < 5; ++k) sums[k] += terms[k];
   });
   sums = mesh.comm().sum(sums);
   const int d = mesh.grid.dimension;

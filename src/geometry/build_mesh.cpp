@@ -2,99 +2,45 @@
 
 #include <algorithm>
 #include <memory>
-#include <numeric>
 #include <utility>
 
+#include "geometry/audit/audit.hpp"
+#include "geometry/audit/contacts.hpp"
 #include "geometry/clefts/clefts.hpp"
 #include "geometry/cut_cells.hpp"
-#include "geometry/electrodes.hpp"
 #include "geometry/face_elements.hpp"
-#include "geometry/image/image_cells.hpp"
-#include "geometry/image/image_report.hpp"
-#include "geometry/insulators.hpp"
-#include "geometry/lattice/lattice.hpp"
 #include "geometry/neurons/cables.hpp"
+#include "geometry/source_geometry.hpp"
 #include "mesh/conductivity.hpp"
 #include "mesh/split_elements.hpp"
 
 namespace voxemi {
 namespace {
 
-std::vector<Solid> solids_of(const std::vector<Shape>& shapes, bool are_cells, const Grid& grid) {
-  std::vector<Solid> all;
-  for (int n = 0; n < count(shapes); ++n)
-    for (Solid& solid :
-         make_solids(shapes[n], grid.dimension, grid.spacing, are_cells ? n + 1 : insulated))
-      all.push_back(std::move(solid));
-  return all;
-}
+/// A geometry laid onto the grid's voxels. It lasts as long as points are to be located.
+struct LaidGeometry {
+  SourceGeometry source;
+  VoxelMap map;
+  HeldElectrodes held;
+  std::optional<CutVoxels> cuts;
 
-/// Whether the cells are whole surfaces that stay in the box and clear of all else. Their own
-/// triangles can then cut the voxels; otherwise the distance to them does.
-bool are_separate_surfaces(const GeometrySpec& geometry) {
-  std::vector<std::pair<Vec3, Vec3>> boxes;
-  for (const Shape& shape : geometry.shapes) {
-    if (!shape.triangles || shape.clip || shape.outside) return false;
-    const auto [lower, upper] = shape.triangles->bounds();
-    const auto is_clear = [lower = lower, upper = upper](const std::pair<Vec3, Vec3>& other) {
-      return largest(lower - other.second, 3) > 0 || largest(other.first - upper, 3) > 0;
-    };
-    const double slack = 1e-5 * least(geometry.spacing, 3);
-    if (largest(geometry.lower - lower, 3) > slack || largest(upper - geometry.upper, 3) > slack ||
-        !std::all_of(boxes.begin(), boxes.end(), is_clear))
-      return false;
-    boxes.emplace_back(lower, upper);
+  LaidGeometry(const Case& c, BuiltMesh& built)
+      : source(c, built), held(source.electrodes, map, built.mesh.grid) {
+    Mesh& mesh = built.mesh;
+    const VoxelRange range = visible_range(mesh.grid, mesh.unknowns);
+    map.paint(within_box(range, mesh.grid), listed(source.insulators, listed(source.cells)), mesh);
+    // Cells end at the box.
+    for (const VoxelRange& far : beyond_box(range, mesh.grid))
+      map.paint(far, listed(source.insulators), mesh);
+    map.paint_over(listed(source.electrodes), mesh);
+    cuts.emplace(map, held, c.geometry, c.conductivity, mesh).connect(c.conductivity, mesh);
+    held.link_whole_voxels(mesh);
   }
-  return !boxes.empty() && geometry.insulators.empty();
-}
-
-TriangleBodies triangle_bodies(const GeometrySpec& geometry) {
-  if (!geometry.mesh) {
-    TriangleBodies bodies{
-        {}, 0, geometry.shapes.size() == 1 ? geometry.shapes[0].origin : geometry.origin};
-    for (int n = 0; n < count(geometry.shapes); ++n)
-      bodies.sources.push_back({geometry.shapes[n].triangles.get(), [n](std::int64_t tag) {
-                                  return tag == Triangles::unfilled ? 0 : n + 1;
-                                }});
-    return bodies;
-  }
-  const TaggedMesh& mesh = *geometry.mesh;
-  const int outside = mesh.is_immersed ? 0 : insulated;
-  const auto region_of = [&mesh, outside](std::int64_t tag) {
-    const auto cell = std::lower_bound(mesh.cells.begin(), mesh.cells.end(), tag);
-    if (cell != mesh.cells.end() && *cell == tag)
-      return 1 + static_cast<int>(cell - mesh.cells.begin());
-    return tag == Triangles::unfilled ? outside : 0;
-  };
-  return {{{mesh.triangles.get(), region_of}}, outside, mesh.origin};
-}
-
-/// Numbers the cells of any geometry but an image, and sets the voxels' regions.
-std::shared_ptr<CutVoxels> cut_cells(const GeometrySpec& geometry,
-                                     const std::vector<Solid>& insulators, Mesh& mesh) {
-  if (geometry.mesh) {
-    mesh.cell_numbers.insert(mesh.cell_numbers.end(), geometry.mesh->cells.begin(),
-                             geometry.mesh->cells.end());
-  } else {
-    mesh.cell_numbers.resize(
-        1 + (geometry.lattice ? geometry.lattice->size() : geometry.shapes.size()));
-    std::iota(mesh.cell_numbers.begin(), mesh.cell_numbers.end(), 0);
-  }
-  if (geometry.mesh || are_separate_surfaces(geometry))
-    return std::make_shared<CutVoxels>(triangle_bodies(geometry), mesh);
-  std::vector<Solid> solids =
-      geometry.lattice
-          ? lattice_solids(*geometry.lattice, mesh.grid, visible_range(mesh.grid, mesh.unknowns))
-          : solids_of(geometry.shapes, true, mesh.grid);
-  solids.insert(solids.end(), insulators.begin(), insulators.end());
-  fill_far_bath(mesh);
-  return std::make_shared<CutVoxels>(std::move(solids), geometry.spacing_origin, mesh);
-}
+};
 
 /// Merges the elements on whole faces with those of cut voxels, which the mesh has already.
 /// Membranes come first, and then junctions, each in the order of their keys.
 void order_elements(const std::vector<Element>& on_faces, Mesh& mesh) {
-  std::sort(mesh.elements.begin(), mesh.elements.end(), by_key);
   std::vector<Element> all;
   all.reserve(on_faces.size() + mesh.elements.size());
   for (const bool gaps : {false, true}) {
@@ -123,28 +69,18 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
       mesh.has_clefts || has_neuron(c.all_shapes()) || has_edges(c.conductivity);
   mesh.region.assign(mesh.unknowns.size(), no_region);
 
-  const std::vector<Solid> insulators = solids_of(c.geometry.insulators, false, mesh.grid);
-  std::optional<ImageCells> image;
-  std::shared_ptr<CutVoxels> cuts;
-  if (c.geometry.image) {
-    image.emplace(c.geometry, mesh, built.notes);
-  } else {
-    cuts = cut_cells(c.geometry, insulators, mesh);
-    built.locator.region_in_cut_voxel = [cuts](int voxel, const Vec3& point) {
-      return cuts->region_at(voxel, point);
-    };
-  }
-  const HeldElectrodes held(c.electrodes, mesh);
-  const EdgesByKey cut_edges = cuts ? cuts->connect(c.conductivity, held, mesh) : EdgesByKey();
-  held.link_whole_voxels(mesh);
-
-  std::vector<Element> faces = find_face_elements(mesh, c.conductivity);
-  if (image) image->smooth(faces, mesh);
-  order_elements(std::exchange(faces, {}), mesh);
-  insulate_by_sampling(insulators, c.geometry.image || c.geometry.mesh, mesh);
+  const auto laid = std::make_shared<LaidGeometry>(c, built);
+  const HeldElectrodes& held = laid->held;
+  built.locator.locate = [laid](const Mesh& on, int voxel, const Vec3& point) {
+    return laid->cuts->locate(on, voxel, point);
+  };
+  order_elements(find_face_elements(mesh, c.conductivity), mesh);
+  if (laid->source.staircase) laid->source.staircase->smooth(mesh);
+  if (!c.geometry.shapes.empty()) keep_contacts(c.geometry, built);
+  const auto contacts = contacts_on_grid(mesh);
   if (mesh.has_clefts)
     add_clefts(evaluate_films(c.cleft, c.conductivity, c.units, c.time.start, mesh, built.notes),
-               !c.gap.empty(), cut_edges, c.conductivity, mesh);
+               !c.gap.empty(), std::exchange(laid->cuts->edges, {}), c.conductivity, held, mesh);
   const auto cables =
       std::make_shared<const EmbeddedCables>(c.geometry, c.conductivity, held, built);
   cover_by_current_electrodes(c.electrodes, c.geometry, *cables, built.locator, mesh);
@@ -152,13 +88,7 @@ BuiltMesh build_mesh(const Case& c, const Communicator& comm) {
     const int node = cables->node_at(point);
     return node < 0 ? -1 : cables->unknown_of(node);
   };
-  if (image && c.geometry.image) {
-    built.notes.insert(built.notes.end(), c.geometry.image->notes.begin(),
-                       c.geometry.image->notes.end());
-    describe_components(image->components(), mesh, built.notes);
-    if (c.electrodes.empty())
-      describe_return_paths(c.geometry, c.boundary, image->components(), mesh, built.notes);
-  }
+  audit_geometry(c, contacts, built);
   mesh.has_neurites = !built.neurons.empty();
   mesh.is_anisotropic = mesh.grid.has_far() || mesh.has_neurites;
   split_elements(c.membrane, c.gap, mesh);

@@ -1,10 +1,7 @@
 #include "geometry/cut_cells.hpp"
 
-#include <algorithm>
-#include <mutex>
-
-#include "geometry/face_elements.hpp"
-#include "geometry/shapes/painter.hpp"
+#include "geometry/cutting/facets.hpp"
+#include "geometry/surfaces/triangle_walls.hpp"
 #include "mesh/conductivity.hpp"
 #include "platform/format.hpp"
 #include "platform/host_loop.hpp"
@@ -12,210 +9,277 @@
 namespace voxemi {
 namespace {
 
-/// A face of a cut voxel. A voxel beyond the grid counts as one of `no_region`.
-struct CutFace {
-  Index3 at;  // the voxel below, in the box
-  int axis;
-  std::vector<Facet> facets;
+using KeptPiece = CutVoxels::KeptPiece;
+
+/// Cuts a run of voxels on one thread. The owned extra unknowns are numbered as if they were the
+/// first.
+class RunCutter {
+ public:
+  RunCutter(const HeldElectrodes& held, const GeometrySpec& geometry, Mesh& mesh, Additions& added)
+      : held_(held), geometry_(geometry), mesh_(mesh), added_(added), cutter_(mesh.grid) {}
+
+  void cut(int voxel, const Surroundings& surroundings) {
+    const VoxelFrame frame(mesh_.grid, mesh_.voxel(voxel));
+    const Dissection& cut = cutter_.cut(frame, surroundings);
+    const std::vector<Facet>& facets = facets_.find(cut, frame, cutter_.is_smooth());
+    const Vec3 center = mesh_.grid.center(frame.at);
+    if (cutter_.is_crowded() || count(facets) > ElementKey::most_facets)
+      geometry_.spacing_origin.refuse(
+          fmt::format("too many surfaces cross the voxel at ({:g}); use a smaller spacing",
+                      fmt::join(center.begin(), center.begin() + frame.dimension, ", ")));
+    if (cutter_.is_tangled() && geometry_.mesh) refuse_overlap(*geometry_.mesh, center);
+    const int central = cutter_.central_piece();
+    mesh_.region[voxel] = cut.pieces[central].region;
+    if (!cut.is_cut()) return;
+
+    entries.push_back({voxel, count(pieces), count(cut.pieces), cut.signatures});
+    for (const Piece& piece : cut.pieces)
+      pieces.push_back({piece.region, -1, -1, static_cast<float>(piece.fraction), piece.open});
+    KeptPiece* own = &pieces[entries.back().first_piece];
+    find_touches(facets, voxel, center, own);
+    const int unknowns = number_pieces(facets, central, own);
+    for (const KeptPiece* piece = own; piece < own + count(cut.pieces); ++piece)
+      if (piece->ordinal == 0 || (unknowns == 0 && piece->electrode >= 0))
+        mesh_.region[voxel] = unknowns > 0 ? piece->region : electrode_region(piece->electrode);
+    if (unknowns == 0 && mesh_.region[voxel] >= 0) mesh_.region[voxel] = insulated;
+    if (!mesh_.unknowns.owns(mesh_.unknowns.local(frame.at))) return;
+
+    const auto unknown_of = [&](int piece) {
+      const int ordinal = own[piece].ordinal;
+      return ordinal == 0 ? voxel : mesh_.unknowns.box.voxel_entries + owned_extras + ordinal - 1;
+    };
+    for (int n = 0; n < count(facets); ++n) {
+      const Facet& facet = facets[n];
+      if (own[facet.behind].ordinal < 0) continue;
+      if (own[facet.ahead].ordinal >= 0) {
+        Element element = element_of(facet, center);
+        element.a = unknown_of(facet.behind);
+        element.b = unknown_of(facet.ahead);
+        element.key = ElementKey::after(ElementKey::inside(mesh_.grid.number(frame.at)), n);
+        added_.add(element, facets_.polygons(facet, cut), frame, cutter_.is_smooth(),
+                   mesh_.has_clefts);
+      } else if (touches_[n].electrode >= 0) {
+        added_.electrode_links.push_back(
+            held_.link_within(unknown_of(facet.behind), touches_[n].electrode, facet,
+                              touches_[n].holds_center, center, frame));
+      } else if (geometry_.mesh && is_on_mesh(facet) && own[facet.ahead].region == insulated) {
+        add_side_faces(unknown_of(facet.behind), facet, frame, center);
+      }
+    }
+    owned_extras += std::max(unknowns - 1, 0);
+  }
+
+  std::vector<CutVoxels::Entry> entries;
+  std::vector<KeptPiece> pieces;
+  int owned_extras = 0;
+
+ private:
+  /// The electrode that a facet is in contact with, or −1, and whether the voxel's centre is beyond
+  /// its surface as the facet's piece sees it.
+  struct Touch {
+    int electrode = -1;
+    bool holds_center = false;
+  };
+
+  void find_touches(const std::vector<Facet>& facets, int voxel, const Vec3& center,
+                    const KeptPiece* own) {
+    touches_.assign(facets.size(), {});
+    for (int n = 0; n < count(facets); ++n)
+      if (const int region = own[facets[n].behind].region, beyond = own[facets[n].ahead].region;
+          region >= 0 && beyond < insulated &&
+          held_.is_in_contact(region, voxel, facets[n].middle, facets[n].normal))
+        touches_[n].electrode = electrode_region(beyond);
+    for (int n = 0; n < count(facets); ++n) {
+      if (touches_[n].electrode < 0) continue;
+      // The centre may also lie on the far side of a thin electrode.
+      bool is_beyond = true;
+      for (int k = 0; k < count(facets); ++k)
+        if (touches_[k].electrode >= 0 && facets[k].behind == facets[n].behind)
+          is_beyond = is_beyond && dot(facets[k].middle - center, facets[k].normal) <= 0;
+      touches_[n].holds_center = is_beyond || held_.holds(touches_[n].electrode, center);
+    }
+  }
+
+  /// Gives an ordinal to each piece that is an unknown, with 0 for the central one if it is, and
+  /// returns their number. A piece whose centre is in its electrode needs none, unless it has
+  /// membrane.
+  int number_pieces(const std::vector<Facet>& facets, int central, KeptPiece* own) {
+    order_.clear();
+    for (int n = 0; n < entries.back().pieces; ++n) {
+      bool has_facet = false, has_element = false;
+      int electrode = -1;
+      for (int k = 0; k < count(facets); ++k) {
+        if (facets[k].behind != n && facets[k].ahead != n) continue;
+        has_facet = true;
+        has_element = has_element || own[facets[k].ahead].region >= 0;
+        if (touches_[k].holds_center) electrode = touches_[k].electrode;
+      }
+      if (own[n].region < 0 || (!has_facet && own[n].fraction < 0.5)) continue;
+      if (electrode >= 0 && !has_element) {
+        own[n].electrode = electrode;
+      } else {
+        order_.push_back(n);
+      }
+    }
+    if (order_.empty()) return 0;
+    if (!cutter_.is_smooth())
+      std::sort(order_.begin(), order_.end(), [&](int p, int q) {
+        return std::pair{own[p].region, p} < std::pair{own[q].region, q};
+      });
+    std::iter_swap(order_.begin(),
+                   std::max_element(order_.begin(), order_.end(), [&](int p, int q) {
+                     return q == central || (p != central && own[p].fraction < own[q].fraction);
+                   }));
+    for (int n = 0; n < count(order_); ++n) own[order_[n]].ordinal = n;
+    return count(order_);
+  }
+
+  /// Its `resistance` is, for now, how far the facet lies ahead of the voxel's centre.
+  static Element element_of(const Facet& facet, const Vec3& center) {
+    Element element;
+    element.area = facet.area;
+    element.resistance = dot(facet.middle - center, facet.normal);
+    // A surface that is not known in closed form has no better point or normal than the facet's.
+    const Primitive* surface = facet.primitive;
+    const bool is_known = surface != nullptr && (surface->is_flat() || surface->is_round());
+    element.center =
+        is_known ? surface->project(center) : center + element.resistance * facet.normal;
+    element.orient(is_known ? surface->slope(element.center) : facet.normal, facet.normal);
+    element.axis = -1;
+    return element;
+  }
+
+  static bool is_on_mesh(const Facet& facet) {
+    return facet.primitive != nullptr && facet.primitive->walls &&
+           !facet.primitive->walls->regions.empty();
+  }
+
+  /// A tagged mesh's outer boundary is seldom quite flat. Where it lies in the outermost voxels and
+  /// faces a side of the box to within 60°, it counts as that side.
+  void add_side_faces(int unknown, const Facet& facet, const VoxelFrame& frame,
+                      const Vec3& center) {
+    for (int side = 0; side < 2 * frame.dimension; ++side) {
+      const int axis = side / 2;
+      if (const double facing = outward(side) * facet.normal[axis];
+          facing >= 0.5 && frame.at[axis] == (side % 2) * (mesh_.grid.size[axis] - 1))
+        added_.side_faces[side].push_back(
+            {unknown, facing * facet.area,
+             center + along(axis, outward(side) * frame.size[axis] / 2)});
+    }
+  }
+
+  const HeldElectrodes& held_;
+  const GeometrySpec& geometry_;
+  Mesh& mesh_;
+  Additions& added_;
+  VoxelCutter cutter_;
+  Facets facets_;
+  std::vector<Touch> touches_;
+  std::vector<int> order_;
 };
 
-void add_element(Element element, const Facet& facet, int number, Mesh& mesh, EdgesByKey& edges) {
-  element.area = facet.area;
-  element.key = ElementKey::after(element.key, number);
-  if (!facet.edges.empty()) edges[element.key] = facet.edges;
-  element.first_corner = count(mesh.outline_points);
-  element.corners = static_cast<std::int16_t>(facet.outline.size());
-  mesh.outline_points.insert(mesh.outline_points.end(), facet.outline.begin(), facet.outline.end());
-  if (mesh.region[element.a] != facet.behind)
-    std::reverse(mesh.outline_points.end() - element.corners, mesh.outline_points.end());
-  mesh.elements.push_back(element);
-}
-
-/// A tagged mesh's outer boundary is seldom quite flat. Where it lies in the outermost voxels and
-/// faces a side of the box to within 60°, it counts as that side.
-void add_side_faces(int voxel, const CutVoxel& cut, Mesh& mesh) {
-  for (const Facet& facet : cut.facets)
-    for (int side = 0; side < 2 * mesh.grid.dimension; ++side) {
-      const double facing = outward(side) * facet.normal[side / 2];
-      if (facet.ahead != insulated || facing < 0.5 ||
-          mesh.region[mesh.unknowns.beyond(voxel, side)] != no_region)
-        continue;
-      mesh.cut_side_faces[side].push_back(
-          {mesh.unknown_in(voxel, facet.behind), facing * facet.area,
-           mesh.center(voxel) + along(side / 2, outward(side) * mesh.grid.spacing[side / 2] / 2)});
-    }
-}
-
-/// Adds an element for each facet inside a voxel. Both unknowns are at the voxel's centre, so each
-/// side's potential is extrapolated from there: resistance = distance × (1/σ_a − 1/σ_b).
-void add_inner_elements(int voxel, const CutVoxel& cut, const Conductivity& conductivity,
-                        Mesh& mesh, EdgesByKey& edges) {
-  for (int n = 0; n < count(cut.facets); ++n) {
-    const Facet& facet = cut.facets[n];
-    if (facet.behind == insulated || facet.ahead == insulated) continue;
-    Element element;
-    element.a = mesh.unknown_in(voxel, facet.behind);
-    element.b = mesh.unknown_in(voxel, facet.ahead);
-    element.resistance =
-        facet.distance * (1 / conductivity_across(conductivity, mesh, element.a, facet.normal) -
-                          1 / conductivity_across(conductivity, mesh, element.b, facet.normal));
-    // A surface that is known only by its distance has no better point or normal than the facet's
-    // own.
-    const bool is_smooth =
-        facet.primitive != nullptr && facet.primitive->kind != Primitive::Kind::field;
-    const Vec3 middle = mesh.grid.center(cut.at);
-    element.center =
-        is_smooth ? facet.primitive->project(middle) : middle + facet.distance * facet.normal;
-    element.orient(is_smooth ? facet.primitive->slope(element.center) : facet.normal, facet.normal);
-    element.key = ElementKey::inside(mesh.grid.number(cut.at));
-    element.axis = -1;
-    add_element(element, facet, n, mesh, edges);
-  }
-}
-
-void add_face(const CutFace& face, const Conductivity& conductivity, const HeldElectrodes& held,
-              Mesh& mesh, EdgesByKey& edges) {
-  const int below = mesh.unknowns.index(face.at),
-            above = below + mesh.unknowns.box.stride(face.axis);
-  for (int n = 0; n < count(face.facets); ++n) {
-    const Facet& facet = face.facets[n];
-    const int a = mesh.unknown_in(below, facet.behind), b = mesh.unknown_in(above, facet.ahead);
-    if (a < 0 || b < 0 || facet.behind == insulated || facet.ahead == insulated ||
-        std::max(facet.behind, facet.ahead) < 0)
-      continue;
-    if (facet.behind < 0 || facet.ahead < 0) {
-      const bool upward = facet.ahead < 0;
-      const int unknown = upward ? a : b, side = 2 * face.axis + (upward ? 1 : 0),
-                beyond = upward ? facet.ahead : facet.behind;
-      const Vec3 center = mesh.center(below) + along(face.axis, mesh.grid.spacing[face.axis] / 2);
-      if (beyond == no_region) {
-        mesh.cut_side_faces[side].push_back({unknown, facet.area, center});
-      } else if (mesh.unknowns.owns(unknown)) {
-        held.link(unknown, side, facet.area, mesh);
-      }
-    } else if (facet.behind == facet.ahead) {
-      mesh.apertures.push_back({a, b, face.axis, facet.area});
-    } else {
-      add_element(face_element(mesh, conductivity, face.at, face.axis, a, b), facet, n, mesh,
-                  edges);
-    }
-  }
+void shift_extras(Additions& added, int first_extra, int by) {
+  const auto shift = [&](int& unknown) { unknown += unknown >= first_extra ? by : 0; };
+  for (Element& element : added.elements) shift(element.a), shift(element.b);
+  for (ElectrodeLink& link : added.electrode_links) shift(link.unknown);
+  for (std::vector<SideFace>& faces : added.side_faces)
+    for (SideFace& face : faces) shift(face.unknown);
 }
 
 }  // namespace
 
-CutVoxels::CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mesh)
-    : grid_(mesh.grid), solids_(std::move(solids)) {
-  const Unknowns& unknowns = mesh.unknowns;
-  std::mutex mutex;
-  paint_solids(
-      grid_, within_box(visible_range(grid_, unknowns), grid_), solids_,
-      [&](const VoxelRange& range, const auto& near, int region) {
-        const Index3 lower = unknowns.local(range.lower), upper = unknowns.local(range.upper);
-        if (!near.empty() && unknowns.sees(lower)) {
-          VoxelScene scene(grid_, range.lower, near, region);
-          if (!scene.is_resolved())
-            spacing.refuse(
-                fmt::format("over 64 surfaces cross the voxel at ({:g}); use a smaller spacing",
-                            fmt::join(grid_.center(range.lower), ", ")));
-          CutVoxel cut = cut_voxel(grid_, range.lower, std::move(scene), mesh.has_clefts);
-          region = cut.portions.front().region;
-          const std::lock_guard lock(mutex);
-          if (!cut.facets.empty()) by_voxel_.emplace(unknowns.index(lower), std::move(cut));
-        }
-        for_each_index(lower, {lower[0] + 1, upper[1], upper[2]}, [&](const Index3& row) {
-          std::fill_n(mesh.region.begin() + unknowns.index(row), upper[0] - lower[0], region);
-        });
-      });
-}
-
-CutVoxels::CutVoxels(const TriangleBodies& bodies, Mesh& mesh)
-    : grid_(mesh.grid), by_voxel_(cut_by_triangles(bodies, mesh)) {}
-
-std::vector<Facet> CutVoxels::face_facets(const Index3& at, int axis, const Mesh& mesh) const {
-  const int below = mesh.unknowns.index(at), above = below + mesh.unknowns.box.stride(axis);
-  const int uncut = mesh.is_cut(below) ? above : below;
-  if (solids_.empty()) {
-    // Triangles part regions only inside voxels, so each region meets itself or no region at all.
-    const bool upper_face = mesh.is_cut(below),
-               is_shut = !mesh.is_cut(uncut) && mesh.region[uncut] < 0;
-    const CutVoxel& cut = by_voxel_.at(upper_face ? below : above);
-    std::vector<Facet> facets;
-    for (const auto& [region, fraction, open_shares] : cut.portions) {
-      Facet facet{region, region,
-                  open_shares[2 * axis + (upper_face ? 1 : 0)] * grid_.face_area(axis)};
-      if (is_shut) (upper_face ? facet.ahead : facet.behind) = mesh.region[uncut];
-      if (facet.area > 0) facets.push_back(facet);
-    }
-    return facets;
+CutVoxels::CutVoxels(const VoxelMap& map, const HeldElectrodes& held, const GeometrySpec& geometry,
+                     const Conductivity& conductivity, Mesh& mesh)
+    : map_(map), held_(held) {
+  if (!map.has_surfaces()) return;
+  const int voxels = mesh.unknowns.box.voxel_entries, chunks = host_chunks(voxels);
+  std::vector<Additions> added(chunks);
+  std::vector<std::vector<Entry>> entries(chunks);
+  std::vector<std::vector<KeptPiece>> pieces(chunks);
+  std::vector<int> owned_extras(chunks);
+  for_chunks_on_host(voxels, [&](int begin, int end, int chunk) {
+    RunCutter cutter(held, geometry, mesh, added[chunk]);
+    // Room that is never touched costs nothing, and a vector that grows is copied.
+    std::size_t crossed = 0;
+    for (int voxel = begin; voxel < end; ++voxel) crossed += map.at(voxel) != nullptr ? 1 : 0;
+    cutter.entries.reserve(crossed);
+    cutter.pieces.reserve(3 * crossed);
+    added[chunk].elements.reserve(2 * crossed);
+    added[chunk].outline_points.reserve(10 * crossed);
+    for (int voxel = begin; voxel < end; ++voxel)
+      if (const Surroundings* surroundings = map.at(voxel)) cutter.cut(voxel, *surroundings);
+    entries[chunk] = std::move(cutter.entries);
+    pieces[chunk] = std::move(cutter.pieces);
+    owned_extras[chunk] = cutter.owned_extras;
+  });
+  for (int chunk = 0, first_piece = 0, extras = 0; chunk < chunks; ++chunk) {
+    for (Entry& entry : entries[chunk]) entry.first_piece += first_piece;
+    shift_extras(added[chunk], voxels, extras);
+    first_piece += count(pieces[chunk]);
+    extras += owned_extras[chunk];
   }
-  const VoxelScene plain(mesh.region[uncut]);
-  const auto scene = [&](int voxel) -> const VoxelScene& {
-    return mesh.is_cut(voxel) ? by_voxel_.at(voxel).scene : plain;
-  };
-  return split_face(grid_, mesh.unknowns.global(at), axis, scene(below), scene(above),
-                    mesh.has_clefts);
+  entries_ = concatenate(entries);
+  pieces_ = concatenate(pieces);
+  if (entries_.empty()) return;
+  add_unknowns(mesh);
+  append(added, mesh, edges);
+
+  // Both unknowns are at the voxel's centre, so each side's potential is extrapolated from there.
+  for_each_on_host(count(mesh.elements), [&](int n) {
+    Element& element = mesh.elements[n];
+    element.resistance *=
+        1 / conductivity_across(conductivity, mesh, element.a, element.direction()) -
+        1 / conductivity_across(conductivity, mesh, element.b, element.direction());
+  });
 }
 
-void CutVoxels::add_unknowns(Mesh& mesh) const {
+void CutVoxels::add_unknowns(Mesh& mesh) {
   Unknowns& unknowns = mesh.unknowns;
+  entry_of_voxel_.assign(unknowns.box.voxel_entries, -1);
   mesh.fraction.assign(unknowns.size(), 1);
-  // A fraction below 1 is what marks a voxel as cut.
-  const auto share = [](double fraction) {
-    return static_cast<float>(std::clamp(fraction, 0.0, 1 - 1e-7));
-  };
   for (const bool owned : {true, false}) {
-    for (const auto& [voxel, cut] : by_voxel_) {
-      if (unknowns.owns(voxel) != owned) continue;
-      mesh.fraction[voxel] = share(cut.portions[0].fraction);
-      for (int n = 1; n < count(cut.portions); ++n) {
-        unknowns.extra_voxel.push_back(voxel);
-        mesh.region.push_back(cut.portions[n].region);
-        mesh.fraction.push_back(share(cut.portions[n].fraction));
+    for (int n = 0; n < count(entries_); ++n) {
+      Entry& entry = entries_[n];
+      if (unknowns.owns(entry.voxel) != owned) continue;
+      entry_of_voxel_[entry.voxel] = n;
+      entry.first_extra = unknowns.size();
+      const KeptPiece *first = &pieces_[entry.first_piece], *last = first + entry.pieces;
+      for (const KeptPiece* piece = first; piece != last; ++piece)
+        if (piece->ordinal > 0) unknowns.extra_voxel.push_back(entry.voxel);
+      mesh.region.resize(unknowns.size());
+      mesh.fraction.resize(unknowns.size());
+      mesh.fraction[entry.voxel] = 0;
+      for (const KeptPiece* piece = first; piece != last; ++piece) {
+        if (piece->ordinal < 0) continue;
+        const int unknown =
+            piece->ordinal == 0 ? entry.voxel : entry.first_extra + piece->ordinal - 1;
+        mesh.region[unknown] = piece->region;
+        // A fraction below 1 is what marks a voxel as cut.
+        mesh.fraction[unknown] = std::clamp(piece->fraction, 0.0F, 1 - 1e-7F);
       }
     }
     if (owned) unknowns.box.owned_extras = count(unknowns.extra_voxel);
   }
 }
 
-EdgesByKey CutVoxels::connect(const Conductivity& conductivity, const HeldElectrodes& held,
-                              Mesh& mesh) {
-  for (auto entry = by_voxel_.begin(); entry != by_voxel_.end();)
-    entry = mesh.region[entry->first] < 0 ? by_voxel_.erase(entry) : std::next(entry);
-  EdgesByKey edges;
-  if (by_voxel_.empty()) return edges;
-  add_unknowns(mesh);
-
-  const Unknowns& unknowns = mesh.unknowns;
-  std::vector<CutFace> faces;
-  for (auto& [voxel, cut] : by_voxel_) {
-    const Index3 at = unknowns.local(cut.at);
-    if (unknowns.owns(at)) add_inner_elements(voxel, cut, conductivity, mesh, edges);
-    if (unknowns.owns(at) && solids_.empty()) add_side_faces(voxel, cut, mesh);
-    // Triangles leave no scene, so `region_at` needs the facets' planes to tell the regions apart.
-    for (Facet& facet : cut.facets) facet.outline = {}, facet.edges = {};
-    if (!solids_.empty()) cut.facets = std::vector<Facet>();
-    for (int axis = 0; axis < grid_.dimension; ++axis) {
-      const Index3 below = shifted(at, axis, -1);
-      if (unknowns.owns(at) || unknowns.owns(shifted(at, axis, 1))) faces.push_back({at, axis, {}});
-      if ((unknowns.owns(at) || unknowns.owns(below)) && !mesh.is_cut(unknowns.index(below)))
-        faces.push_back({below, axis, {}});
-    }
+Location CutVoxels::locate(const Mesh& mesh, int voxel, const Vec3& point) const {
+  if (entry_of_voxel_.empty() || entry_of_voxel_[voxel] < 0)
+    return {mesh.region[voxel], mesh.region[voxel] >= 0 ? voxel : -1};
+  // Points come in runs from one voxel, so each thread keeps the last one that it cut.
+  struct Last {
+    std::uint64_t owner = 0;
+    int voxel = -1;
+    std::optional<VoxelCutter> cutter;
+  };
+  thread_local Last last;
+  const VoxelFrame frame(mesh.grid, mesh.voxel(voxel));
+  if (last.owner != serial_ || last.voxel != voxel) {
+    last.cutter.emplace(mesh.grid).cut(frame, *map_.at(voxel));
+    last.owner = serial_, last.voxel = voxel;
   }
-  for_each_on_host(count(faces),
-                   [&](int n) { faces[n].facets = face_facets(faces[n].at, faces[n].axis, mesh); });
-  for (const CutFace& face : faces) add_face(face, conductivity, held, mesh, edges);
-  return edges;
-}
-
-int CutVoxels::region_at(int voxel, const Vec3& point) const {
-  // Any other cut voxel was cut by a sampled insulator, which leaves only bath.
-  if (by_voxel_.count(voxel) == 0) return 0;
-  const CutVoxel& cut = by_voxel_.at(voxel);
-  Vec3 inner = point - grid_.center(cut.at);
-  if (solids_.empty()) return region_by_planes(cut, inner);
-  for (int axis = 0; axis < 3; ++axis) inner[axis] = 0.5 + inner[axis] / grid_.spacing[axis];
-  return cut.scene.region_at(inner);
+  const KeptPiece& piece = pieces_[entries_[entry_of_voxel_[voxel]].first_piece +
+                                   last.cutter->piece_at(frame.inner(point))];
+  return {piece.region, piece.ordinal < 0 ? -1 : mesh.unknown_numbered(voxel, piece.ordinal)};
 }
 
 }  // namespace voxemi

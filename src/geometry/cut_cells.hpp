@@ -1,37 +1,62 @@
 #pragma once
 
-#include <map>
+#include <atomic>
 #include <vector>
 
-#include "geometry/clefts/cleft_links.hpp"
-#include "geometry/cut_voxel.hpp"
+#include "geometry/additions.hpp"
+#include "geometry/built_mesh.hpp"
 #include "geometry/electrodes.hpp"
-#include "geometry/surfaces/triangle_cuts.hpp"
-#include "mesh/mesh.hpp"
+#include "geometry/voxel_map.hpp"
 
 namespace voxemi {
 
-/// The voxels that a surface passes through, and the unknowns, links and elements that they add.
-/// Each constructor sets the region at the centre of each of the mesh's voxels.
+/// The voxels that a surface passes through. Each connected piece of a region in one is an unknown.
 class CutVoxels {
  public:
-  /// `spacing` is the key that the error names if a voxel has too many surfaces.
-  CutVoxels(std::vector<Solid> solids, const Origin& spacing, Mesh& mesh);
-  CutVoxels(const TriangleBodies& bodies, Mesh& mesh);
+  /// Cuts the voxels of the map, and adds their unknowns and the elements inside them to the mesh.
+  /// The map and the electrodes must outlive this.
+  CutVoxels(const VoxelMap& map, const HeldElectrodes& held, const GeometrySpec& geometry,
+            const Conductivity& conductivity, Mesh& mesh);
 
-  /// Adds the unknowns, apertures and elements of the cut voxels that no electrode has taken.
-  /// Returns the elements' edges if the mesh has clefts.
-  EdgesByKey connect(const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh);
+  /// Adds all that crosses the faces of cut voxels: apertures, elements, and links to electrodes
+  /// and sides. The mesh's elements are then in the order of their keys.
+  void connect(const Conductivity& conductivity, Mesh& mesh);
 
-  int region_at(int voxel, const Vec3& point) const;
+  /// Where a point of a voxel lies.
+  Location locate(const Mesh& mesh, int voxel, const Vec3& point) const;
+
+  /// The elements' edges, if the mesh has clefts.
+  EdgesByKey edges;
+
+  struct KeptPiece {
+    int region = 0;
+    /// Its place among its voxel's unknowns, or −1 if it is none.
+    int ordinal = -1;
+    /// The electrode that holds its potential, if that is why it is no unknown.
+    int electrode = -1;
+    float fraction = 0;
+    std::array<double, 6> open{};
+  };
+  struct Entry {
+    int voxel = 0, first_piece = 0, pieces = 0;
+    std::array<double, 6> signatures{};
+    int first_extra = 0;
+  };
 
  private:
-  void add_unknowns(Mesh& mesh) const;
-  std::vector<Facet> face_facets(const Index3& at, int axis, const Mesh& mesh) const;
+  class FaceLinker;
+  void add_unknowns(Mesh& mesh);
 
-  Grid grid_;
-  std::vector<Solid> solids_;
-  std::map<int, CutVoxel> by_voxel_;
+  /// Tells this object from all others, also from one that had its address.
+  static inline std::atomic<std::uint64_t> made_{0};
+  std::uint64_t serial_ = ++made_;
+  const VoxelMap& map_;
+  const HeldElectrodes& held_;
+  /// In the order of their voxels.
+  std::vector<Entry> entries_;
+  std::vector<KeptPiece> pieces_;
+  /// −1 for a whole voxel.
+  std::vector<int> entry_of_voxel_;
 };
 
 }  // namespace voxemi

@@ -2,79 +2,42 @@
 
 #include <algorithm>
 
-#include "geometry/image/image_report.hpp"
-#include "geometry/lattice/lattice.hpp"
+#include "geometry/audit/wording.hpp"
 #include "geometry/neurons/neuron_parts.hpp"
+#include "geometry/shapes/solid.hpp"
 #include "platform/format.hpp"
 
 namespace voxemi {
 namespace {
 
-/// A shape's least radius, and its least thickness between flat sides, in voxels.
-struct Span {
-  double radius = HUGE_VAL, thickness = HUGE_VAL;
-};
-
-Span span_of(const Shape& shape, const Grid& grid) {
-  Span span;
-  const auto across = [&](const Vec3& direction, double length) {
-    for (int axis = 0; axis < grid.dimension; ++axis)
-      span.thickness =
-          std::min(span.thickness, length / std::abs(direction[axis] * grid.spacing[axis]));
-  };
-  for (const Shape& part : shape.parts) {
-    const Span of_part = span_of(part, grid);
-    span = {std::min(span.radius, of_part.radius), std::min(span.thickness, of_part.thickness)};
+/// The least radius of a shape's curved surfaces, or the depth that `clip` leaves of them, in
+/// voxels. Flat faces and triangles are cut exactly, however near each other they are.
+double span_of(const Shape& shape, const Grid& grid) {
+  double span = HUGE_VAL;
+  for (const Shape& part : shape.parts) span = std::min(span, span_of(part, grid));
+  const bool is_ellipsoid = shape.kind == Shape::Kind::ellipsoid;
+  for (int axis = 0; axis < grid.dimension && (is_ellipsoid || shape.radius > 0); ++axis) {
+    const Vec3 across = shape.placement ? shape.placement->axes[axis] : along(axis);
+    const double sideways =
+        is_ellipsoid ? 1 : norm(cross(unit(shape.second - shape.first), across));
+    span = std::min(span, (is_ellipsoid ? shape.second[axis] : shape.radius) /
+                              (sideways * norm(times(across, grid.spacing))));
   }
-  const Vec3 extent = shape.second - shape.first;
-  const Placement placement = shape.placement.value_or(Placement());
-  // A neuron is never too thin, since its thin parts become cables.
-  for (int axis = 0; axis < grid.dimension && shape.parts.empty() && !shape.morphology; ++axis) {
-    if (shape.triangles) {
-      across(along(axis), support(shape, along(axis)) + support(shape, along(axis, -1)));
-    } else if (shape.kind == Shape::Kind::box) {
-      across(placement.axes[axis], extent[axis]);
-    } else if (shape.placement) {
-      span.radius = std::min(span.radius,
-                             shape.second[axis] / norm(times(placement.axes[axis], grid.spacing)));
-    } else {
-      const bool is_ellipsoid = shape.kind == Shape::Kind::ellipsoid;
-      const double sideways = is_ellipsoid ? 1 : norm(cross(unit(extent), along(axis)));
-      const double radius = is_ellipsoid ? shape.second[axis] : shape.radius;
-      span.radius = std::min(span.radius, radius / (sideways * grid.spacing[axis]));
-    }
-  }
-  if (shape.kind == Shape::Kind::cylinder) across(unit(extent), norm(extent));
-  if (shape.clip) {
-    const double depth =
-        support(shape, shape.clip->normal) - dot(shape.clip->point, shape.clip->normal);
-    if (depth <= 0)
-      shape.origin.refuse(
-          "`clip` removes the whole shape; move its point, or turn its normal round");
-    across(shape.clip->normal, depth);
-  }
+  if (!shape.clip) return span;
+  const Vec3& normal = shape.clip->normal;
+  const double depth = support(shape, normal) - dot(shape.clip->point, normal);
+  if (depth <= 0)
+    shape.origin.refuse("`clip` removes the whole shape; move its point, or turn its normal round");
+  for (int axis = 0; axis < grid.dimension && std::isfinite(span); ++axis)
+    span = std::min(span, depth / std::abs(normal[axis] * grid.spacing[axis]));
   return span;
 }
 
-/// The grid's spacing times a factor, rounded down to three digits.
-std::string scaled_spacing(const UnitSystem& units, const Grid& grid, double factor) {
-  std::vector<double> spacing;
-  for (int axis = 0; axis < grid.dimension; ++axis) {
-    const double wanted = factor * grid.spacing[axis],
-                 digit = std::pow(10.0, std::floor(std::log10(wanted)) - 2);
-    spacing.push_back(std::floor(wanted / digit + 1e-6) * digit);
-  }
-  const bool even = std::equal(spacing.begin() + 1, spacing.end(), spacing.begin());
-  return (even ? fmt::format("{:g}", spacing[0])
-               : fmt::format("[{:g}]", fmt::join(spacing, ", "))) +
-         units.suffix("µm");
-}
-
-/// Refuses a shape that spans less than one voxel.
-void check_span(const Span& span, const std::string& name, const Origin& origin,
-                const UnitSystem& units, const Grid& grid) {
-  if (const double voxels = std::min(span.radius, span.thickness); voxels < 1 - 1e-6)
-    origin.refuse(
+/// Refuses a curved shape that could fall between the grid's nodes.
+void check_span(const Shape& shape, const std::string& name, const UnitSystem& units,
+                const Grid& grid) {
+  if (const double voxels = span_of(shape, grid); voxels < 1 - 1e-6)
+    shape.origin.refuse(
         fmt::format("{} is too small or thin for the grid; it needs a grid.spacing of at most {}",
                     name, scaled_spacing(units, grid, voxels)));
 }
@@ -108,48 +71,23 @@ void check_place(const Shape& shape, const std::string& name, const Case& c,
                     name, places, hint));
 }
 
-std::vector<std::string> shorten(std::vector<std::string> notes) {
-  constexpr std::size_t most = 5;
-  if (notes.size() <= most + 1) return notes;
-  notes[most] = fmt::format("and {} more like these", notes.size() - most);
-  notes.resize(most + 1);
-  return notes;
-}
-
 }  // namespace
 
 std::vector<std::string> check_shapes(const Case& c) {
   const GeometrySpec& geometry = c.geometry;
   const Grid grid = make_grid(geometry);
   std::vector<std::string> notes;
-  if (geometry.lattice) {
-    Span span;
-    for (const Shape& box : cell_boxes(*geometry.lattice))
-      span.thickness = std::min(span.thickness, span_of(box, grid).thickness);
-    check_span(span, "cell 1, like every cell of the lattice,", geometry.spacing_origin, c.units,
-               grid);
-  }
   for (int n = 0; n < count(geometry.shapes); ++n) {
     const Shape& shape = geometry.shapes[n];
     const std::string name = fmt::format("cell {}", n + 1);
     check_place(shape, name, c, notes);
-    const Span span = span_of(shape, grid);
-    check_span(span, name, shape.origin, c.units, grid);
-    // A sphere's area comes out short by a third of (spacing / radius)², which is 5% at a radius
-    // of 2.6 voxels.
-    if (span.radius < 2.5)
-      notes.push_back(fmt::format(
-          "{} is only {:.2g} voxels in radius; a spacing of {} would bring its area within 5%",
-          name, span.radius, scaled_spacing(c.units, grid, span.radius / 2.6)));
+    check_span(shape, name, c.units, grid);
   }
   for (int n = 0; n < count(geometry.insulators); ++n) {
-    // The bath on the two sides of an insulator thinner than a voxel would share an unknown, and so
-    // be joined.
     const Shape& shape = geometry.insulators[n];
     std::vector<std::string> unused;
     if (norm(geometry.far) == 0) check_place(shape, fmt::format("insulator {}", n + 1), c, unused);
-    check_span(span_of(shape, grid), fmt::format("insulator {}", n + 1), shape.origin, c.units,
-               grid);
+    check_span(shape, fmt::format("insulator {}", n + 1), c.units, grid);
   }
   const auto pass_on = [&](const std::string& file, const std::vector<std::string>& more) {
     for (const std::string& note : more) notes.push_back(fmt::format("{}: {}", file, note));
@@ -169,9 +107,8 @@ std::vector<std::string> check_shapes(const Case& c) {
   for (int n = 0; n < count(c.electrodes); ++n)
     if (const auto& [shape, condition] = c.electrodes[n];
         condition.kind == BoundaryCondition::Kind::potential)
-      check_span(span_of(shape, grid), fmt::format("electrode {}", n + 1), shape.origin, c.units,
-                 grid);
-  return shorten(notes);
+      check_span(shape, fmt::format("electrode {}", n + 1), c.units, grid);
+  return notes;
 }
 
 std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Measures& measures) {
@@ -184,36 +121,24 @@ std::vector<std::string> check_cells(const Case& c, const Mesh& mesh, const Meas
       bare.push_back(mesh.cell_numbers[cell]);
     // 2 × volume / area is the thickness of a sheet. A cube of one voxel gives a third.
     const double voxels = 2 * measures.volume[cell] / measures.cell_surface_area[cell] / finest;
-    if (c.geometry.image || c.geometry.mesh) {
-      if (measures.volume[cell] == 0) covered.push_back(mesh.cell_numbers[cell]);
-      if (c.geometry.mesh && voxels < 0.9) thin.push_back(mesh.cell_numbers[cell]);
-      continue;
-    }
-    const Origin& origin =
-        c.geometry.lattice ? c.geometry.origin : c.geometry.shapes[cell - 1].origin;
-    if (measures.volume[cell] == 0)
-      origin.refuse(
+    if (measures.volume[cell] == 0 && !c.geometry.shapes.empty())
+      c.geometry.shapes[cell - 1].origin.refuse(
           fmt::format("nothing is left of cell {}: it lies outside the box, or inside an earlier "
-                      "cell or an electrode, or what remains is thinner than the spacing; move it, "
-                      "or remove it",
+                      "cell or an electrode; move it, or remove it",
                       cell));
-    if (!c.geometry.lattice && has_neuron(c.geometry.shapes[cell - 1].leaves())) continue;
-    if (voxels < 0.3)
-      origin.refuse(fmt::format(
-          "what is left of cell {} is too thin for the grid; it needs a grid.spacing of at most {}",
-          cell, scaled_spacing(c.units, grid, voxels)));
-    if (voxels < 0.9 && !c.geometry.lattice)
-      notes.push_back(fmt::format(
-          "cell {} is on average thinner than a voxel; a spacing of {} would resolve it", cell,
-          scaled_spacing(c.units, grid, voxels)));
+    if (measures.volume[cell] == 0) covered.push_back(mesh.cell_numbers[cell]);
+    const bool is_neuron =
+        !c.geometry.shapes.empty() && has_neuron(c.geometry.shapes[cell - 1].leaves());
+    if (voxels < (c.geometry.lattice ? 0.3 : 0.9) && !is_neuron && !c.geometry.image)
+      thin.push_back(mesh.cell_numbers[cell]);
   }
   if (!covered.empty()) notes.push_back(name_cells(covered) + " wholly inside an electrode");
   if (!thin.empty())
     notes.push_back(
-        name_cells(thin) +
-        " on average thinner than a voxel; check geometry.unit, or use a smaller spacing");
-  notes = shorten(notes);
-
+        fmt::format("{} on average thinner than a voxel, so the potential does not vary across; "
+                    "{}use a smaller "
+                    "spacing if it should",
+                    name_cells(thin), c.geometry.mesh ? "check geometry.unit, or " : ""));
   if (!bare.empty())
     notes.push_back(fmt::format("{} left with no membrane, and cannot fire; {}", name_cells(bare),
                                 ways_to_add_bath(c.geometry)));

@@ -10,33 +10,53 @@
 namespace voxemi {
 namespace {
 
-Components find_in_box(const Mesh& mesh) {
+/// Joins the unknowns of each link that has an owned end.
+Unions join_links(const Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   Unions unions(unknowns.size());
-  Components components{{}, std::vector<int>(unknowns.size(), -1)};
-  for_each_index({}, unknowns.box_size(), [&](const Index3& at) {
-    const int voxel = unknowns.index(at);
-    for (int axis = 0; axis < 3; ++axis)
-      if (const int below = voxel - unknowns.box.stride(axis);
-          at[axis] > 0 && mesh.region[below] == mesh.region[voxel])
-        unions.join(below, voxel);
-  });
-  for_each_index({}, unknowns.box_size(), [&](const Index3& at) {
-    const int voxel = unknowns.index(at), first = unions.find(voxel);
-    if (mesh.region[voxel] < 0) return;
-    if (first == voxel) {
-      components.of_voxel[voxel] = count(components.all);
-      components.all.push_back(
-          {mesh.grid.number(unknowns.global(at)), 0, mesh.region[voxel], false});
-    }
-    ++components.all[components.of_voxel[voxel] = components.of_voxel[first]].voxels;
-  });
-  for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
-    unknowns.for_each_on_side(side, false, [&](const Index3& at) {
-      if (const int component = components.of_voxel[unknowns.index(at)];
-          component >= 0 && unknowns.partition.neighbour(side) < 0)
-        components.all[component].touches_box = true;
+  const auto is_open = [&](int a, int b) {
+    return mesh.region[a] == mesh.region[b] && !mesh.is_cut(a) && !mesh.is_cut(b);
+  };
+  for (int axis = 0; axis < mesh.grid.dimension; ++axis)
+    for_each_index(shifted({}, axis, -1), unknowns.box_size(), [&](const Index3& at) {
+      const int voxel = unknowns.index(at), next = voxel + unknowns.box.stride(axis);
+      // A face is implied by the one before it along x, if both rows run on.
+      if (mesh.region[voxel] >= 0 && is_open(voxel, next) &&
+          (axis == 0 || at[0] == 0 || at[axis] < 0 || at[axis] + 1 == unknowns.box_size()[axis] ||
+           !is_open(voxel - 1, voxel) || !is_open(next - 1, next)))
+        unions.join(voxel, next);
     });
+  for (const Aperture& aperture : mesh.apertures) unions.join(aperture.a, aperture.b);
+  for (const LumpedLink& link : mesh.lumped_links) unions.join(link.a, link.b);
+  return unions;
+}
+
+Components find_in_box(const Mesh& mesh) {
+  const Unknowns& unknowns = mesh.unknowns;
+  Unions unions = join_links(mesh);
+  Components components{{}, std::vector<int>(unknowns.size(), -1)};
+  const auto count_in = [&](int unknown, const auto& voxel) {
+    if (mesh.region[unknown] < 0) return;
+    int& number = components.of_unknown[unions.find(unknown)];
+    if (number < 0) {
+      number = count(components.all);
+      components.all.push_back({mesh.grid.number(voxel()), 0, mesh.region[unknown]});
+    }
+    Component& component = components.all[number];
+    if (unknowns.is_extra(unknown))
+      component.first_voxel = std::min(component.first_voxel, mesh.grid.number(voxel()));
+    component.volume += mesh.volume(unknown);
+  };
+  unknowns.for_each_owned([&](int n) { count_in(n, [&] { return mesh.voxel(n); }); });
+  for (int n = 0; n < unknowns.size(); ++n)
+    components.of_unknown[n] = components.of_unknown[unions.find(n)];
+  for (int side = 0; side < 2 * mesh.grid.dimension; ++side)
+    for (const bool of_bath : {true, false})
+      for (const SideFace& face : mesh.side_faces(side, of_bath))
+        components.all[components.of_unknown[face.unknown]].touches_box = true;
+  for (const ElectrodeLink& link : mesh.electrode_links)
+    if (link.axis >= 0)
+      components.all[components.of_unknown[link.unknown]].touches_electrode = true;
   return components;
 }
 
@@ -46,39 +66,39 @@ Components find_components(const Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
   const Communicator& comm = unknowns.comm();
   Components components = find_in_box(mesh);
-  if (comm.size() == 1) return components;
 
-  // Number the boxes' components in turn, and join those that meet across a box's side.
+  // Number the boxes' components in turn, and join those that have an unknown in common.
   const auto offset = static_cast<int>(comm.sum_below(count(components.all)));
-  for (int& component : components.of_voxel) component += component >= 0 ? offset : 0;
-  HaloPlan(unknowns).exchange(components.of_voxel);
   std::set<std::pair<int, int>> meetings;
-  for (int axis = 0; axis < mesh.grid.dimension; ++axis)
-    unknowns.for_each_on_side(2 * axis + 1, false, [&](const Index3& at) {
-      const int voxel = unknowns.index(at), ghost = voxel + unknowns.box.stride(axis);
-      if (mesh.region[voxel] >= 0 && mesh.region[ghost] == mesh.region[voxel])
-        meetings.emplace(components.of_voxel[voxel], components.of_voxel[ghost]);
-    });
+  if (comm.size() > 1) {
+    for (int& component : components.of_unknown) component += component >= 0 ? offset : 0;
+    const std::vector<int> own = components.of_unknown;
+    const HaloPlan halo(unknowns);
+    halo.exchange(components.of_unknown);
+    for (const int ghost : halo.received())
+      if (own[ghost] >= 0) meetings.emplace(own[ghost], components.of_unknown[ghost]);
+  }
   const std::vector<Component> parts = comm.gather(components.all);
   Unions unions(count(parts));
   for (const auto& [a, b] : union_over_ranks(meetings, comm)) unions.join(a, b);
 
   std::vector<int> order(parts.size()), number(parts.size(), -1);
   std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(),
-            [&](int a, int b) { return parts[a].first_voxel < parts[b].first_voxel; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return parts[a].first_voxel < parts[b].first_voxel; });
   components.all.clear();
   for (const int part : order) {
     int& whole = number[unions.find(part)];
     if (whole < 0) {
       whole = count(components.all);
-      components.all.push_back({parts[part].first_voxel, 0, parts[part].region, false});
+      components.all.push_back({parts[part].first_voxel, 0, parts[part].region});
     }
-    components.all[whole].voxels += parts[part].voxels;
+    components.all[whole].volume += parts[part].volume;
     components.all[whole].touches_box |= parts[part].touches_box;
+    components.all[whole].touches_electrode |= parts[part].touches_electrode;
   }
-  for (int& component : components.of_voxel)
-    component = component >= 0 ? number[unions.find(component)] : -1;
+  for (int part = 0; part < count(parts); ++part) number[part] = number[unions.find(part)];
+  for (int& component : components.of_unknown) component = component >= 0 ? number[component] : -1;
   return components;
 }
 

@@ -7,21 +7,25 @@
 
 namespace voxemi {
 
-/// A connected component: voxels of one region that are joined through faces.
+/// A connected component: unknowns of one region that the bulk, cables or clefts join.
 struct Component {
-  std::int64_t first_voxel = 0, voxels = 0;
+  /// The number of its first voxel.
+  std::int64_t first_voxel = 0;
+  double volume = 0;
   int region = 0;
-  bool touches_box = false;
+  /// The electrode is one that holds a potential.
+  bool touches_box = false, touches_electrode = false;
 };
 
 /// The connected components of all regions, over all processes.
 struct Components {
   /// In the order of their first voxels.
   std::vector<Component> all;
-  /// The component of each voxel and ghost; -1 where there is no region.
-  std::vector<int> of_voxel;
+  /// The component of each unknown and ghost; -1 where there is no region.
+  std::vector<int> of_unknown;
 };
 
+/// Collective.
 Components find_components(const Mesh& mesh);
 
 }  // namespace voxemi

@@ -14,6 +14,8 @@ namespace voxemi {
 struct ElementKey {
   static constexpr int per_element = 32;
   static constexpr std::int64_t per_voxel = per_element << 20, per_quarter = per_voxel / 4;
+  /// The most facets inside a voxel. Contacts that the grid has missed come after them.
+  static constexpr int most_facets = 1 << 15;
 
   /// The first key on the upper face of a voxel. Voxels are numbered as by `Grid::number`.
   static std::int64_t on_face(std::int64_t voxel, int axis) {

@@ -10,10 +10,12 @@ int Mesh::region_numbered(std::int64_t cell) const {
 }
 
 int Mesh::unknown_in(int voxel, int wanted_region) const {
-  if (region[voxel] == wanted_region) return voxel;
+  int found = region[voxel] == wanted_region ? voxel : -1;
   for (auto [extra, end] = unknowns.extras_of(voxel); extra < end; ++extra)
-    if (region[extra] == wanted_region && !is_lumped(extra)) return extra;
-  return -1;
+    if (region[extra] == wanted_region && !is_lumped(extra) &&
+        (found < 0 || fraction[extra] > fraction[found]))
+      found = extra;
+  return found;
 }
 
 std::vector<Vec3> Mesh::outline(const Element& element) const {

@@ -113,12 +113,13 @@ struct Mesh {
   Unknowns unknowns;
   /// The number that users know each region by; 0 for the bath.
   std::vector<std::int64_t> cell_numbers{0};
-  /// The region of each unknown. A voxel's own unknown is that of the region at its centre.
+  /// The region of each unknown. A voxel's own unknown is that of the piece at its centre.
   std::vector<int> region;
   /// The share of its voxel that each unknown fills; empty if no voxel is cut. It is below 1 in
   /// every cut voxel. Neighbours of one region that are not cut are linked through their whole
   /// face.
   std::vector<float> fraction;
+  /// In the order of the voxels of their unknowns `a`, which are below the face.
   std::vector<Aperture> apertures;
   std::vector<LumpedLink> lumped_links;
   /// The side faces of cut voxels and clefts, by side of the box.
@@ -192,8 +193,18 @@ struct Mesh {
 
   /// The region of the cell that users know by this number, or -1.
   int region_numbered(std::int64_t cell) const;
-  /// The unknown of a region in a voxel, or -1. It is never a lumped one.
+  /// The unknown of a region's largest piece in a voxel, or -1. It is never a lumped one.
   int unknown_in(int voxel, int wanted_region) const;
+  /// An unknown's place among those of its voxel, from 0 for the voxel's own. It is the same on
+  /// every process, and adding lumped unknowns does not change it.
+  int ordinal_of(int unknown) const {
+    return unknowns.is_extra(unknown)
+               ? 1 + unknown - unknowns.extras_of(unknowns.voxel_of(unknown)).first
+               : 0;
+  }
+  int unknown_numbered(int voxel, int ordinal) const {
+    return ordinal == 0 ? voxel : unknowns.extras_of(voxel).first + ordinal - 1;
+  }
 
   /// The bath's unknown in a voxel that is given by its position in the whole grid, or -1.
   int bath_at(const Index3& at) const { return unknown_in(unknowns.index_of_global(at), 0); }

@@ -76,8 +76,9 @@ double ion_bytes_per_element(const Case& c) {
 double surface_memory(const Case& c, std::int64_t elements) {
   const GeometrySpec& geometry = c.geometry;
   const double per_face = (c.exact ? 390 : 350) + state_bytes(c) + ion_bytes_per_element(c),
-               per_cut_voxel = 1300 + per_face, per_cell = 2000;
-  double bytes = (geometry.image  ? per_face
+               per_cut_voxel = 1300 + per_face, per_fitted_face = 450, per_cell = 2000;
+  const bool is_fitted = geometry.image && geometry.image->surface == LabelImage::Surface::fitted;
+  double bytes = (geometry.image  ? per_face + (is_fitted ? per_fitted_face : 0)
                   : geometry.mesh ? per_cut_voxel
                                   : 0) *
                  static_cast<double>(elements);

@@ -143,7 +143,7 @@ def test_an_insulator_blocks_the_bath_of_an_image(here):
         ("conductivity.region=[{value='x'}]", "conductivity.region[1].value"),
         ("conductivity.region=[{where='x > 1e9', value=1}]", "picks no voxel"),
         (
-            "insulator=[{shape='box', lower=[1,1,1], upper=[1.2,5,5]}]",
+            "insulator=[{shape='sphere', center=[1,1,1], radius=0.1}]",
             "insulator 1 is too small or thin",
         ),
     ],

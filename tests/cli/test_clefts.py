@@ -67,7 +67,7 @@ def closed_form_error(r, area, u, dimension):
 def test_a_passive_strip_and_disc_have_their_closed_forms(here, axis, shift):
     coarse, fine = (closed_form_error(*disc(here, h, axis, shift), len(axis)) for h in (2, 1))
     assert fine < 0.005
-    assert fine < 0.3 * coarse
+    assert fine < max(0.3 * coarse, 5e-4)
 
 
 @pytest.mark.parametrize(

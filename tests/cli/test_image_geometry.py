@@ -21,19 +21,20 @@ def ball(voxel, half=14):
     ("voxel", "resampling"),
     [([1, 1, 1], []), ([1, 1, 3], []), ([1 / 3, 1, 1], []), ([1, 1, 1], ["grid.spacing=0.5"])],
 )
-def test_a_digitised_sphere_has_its_area(here, voxel, resampling):
-    settings = [f"geometry.voxel_size={voxel}", *resampling]
+@pytest.mark.parametrize("surface", ["fitted", "smooth"])
+def test_a_digitised_sphere_has_its_area(here, voxel, resampling, surface):
+    settings = [f"geometry.voxel_size={voxel}", *resampling, f"geometry.surface={surface}"]
     smooth = summary(run_labels(here, ball(voxel), *settings))["membrane_area"]
     assert smooth == pytest.approx(400 * np.pi, rel=0.03)
     stairs = summary(run_labels(here, ball(voxel), *settings, "geometry.surface=voxel"))
     assert stairs["membrane_area"] > 1.4 * smooth
 
 
-def test_a_digitised_sphere_in_a_field_converges(here):
+def test_a_smoothed_staircase_in_a_field_converges(here):
     errors = []
     for h in (2, 1, 0.5):
-        images.npy(here.folder / "labels", ball([h] * 3))
-        geometry = f"geometry={{kind='image', file='{here.folder}/labels', voxel_size={h}}}"
+        images.npy(file := here.folder / "labels", ball([h] * 3))
+        geometry = f"geometry={{kind='image', file='{file}', voxel_size={h}, surface='smooth'}}"
         case = ROOT / "cases/cell-in-field.toml"
         errors.append(summary(here.run(case, geometry, "grid={}", out=str(h)))["errors"]["v"]["1"])
     assert errors[1] < 0.65 * errors[0]
@@ -53,21 +54,25 @@ def awkward():
 def test_awkward_labels_run_keep_their_numbers_and_are_reported(here):
     out = run_labels(here, awkward())
     rows = [line.split(",") for line in (out / "cells.csv").read_text().splitlines()[1:]]
-    assert [(row[0], row[1], row[3]) for row in rows] == [
-        ("5", "124", "1"),
-        ("9", "36", "0"),
-        ("70", "1", "0"),
-        ("4000000000123", "75", "1"),
+    assert [(row[0], row[3]) for row in rows] == [
+        ("5", "1"),
+        ("9", "0"),
+        ("70", "0"),
+        ("4000000000123", "1"),
     ]
+    assert [float(row[1]) for row in rows] == pytest.approx([124, 36, 1, 75], abs=0.02)
     text = here.call("check", out / "case.toml", ranks=3).stdout
     for words in ("cell 9 is in several", "cell 70 is a speck", "2 pieces, 1 of them enclosed"):
         assert words in text
-    coarse = here.call("check", out / "case.toml", "--set", "grid.spacing=4").stdout
-    assert "70" in next(line for line in coarse.split("\n") if "left out" in line)
+    coarse = ["check", out / "case.toml", "--set", "grid.spacing=4"]
+    assert "4, with 1 touching pairs" in here.call(*coarse).stdout
+    sampled = here.call(*coarse, "--set", "geometry.surface=smooth").stdout
+    assert "70" in next(line for line in sampled.split("\n") if "left out" in line)
+    assert "cells for the image's 4" in sampled
 
 
 def test_smoothing_keeps_every_face(here):
-    smooth = datasets(run_labels(here, awkward()) / "geometry.h5")
+    smooth = datasets(run_labels(here, awkward(), "geometry.surface=smooth") / "geometry.h5")
     stairs = datasets(run_labels(here, awkward(), "geometry.surface=voxel") / "geometry.h5")
     for name in ("region", "gap/cells", "membrane/center"):
         np.testing.assert_array_equal(smooth[name], stairs[name])
@@ -92,8 +97,9 @@ def test_a_margin_gives_a_bath_to_an_image_without_one(here):
 
 
 def test_a_run_resumes_after_it_has_moved_with_its_image(here):
-    unbroken = run_labels(here, awkward(), "time.end=0.08", "output.every=0.04", out="unbroken")
-    out = run_labels(here, awkward(), "output.every=0.04")
+    common = ["output.every=0.04", "solver.tolerance=1e-9"]
+    unbroken = run_labels(here, awkward(), "time.end=0.08", *common, out="unbroken")
+    out = run_labels(here, awkward(), *common)
     moved = (here.folder / "labels").rename(here.folder / "moved")
     settings = [f"geometry.file={moved}", "time.end=0.08"]
     assert_same_results(unbroken, here.run(out / "case.toml", *settings, flags=["--resume"]), 1e-5)

@@ -51,7 +51,8 @@ struct Honeycomb {
 
 /// The cells' conductivity over its closed form, for a field along `direction`. It comes from the
 /// power that the films take, under a window that leaves out the box's sides.
-double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3& direction) {
+double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3& direction,
+                          const std::string& surface) {
   const int dimension = cells.dimension;
   const double side = dimension == 2 ? 240 : 72;
   Index3 size{1, 1, 1};
@@ -72,7 +73,7 @@ double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3&
   const Vec3 field = unit(direction);
   const Case c =
       parse_case(fmt::format(R"(units = "none"
-        geometry = {{ kind = "image", file = "{}", voxel_size = [{}] }}
+        geometry = {{ kind = "image", file = "{}", voxel_size = [{}], surface = "{}" }}
         conductivity = {{ intracellular = 1, extracellular = 100 }}
         cleft.width = 0.01
         membrane = {{ capacitance = 1e-6, resistance = 1e6 }}
@@ -80,7 +81,7 @@ double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3&
         time = {{ end = 100, steps = 1 }}
         solver.tolerance = 1e-5)",
                              file, fmt::join(voxel.begin(), voxel.begin() + dimension, ","),
-                             field[0], field[1], field[2]),
+                             surface, field[0], field[1], field[2]),
                  "honeycomb.toml");
   const std::vector<double> u = final_potentials(c);
   const Mesh mesh = build_mesh(c, Communicator()).mesh;
@@ -100,11 +101,12 @@ double conductivity_ratio(const Honeycomb& cells, const Vec3& voxel, const Vec3&
 }  // namespace
 
 TEST_CASE("digitised hexagons conduct as their closed form", "[long]") {
+  const std::string surface = GENERATE("fitted", "smooth");
   const double degrees = GENERATE(0, 17, 45);
   const Vec3 voxel = GENERATE(Vec3{1, 1, 0}, Vec3{1, 0.4, 0});
   for (const Vec3& field : {along(0), along(1)}) {
-    const double ratio = conductivity_ratio(Honeycomb(2, {degrees, 0, 0}), voxel, field);
-    CAPTURE(degrees, voxel, field);
+    const double ratio = conductivity_ratio(Honeycomb(2, {degrees, 0, 0}), voxel, field, surface);
+    CAPTURE(degrees, voxel, field, surface);
     CHECK(ratio == Approx(1).margin(0.05));
   }
 }
@@ -116,7 +118,9 @@ TEST_CASE("digitised rhombic dodecahedra conduct as their closed form", "[long]"
                                         {{25, 40, 10}, {1, 1, 1}, {1, 0, 0}},
                                         {{25, 40, 10}, {1, 1, 2}, {0, 0, 1}},
                                         {{45, 0, 0}, {2, 1, 1}, {0, 1, 0}}}));
-  CHECK(conductivity_ratio(Honeycomb(3, degrees), voxel, field) == Approx(1).margin(0.05));
+  const Honeycomb cells(3, degrees);
+  CHECK(conductivity_ratio(cells, voxel, field, "smooth") == Approx(1).margin(0.05));
+  CHECK(conductivity_ratio(cells, voxel, field, "fitted") == Approx(1).margin(0.06));
 }
 
 TEST_CASE("with clefts, the ovule and the epithelium take at most 30 iterations", "[long]") {

@@ -95,23 +95,35 @@ TEST_CASE("a cell that the grid cannot hold is named, with the spacing that it n
   };
   CHECK_THROWS_WITH(build("{shape='sphere', center=[8,8,8], radius=0.1}"),
                     ContainsSubstring("cell 2") && ContainsSubstring("at most 0.1 µm"));
-  CHECK_THROWS_WITH(build("{shape='box', lower=[7,0,0], upper=[7.2,5,5]}"),
-                    ContainsSubstring("cell 2") && ContainsSubstring("at most 0.2 µm"));
   CHECK_THROWS_WITH(build("{shape='cylinder', start=[7,0,0], end=[7,5,5], radius=0.3}"),
                     ContainsSubstring("at most 0.3 µm"));
   CHECK_THROWS_WITH(
       build("{shape='sphere', center=[7,7,7], radius=2, clip={point=[8.9,0,0], normal=[1,0,0]}}"),
       ContainsSubstring("at most 0.1 µm"));
-  CHECK_THROWS_WITH(build("{shape='sphere', center=[0.1,0,0], radius=5.05}"),
-                    ContainsSubstring("left of cell 2 is too thin"));
   CHECK_THROWS_WITH(build("{shape='sphere', center=[0,0,0], radius=2}"),
                     ContainsSubstring("nothing is left of cell 2"));
   CHECK_THROWS_WITH(build("{shape='sphere', center=[30,0,0], radius=2}"),
                     ContainsSubstring("nothing is left of cell 2"));
-  CHECK_THAT(build("{shape='sphere', center=[8,8,8], radius=1}").notes.at(0),
-             ContainsSubstring("cell 2 is only 2 voxels"));
-  CHECK_THROWS_WITH(Problem(shipped("passive-sheet", {"grid.spacing=12"})),
-                    ContainsSubstring("cell 1") && ContainsSubstring("too small or thin"));
+}
+
+TEST_CASE("a cell that is thinner than a voxel keeps its volume, with a note") {
+  const auto [thin, volume] =
+      GENERATE(table<std::string, double>({{"{shape='box', lower=[7,0,0], upper=[7.2,5,5]}", 5},
+                                           {"{shape='sphere', center=[0.1,0,0], radius=5.05}",
+                                            4 * pi / 3 * (std::pow(5.05, 3) - 125)}}));
+  const Problem problem(with_cells(ball + ", " + thin, {"grid.spacing=0.5"}));
+  CHECK(problem.measures.volume[2] == Approx(volume).epsilon(2e-3));
+  CHECK_THAT(problem.notes.at(0), ContainsSubstring("cell 2 is on average thinner than a voxel"));
+}
+
+TEST_CASE("a lattice keeps its cells and junctions on a grid that is coarser than they are") {
+  const Audit fine = Problem(shipped("passive-sheet")).audit,
+              coarse = Problem(shipped("passive-sheet", {"grid.spacing=31"})).audit;
+  for (const GeometryTotals& totals : {fine.grid, coarse.source, coarse.grid}) {
+    for (const auto& [name, member] : geometry_counts) CHECK(totals.*member == fine.source.*member);
+    for (const auto& [name, member] : geometry_measures)
+      CHECK(totals.*member == Approx(fine.source.*member));
+  }
 }
 
 TEST_CASE("an electrode's current spreads as from a point, however small it is") {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "geometry/clefts/film_metric.hpp"
+#include "geometry/electrodes.hpp"
 #include "mesh/conductivity.hpp"
 #include "mesh/halo_plan.hpp"
 #include "platform/host_loop.hpp"
@@ -21,8 +22,9 @@ struct Border {
   std::int64_t bucket, key;
   /// The element's voxel: see Mesh::home.
   Index3 voxel;
-  /// Of a membrane, the voxel that has its bath.
+  /// Of a membrane, the voxel that has its bath, and the place of that among the voxel's unknowns.
   Index3 bath_voxel;
+  int bath_ordinal;
   bool is_membrane;
   /// The ends, in voxels from the grid's origin.
   Vec3 from, to;
@@ -45,7 +47,7 @@ std::vector<Edge> edges_of(const Element& element, const EdgesByKey& cut_edges, 
 }
 
 Border border_of(const Element& element, const Edge& edge, const Mesh& mesh) {
-  Border border{0, element.key, mesh.home(element), {}, false, edge.first, edge.second, 0, 0};
+  Border border{0, element.key, mesh.home(element), {}, 0, false, edge.first, edge.second, 0, 0};
   for (int axis = 3; axis-- > 0;)
     border.bucket = border.bucket * (mesh.grid.size[axis] + 1) +
                     static_cast<std::int64_t>(border.at(0.5)[axis] + point_tolerance);
@@ -60,25 +62,11 @@ int side_holding(const Edge& edge, const Grid& grid) {
   return axis < 0 ? -1 : 2 * axis + (edge.first[axis] > 0.5 ? 1 : 0);
 }
 
-/// An electrode that holds a potential in a voxel beside an edge, or -1.
-int electrode_beside(const Border& border, const Mesh& mesh) {
-  Index3 lower{}, upper{};
-  for (int axis = 0; axis < 3; ++axis) {
-    const double middle = border.at(0.5)[axis];
-    lower[axis] = std::max(0, static_cast<int>(middle - point_tolerance));
-    upper[axis] = std::min(mesh.grid.size[axis], static_cast<int>(middle + point_tolerance) + 1);
-  }
-  int electrode = -1;
-  for_each_index(mesh.unknowns.local(lower), mesh.unknowns.local(upper), [&](const Index3& at) {
-    electrode = std::max(electrode, electrode_region(mesh.region[mesh.unknowns.index(at)]));
-  });
-  return electrode;
-}
-
 /// Returns the clefts' borders. Those on a side of the box or on an electrode are left out, and
 /// become side faces or electrode links.
 std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByKey& cut_edges,
-                                  const Conductivity& conductivity, Mesh& mesh) {
+                                  const Conductivity& conductivity, const HeldElectrodes& held,
+                                  Mesh& mesh) {
   const Grid& grid = mesh.grid;
   std::vector<Border> borders;
   borders.reserve(4 * mesh.clefts.size());
@@ -106,7 +94,8 @@ std::vector<Border> cleft_borders(const std::vector<Film>& films, const EdgesByK
         const double slant = std::max(norm(cross(contact.direction(), along(side / 2))), 0.2);
         mesh.cut_side_faces[side].push_back(
             {unknown, width * metric.length * metric.shrinkage / slant, middle, conductance});
-      } else if (const int electrode = electrode_beside(border, mesh); electrode >= 0) {
+      } else if (const int electrode = held.holding(middle, 0.1 * grid.finest_spacing());
+                 electrode >= 0) {
         mesh.electrode_links.push_back(
             {unknown, electrode,
              conductance / conductivity_across(conductivity, mesh, unknown, along(0)), middle, 0});
@@ -128,9 +117,10 @@ std::vector<Border> membrane_borders(const EdgesByKey& cut_edges, const Mesh& me
     for (const Edge& edge : edges_of(membrane, cut_edges, mesh)) {
       Border border = border_of(membrane, edge, mesh);
       border.is_membrane = true;
+      if (norm(edge.second - edge.first) < 10 * point_tolerance || !wanted(border)) continue;
       border.bath_voxel = mesh.voxel(membrane.b);
-      if (norm(edge.second - edge.first) >= 10 * point_tolerance && wanted(border))
-        borders.push_back(border);
+      border.bath_ordinal = mesh.ordinal_of(membrane.b);
+      borders.push_back(border);
     }
   });
 }
@@ -235,9 +225,9 @@ std::vector<LumpedLink> merge_parallel(std::vector<LumpedLink> links) {
 
 void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
                  const std::function<int(std::int64_t key)>& cleft_unknown,
-                 const Conductivity& conductivity, Mesh& mesh) {
+                 const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh) {
   const Unknowns& unknowns = mesh.unknowns;
-  std::vector<Border> borders = cleft_borders(films, cut_edges, conductivity, mesh);
+  std::vector<Border> borders = cleft_borders(films, cut_edges, conductivity, held, mesh);
   const auto append = [&](const std::vector<Border>& more) {
     borders.insert(borders.end(), more.begin(), more.end());
   };
@@ -271,7 +261,9 @@ void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
           const Index3& far = other.is_membrane ? other.bath_voxel : other.voxel;
           if (!unknowns.owns(unknowns.local(own.voxel)) && !unknowns.owns(unknowns.local(far)))
             return;
-          const int b = other.is_membrane ? mesh.bath_at(far) : cleft_unknown(other.key);
+          const int b = other.is_membrane ? mesh.unknown_numbered(unknowns.index_of_global(far),
+                                                                  other.bath_ordinal)
+                                          : cleft_unknown(other.key);
           links.push_back({cleft_unknown(own.key), b, axis_between(own.voxel, far, mesh.grid),
                            static_cast<float>(conductance)});
         });

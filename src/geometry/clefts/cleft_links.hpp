@@ -7,10 +7,12 @@
 #include <unordered_map>
 #include <vector>
 
-#include "geometry/outline.hpp"
+#include "geometry/cutting/outline.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
+
+class HeldElectrodes;
 
 /// The edges of the elements that are not whole faces, in voxels from the grid's origin.
 using EdgesByKey = std::unordered_map<std::int64_t, std::vector<Edge>>;
@@ -23,6 +25,6 @@ struct Film {
 /// The mesh's membranes must still be only those that face the open bath. Collective.
 void link_clefts(const std::vector<Film>& films, const EdgesByKey& cut_edges,
                  const std::function<int(std::int64_t key)>& cleft_unknown,
-                 const Conductivity& conductivity, Mesh& mesh);
+                 const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh);
 
 }  // namespace voxemi

@@ -88,7 +88,7 @@ std::vector<Film> evaluate_films(const std::vector<CleftLayer>& layers, const Co
 }
 
 void add_clefts(const std::vector<Film>& films, bool keeps_junctions, const EdgesByKey& cut_edges,
-                const Conductivity& conductivity, Mesh& mesh) {
+                const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh) {
   const int first = mesh.first(Surface::gap);
 
   std::vector<CleftName> names;
@@ -119,7 +119,7 @@ void add_clefts(const std::vector<Film>& films, bool keeps_junctions, const Edge
     mesh.clefts.push_back(cleft);
     owned_films.push_back(films[n]);
   }
-  link_clefts(owned_films, cut_edges, unknown_of, conductivity, mesh);
+  link_clefts(owned_films, cut_edges, unknown_of, conductivity, held, mesh);
 
   if (!keeps_junctions) mesh.elements.resize(first);
   insert_membranes(membranes, mesh);

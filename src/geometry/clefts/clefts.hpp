@@ -14,6 +14,6 @@ std::vector<Film> evaluate_films(const std::vector<CleftLayer>& layers, const Co
 /// from each cell, and links along the film. With `keeps_junctions`, the gap elements stay too.
 /// Collective.
 void add_clefts(const std::vector<Film>& films, bool keeps_junctions, const EdgesByKey& cut_edges,
-                const Conductivity& conductivity, Mesh& mesh);
+                const Conductivity& conductivity, const HeldElectrodes& held, Mesh& mesh);
 
 }  // namespace voxemi

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "geometry/outline.hpp"
+#include "geometry/cutting/outline.hpp"
 #include "mesh/mesh.hpp"
 
 namespace voxemi {
