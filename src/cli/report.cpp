@@ -50,6 +50,17 @@ std::string describe_species(const std::vector<SpeciesSummary>& species) {
   return species.empty() ? "" : format_table(rows);
 }
 
+std::string describe_audit(const Audit& audit) {
+  Table rows{{"audit", "source", "grid"}};
+  for (const auto& [name, member] : geometry_counts)
+    rows.push_back({std::string("  ") + name, std::to_string(audit.source.*member),
+                    std::to_string(audit.grid.*member)});
+  for (const auto& [name, member] : geometry_measures)
+    rows.push_back({std::string("  ") + name, fmt::format("{:g}", audit.source.*member),
+                    fmt::format("{:g}", audit.grid.*member)});
+  return audit.source.cells > 0 ? format_table(rows) : "";
+}
+
 }  // namespace
 
 std::string describe_problem(const Problem& problem) {
@@ -97,7 +108,8 @@ std::string describe_problem(const Problem& problem) {
   if (has_device())
     memory += ", and " + format_bytes(estimate_device_memory(c, elements)) + " on the device";
   add("memory", memory);
-  return (c.title.empty() ? "" : c.title + "\n") + format_table(rows);
+  return (c.title.empty() ? "" : c.title + "\n") + format_table(rows) +
+         describe_audit(problem.audit);
 }
 
 std::string describe_result(const RunResult& result) {

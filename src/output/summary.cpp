@@ -19,6 +19,17 @@ std::vector<std::pair<std::string, const NamedValues*>> by_cell(const ErrorNorms
   return {{"u_i", &norms.u_i}, {"v", &norms.v}, {"w", &norms.w}};
 }
 
+Json to_object(const GeometryTotals& totals) {
+  Json object;
+  const auto key = [](std::string name) {
+    std::replace(name.begin(), name.end(), ' ', '_');
+    return name;
+  };
+  for (const auto& [name, member] : geometry_counts) object[key(name)] = totals.*member;
+  for (const auto& [name, member] : geometry_measures) object[key(name)] = totals.*member;
+  return object;
+}
+
 }  // namespace
 
 NamedValues ErrorNorms::each() const {
@@ -51,6 +62,7 @@ std::string to_json(const Summary& s) {
             {"membrane_area", s.membrane_area},
             {"gap_area", s.gap_area},
             {"cleft_area", s.cleft_area},
+            {"audit", {{"source", to_object(s.audit.source)}, {"grid", to_object(s.audit.grid)}}},
             {"steps", s.steps},
             {"ranks", s.ranks},
             {"threads", s.threads},

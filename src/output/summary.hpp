@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "mesh/audit.hpp"
 #include "platform/communicator.hpp"
 #include "platform/device.hpp"
 
@@ -62,6 +63,7 @@ struct Summary {
   std::string title, status, message, backend;
   std::int64_t cells = 0, voxels = 0, unknowns = 0, steps = 0;
   double membrane_area = 0, gap_area = 0, cleft_area = 0, time = 0;
+  Audit audit;
   int ranks = 1, threads = 1;
   double mean_iterations = 0;
   int max_iterations = 0;

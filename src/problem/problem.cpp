@@ -86,7 +86,8 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
     : c(std::move(description)),
       mesh(std::move((built = build_checked_mesh(c, communicator)).mesh)),
       neurons(built.neurons),
-      measures(measure(mesh)) {
+      measures(measure(mesh)),
+      audit(built.audit) {
   const auto note = [&](const std::vector<std::string>& more) {
     notes.insert(notes.end(), more.begin(), more.end());
   };
@@ -114,7 +115,7 @@ Problem::Problem(Case&& description, const Communicator& communicator, BuiltMesh
   fields = declare_fields(*this);
   frame_fields = select_fields(*this, c.output.fields, c.values.at("output.fields").origin);
   for (const Probe& probe : c.probes)
-    probes.push_back(place_probe(probe, field_of(probe, *this), mesh, built.locator));
+    probes.push_back(place_probe(probe, field_of(probe, *this), mesh, built.locator, notes));
   for (const std::string& file : c.input_files())
     fingerprints.push_back(
         communicator.broadcast(communicator.is_root() ? fingerprint_of_input(c, file) : ""));

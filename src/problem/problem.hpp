@@ -48,6 +48,7 @@ struct Problem {
   /// For each neuron, a line that says which of its parts are bodies and which are cables.
   std::vector<std::string> neurons;
   Measures measures;
+  Audit audit;
   Materials materials;
   /// Empty in a case without ions.
   IonPlan ions;

@@ -129,6 +129,7 @@ class Run {
     s.membrane_area = problem_.measures.membrane_area;
     s.gap_area = problem_.measures.gap_area;
     s.cleft_area = problem_.measures.cleft_area;
+    s.audit = problem_.audit;
     s.steps = effort.steps;
     s.ranks = comm.size();
     s.threads = thread_count();
