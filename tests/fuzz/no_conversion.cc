@@ -12,7 +12,7 @@ voxemi::Triangles voxemi::read_tagged_mesh(const std::string& file, const std::s
   return read_closed_surface(file);
 }
 
-voxemi::Triangles voxemi::read_closed_surface(const std::string& file) {
+voxemi::Triangles voxemi::read_closed_surface(const std::string& file, bool /*close*/) {
   throw AnatomyError(file + " is not fuzzed");
 }
 
